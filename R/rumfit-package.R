@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib rumfit, .registration = TRUE
+"_PACKAGE"

@@ -1,0 +1,17 @@
+/* The .Call entry points, by the file that defines them. */
+#ifndef RUMFIT_BRIDGE_FFI_H
+#define RUMFIT_BRIDGE_FFI_H
+
+#include <Rinternals.h>
+
+/* ffi_choices.c */
+
+/* ffi_draws.c */
+
+/* ffi_engine.c */
+
+/* ffi_optim.c */
+
+/* ffi_sampling.c */
+
+#endif

@@ -1,0 +1,28 @@
+#include "bridge/ffi.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+/* The cast through void (*)(void) is the one that compilers accept between function types. */
+#define ENTRY(name, n_args)                                                                        \
+  { #name, (DL_FUNC)(void (*)(void))(name), n_args }
+
+static const R_CallMethodDef entries[] = {
+    /* choices */
+
+    /* draws */
+
+    /* engine */
+
+    /* optimisers */
+
+    /* sampling */
+
+    {NULL, NULL, 0},
+};
+
+attribute_visible void R_init_rumfit(DllInfo *dll) {
+  R_registerRoutines(dll, NULL, entries, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(rumfit)
+
+test_check("rumfit")

@@ -1,0 +1,1 @@
+source(system.file("bench", "designs.R", package = "rumfit"), local = TRUE)
