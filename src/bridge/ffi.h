@@ -8,6 +8,10 @@
 
 /* ffi_draws.c */
 
+/* ffi_cpu.c */
+SEXP ffi_threads(SEXP wanted);
+SEXP ffi_simd_level(void);
+
 /* ffi_engine.c */
 
 /* ffi_optim.c */

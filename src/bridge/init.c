@@ -1,4 +1,5 @@
 #include "bridge/ffi.h"
+#include "simd/cpu.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -13,6 +14,8 @@ static const R_CallMethodDef entries[] = {
     /* draws */
 
     /* engine */
+    ENTRY(ffi_threads, 1),
+    ENTRY(ffi_simd_level, 0),
 
     /* optimisers */
 
@@ -25,4 +28,5 @@ attribute_visible void R_init_rumfit(DllInfo *dll) {
   R_registerRoutines(dll, NULL, entries, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
+  cpu_note_process();
 }

@@ -1,0 +1,111 @@
+/* The two matrix products that the likelihoods spend their time in. */
+#ifndef RUMFIT_SIMD_MATRIX_H
+#define RUMFIT_SIMD_MATRIX_H
+
+#include "simd/vec.h"
+
+/* A matrix of plain numbers: entry (i, j) is at[i * row_step + j * column_step]. */
+typedef struct {
+  const double *at;
+  size_t row_step, column_step;
+} matrix_view;
+
+/* As many rows of a product as the registers hold. */
+enum { ROWS_AT_ONCE = LANES == 8 ? 4 : 2 };
+
+INLINE void combine_rows(block *out, int first, const int n_out, matrix_view a, const block *in,
+                         int n_in, const double *base) {
+  vec sum[ROWS_AT_ONCE][VECS];
+  UNROLLED for (int i = 0; i < n_out; i++) {
+    EACH_VEC (u)
+      sum[i][u] = splat(base ? base[first + i] : 0);
+  }
+  const double *column = a.at + first * a.row_step;
+  for (int j = 0; j < n_in; j++, column += a.column_step) {
+    UNROLLED for (int i = 0; i < n_out; i++) {
+      const double entry = column[i * a.row_step];
+      EACH_VEC (u)
+        sum[i][u] += entry * in[j].v[u];
+    }
+  }
+  UNROLLED for (int i = 0; i < n_out; i++) {
+    EACH_VEC (u)
+      out[first + i].v[u] = sum[i][u];
+  }
+}
+
+/* out[i] = base[i] + sum over j of a(i, j) in[j], in every lane. `base` may be NULL. */
+INLINE void combine(block *out, int n_out, matrix_view a, const block *in, int n_in,
+                    const double *base) {
+  int i = 0;
+  for (; i + ROWS_AT_ONCE <= n_out; i += ROWS_AT_ONCE)
+    combine_rows(out, i, ROWS_AT_ONCE, a, in, n_in, base);
+  if (ROWS_AT_ONCE > 2 && i + 2 <= n_out) {
+    combine_rows(out, i, 2, a, in, n_in, base);
+    i += 2;
+  }
+  if (i < n_out)
+    combine_rows(out, i, 1, a, in, n_in, base);
+}
+
+/* Adds the sum over rows of weight[r] x_r x_r' to the lower triangle of `sum`, whose rows are
+   `sum_step` apart; what lands above the diagonal means nothing. x is n_rows by n, with rows
+   `x_step` apart, and may be read up to a vector past its end. */
+static void gram_add(double *sum, size_t sum_step, const double *x, size_t x_step,
+                     const double *weight, int n_rows, int n) {
+  enum { HEIGHT = 8, STRIP = 64 };
+  for (int first = 0; first < n_rows; first += STRIP) {
+    const int last = first + STRIP < n_rows ? first + STRIP : n_rows;
+    for (int a = 0; a < n; a += HEIGHT) {
+      const int height = n - a < HEIGHT ? n - a : HEIGHT;
+      for (int b = 0; b < a + height; b += LANES) {
+        vec part[HEIGHT] = {{0}};
+        for (int r = first; r < last; r++) {
+          const double *row = x + r * x_step;
+          const vec across = weight[r] * vec_load(row + b);
+          UNROLLED for (int i = 0; i < HEIGHT; i++) part[i] += row[a + i] * across;
+        }
+        UNROLLED for (int i = 0; i < HEIGHT; i++) {
+          if (i < height) {
+            double *to = sum + (a + i) * sum_step + b;
+            vec_store(to, vec_load(to) + part[i]);
+          }
+        }
+      }
+    }
+  }
+}
+
+/* gram_add() for rows that may be mostly zeros. `nonzero` is room for n indices. */
+static void gram_add_sparse(double *sum, size_t sum_step, const double *x, size_t x_step,
+                            const double *weight, int n_rows, int n, int *nonzero) {
+  int dense_from = 0;
+  for (int r = 0; r < n_rows && n > 64; r++) {
+    const double *row = x + r * x_step;
+    int count = 0;
+    for (int b = 0; b < n; b += LANES)
+      if (!all_below(vec_abs(vec_load(row + b)), 1e-300))
+        for (int k = b; k < b + LANES && k < n; k++)
+          if (row[k] != 0)
+            nonzero[count++] = k;
+    if (count > n / 5)
+      break;
+    for (int i = 0; i < count; i++) {
+      double *to = sum + nonzero[i] * sum_step;
+      const double factor = weight[r] * row[nonzero[i]];
+      for (int j = 0; j <= i; j++)
+        to[nonzero[j]] += factor * row[nonzero[j]];
+    }
+    dense_from = r + 1;
+  }
+  gram_add(sum, sum_step, x + dense_from * x_step, x_step, weight + dense_from, n_rows - dense_from,
+           n);
+}
+
+/* to[i] += factor from[i], for n rounded up to whole vectors. */
+INLINE void add_multiple(double *to, double factor, const double *from, int n) {
+  for (int i = 0; i < n; i += LANES)
+    vec_store(to + i, vec_load(to + i) + factor * vec_load(from + i));
+}
+
+#endif

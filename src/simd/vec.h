@@ -1,0 +1,136 @@
+/* The vector type. The file that includes this one sets LANES, the doubles in a register, and the
+   matching instruction set. */
+#ifndef RUMFIT_SIMD_VEC_H
+#define RUMFIT_SIMD_VEC_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifndef LANES
+#define LANES 2
+#endif
+
+#if defined(__x86_64__) && LANES == 8
+#define X86(name) _mm512_##name
+#elif defined(__x86_64__) && LANES == 4
+#define X86(name) _mm256_##name
+#elif defined(__x86_64__)
+#define X86(name) _mm_##name
+#endif
+#ifdef X86
+#include <immintrin.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__
+#define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED _Pragma("GCC unroll 32")
+#endif
+
+typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
+typedef uint64_t vec_bits __attribute__((vector_size(LANES * sizeof(double))));
+
+/* Kernels work on blocks of four vectors: four independent chains of arithmetic hide its latency,
+   and share the cost of loops and of loading the data. */
+enum { VECS = 4, BLOCK = VECS * LANES };
+typedef union {
+  vec v[VECS];
+  double lane[BLOCK];
+} block;
+#define EACH_VEC(u) UNROLLED for (int u = 0; (u) < VECS; (u)++)
+
+INLINE vec splat(double x) {
+  return x - (vec){0};
+}
+
+INLINE vec vec_load(const double *from) {
+  vec x;
+  memcpy(&x, from, sizeof x);
+  return x;
+}
+
+INLINE void vec_store(double *to, vec x) {
+  memcpy(to, &x, sizeof x);
+}
+
+/* `condition` is a comparison of vectors. */
+#define CHOOSE(condition, yes, no) vec_blend((vec_bits)(condition), yes, no)
+INLINE vec vec_blend(vec_bits mask, vec yes, vec no) {
+  return (vec)((mask & (vec_bits)yes) | (~mask & (vec_bits)no));
+}
+
+/* vec_max and vec_min return their second argument when either is NaN. */
+#ifdef X86
+INLINE vec vec_max(vec a, vec b) {
+  return X86(max_pd)(a, b);
+}
+INLINE vec vec_min(vec a, vec b) {
+  return X86(min_pd)(a, b);
+}
+INLINE vec vec_sqrt(vec x) {
+  return X86(sqrt_pd)(x);
+}
+#else
+INLINE vec vec_max(vec a, vec b) {
+  return CHOOSE(a > b, a, b);
+}
+INLINE vec vec_min(vec a, vec b) {
+  return CHOOSE(a < b, a, b);
+}
+INLINE vec vec_sqrt(vec x) {
+  return (vec){sqrt(x[0]), sqrt(x[1])};
+}
+#endif
+
+INLINE vec vec_abs(vec x) {
+  return vec_max(-x, x);
+}
+
+/* False when a lane is NaN. */
+INLINE bool all_below(vec x, double limit) {
+#if defined(X86) && LANES == 8
+  return _mm512_cmp_pd_mask(x, splat(limit), _CMP_LT_OQ) == 0xff;
+#elif defined(X86)
+  return X86(movemask_pd)((vec)(x < splat(limit))) == (1 << LANES) - 1;
+#else
+  return x[0] < limit && x[1] < limit;
+#endif
+}
+
+INLINE double vec_sum(vec x) {
+#if LANES == 8
+  return _mm512_reduce_add_pd(x);
+#elif LANES == 4
+  return (x[0] + x[2]) + (x[1] + x[3]);
+#else
+  return x[0] + x[1];
+#endif
+}
+
+INLINE void block_fill(block *b, double x) {
+  EACH_VEC (u)
+    b->v[u] = splat(x);
+}
+
+INLINE void blocks_clear(block *b, int n) {
+  for (int i = 0; i < n; i++)
+    block_fill(b + i, 0);
+}
+
+INLINE vec block_fold(const block *b) {
+  return (b->v[0] + b->v[1]) + (b->v[2] + b->v[3]);
+}
+
+INLINE vec block_peak(const block *b) {
+  return vec_max(vec_max(b->v[0], b->v[1]), vec_max(b->v[2], b->v[3]));
+}
+
+/* The products of two blocks, folded into one vector. */
+INLINE vec block_dot(const block *a, const block *b) {
+  return (a->v[0] * b->v[0] + a->v[1] * b->v[1]) + (a->v[2] * b->v[2] + a->v[3] * b->v[3]);
+}
+
+#endif

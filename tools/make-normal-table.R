@@ -1,0 +1,40 @@
+# Writes src/draws/normal_table.h: Chebyshev interpolants for the inverse normal distribution
+# function, in the variable w = -log(4 u (1 - u)) that Giles (2011) proposed for erfinv.
+
+# qnorm(u) / (2 u - 1), which is smooth in w.
+ratio <- function(w) {
+  x <- sqrt(-expm1(-w))
+  z <- -qnorm(exp(-w) / (2 * (1 + x)))
+  # Near the median u has lost digits of x, so use the series of the quantile there.
+  y <- pi / 2 * x^2
+  series <- sqrt(pi / 2) * (1 + y / 6 + 7 * y^2 / 120 + 127 * y^3 / 5040 + 4369 * y^4 / 362880)
+  ifelse(x < 0.03, series, z / x)
+}
+
+# Coefficients in powers of (t - centre) of the interpolant of f on centre +- radius.
+interpolant <- function(f, centre, radius, degree) {
+  n <- 8 * degree
+  angle <- pi * (seq_len(n) - 0.5) / n
+  values <- f(centre + radius * cos(angle))
+  weight <- vapply(0:degree, function(k) 2 * mean(values * cos(k * angle)), 0)
+  weight[1] <- weight[1] / 2
+  basis <- diag(degree + 1)
+  for (k in 3:(degree + 1)) basis[, k] <- 2 * c(0, basis[-(degree + 1), k - 1]) - basis[, k - 2]
+  drop(basis %*% weight) / radius^(0:degree)
+}
+
+c_array <- function(name, values) {
+  sprintf("static const double %s[] = {%s};", name, toString(sprintf("%.17g", values)))
+}
+
+file <- "src/draws/normal_table.h"
+writeLines(c(
+  "/* Written by tools/make-normal-table.R. */",
+  "#ifndef RUMFIT_DRAWS_NORMAL_TABLE_H", "#define RUMFIT_DRAWS_NORMAL_TABLE_H", "",
+  "/* In w - 3.5, for w up to 7. */",
+  c_array("normal_centre", interpolant(ratio, 3.5, 3.5, 20)), "",
+  "/* In sqrt(w) - 4.35, for w from 7 to 36. */",
+  c_array("normal_tail", interpolant(function(t) ratio(t^2), 4.35, 1.72, 24)), "",
+  "#endif"
+), file)
+system2("clang-format", c("-i", file))
