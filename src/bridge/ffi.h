@@ -7,6 +7,7 @@
 /* ffi_choices.c */
 
 /* ffi_draws.c */
+SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);
 
 /* ffi_cpu.c */
 SEXP ffi_threads(SEXP wanted);

@@ -12,6 +12,7 @@ static const R_CallMethodDef entries[] = {
     /* choices */
 
     /* draws */
+    ENTRY(ffi_points, 4),
 
     /* engine */
     ENTRY(ffi_threads, 1),
