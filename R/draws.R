@@ -107,12 +107,12 @@ format.rum_draws <- function(x, ...) {
 
 #' @export
 print.rum_draws <- function(x, ...) {
-  importance <- if (is.na(x$importance)) "where more accurate" else if (x$importance) "yes" else "no"
+  yes_no <- function(x) if (is.na(x)) "where more accurate" else if (x) "yes" else "no"
   details <- c(
     "Seed" = if (x$type != "halton") x$seed,
-    "Importance sampling" = importance,
+    "Importance sampling" = yes_no(x$importance),
     "Covariance factor" = c(cholesky = "Cholesky", pca = "principal components")[[x$factor]],
-    "Bias correction" = if (x$correct_bias) "yes" else "no",
+    "Bias correction" = yes_no(x$correct_bias),
     "Lattice weights" = if (!is.null(x$weights)) format(x$weights),
     "Generating vector" = if (!is.null(x$generator)) enumerate(x$generator, 10L, "")
   )

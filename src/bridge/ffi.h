@@ -8,6 +8,7 @@
 
 /* ffi_draws.c */
 SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);
+SEXP ffi_lattice(SEXP n, SEXP dim, SEXP weight_list);
 
 /* ffi_cpu.c */
 SEXP ffi_threads(SEXP wanted);

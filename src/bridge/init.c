@@ -13,6 +13,7 @@ static const R_CallMethodDef entries[] = {
 
     /* draws */
     ENTRY(ffi_points, 4),
+    ENTRY(ffi_lattice, 3),
 
     /* engine */
     ENTRY(ffi_threads, 1),

@@ -32,11 +32,6 @@ static inline double keep_inside(double u) {
   return above < 1 - 0x1p-53 ? above : 1 - 0x1p-53;
 }
 
-/* Uniform on 0, ..., limit - 1. */
-static inline int random_below(uint64_t key, uint64_t counter, int limit) {
-  return (int)(random_uniform(key, counter) * limit);
-}
-
 /* The smallest prime that is at least `from`. */
 static inline uint32_t next_prime(uint32_t from) {
   for (uint32_t k = from > 2 ? from : 2;; k++) {

@@ -5,7 +5,10 @@
 #include "draws/sobol_table.h"
 #include "simd/vec.h"
 
-enum { COLUMNS = 31, DIGITS = 52, RUN_BITS = 4, RUN = 1 << RUN_BITS, RUN_VECS = RUN / LANES };
+/* The columns serve up to 2^24 points. */
+enum { COLUMNS = 25, DIGITS = 52, RUN_BITS = 4, RUN = 1 << RUN_BITS, RUN_VECS = RUN / LANES };
+
+_Static_assert(LANES == 2, "first_run() starts from a pair of points");
 
 #define BITS_OF_ONE UINT64_C(0x3ff0000000000000)
 
@@ -36,58 +39,65 @@ static void prepare(const point_spec *spec, uint32_t *table) {
   }
 }
 
-/* The first columns of L C, with L random, lower triangular and of unit diagonal. The generator
-   matrix C is upper triangular, so they need only as many columns of L. */
-static void scramble(const coordinate *c, int n_columns, uint64_t *column) {
-  uint64_t left[COLUMNS];
-  for (int k = 0; k < n_columns; k++) {
-    const uint64_t below = c->spec->randomize ? random_bits(c->key, k + 1) : 0;
-    left[k] = (below | UINT64_C(1) << 63) >> (64 - DIGITS + k);
-    uint64_t sum = 0;
-    for (uint32_t bits = c->row[k]; bits; bits &= bits - 1)
-      sum ^= left[k - __builtin_ctz(bits)];
-    column[k] = sum;
+/* Column k of L C, with L random, lower triangular and of unit diagonal. The generator matrix C is
+   upper triangular, so this needs the columns of L up to k, which are made here in turn. */
+INLINE uint64_t next_column(const coordinate *c, int k, uint64_t *left) {
+  const uint64_t below = c->spec->randomize ? random_bits(c->key, k + 1) : 0;
+  uint64_t column = left[k] = (below | UINT64_C(1) << 63) >> (64 - DIGITS + k);
+  UNROLLED for (int j = 1; j <= k; j++) {
+    column ^= left[k - j] & -(uint64_t)(c->row[k] >> j & 1);
+  }
+  return column;
+}
+
+/* The first RUN points, by doubling: x[r + 2^k] = x[r] ^ column k. */
+INLINE void first_run(const coordinate *c, uint64_t *left, vec_bits *run) {
+  const uint64_t shift = c->spec->randomize ? random_bits(c->key, 0) >> (64 - DIGITS) : 0;
+  run[0] = (vec_bits){0, next_column(c, 0, left)} ^ (BITS_OF_ONE | shift);
+  UNROLLED for (int k = 1; k < RUN_BITS; k++) {
+    const uint64_t column = next_column(c, k, left);
+    UNROLLED for (int v = 0; v < 1 << (k - 1); v++) {
+      run[v + (1 << (k - 1))] = run[v] ^ column;
+    }
   }
 }
 
-/* The first RUN points, by doubling: x[r + 2^k] = x[r] ^ column[k]. */
-static void first_run(uint64_t shift, const uint64_t *column, uint64_t *x) {
-  x[0] = shift;
-  UNROLLED for (int k = 0; k < RUN_BITS; k++) {
-    UNROLLED for (int r = 0; r < 1 << k; r++) {
-      x[r + (1 << k)] = x[r] ^ column[k];
+/* Counting up to a run whose lowest set bit is k flips the bits 0 to k, which moves every point by
+   flip[k]. The last run is followed by a move that is not used. */
+INLINE void make_flips(const coordinate *c, int count, uint64_t *left, uint64_t *flip) {
+  uint64_t move = 0;
+  UNROLLED for (int k = RUN_BITS; k < COLUMNS; k++) {
+    if (count <= 1 << k) {
+      flip[k - RUN_BITS] = 0;
+      return;
     }
+    flip[k - RUN_BITS] = move ^= next_column(c, k, left);
+  }
+}
+
+INLINE void write_run(const vec_bits *run, uint64_t move, double origin, double *out) {
+  UNROLLED for (size_t v = 0; v < RUN_VECS; v++) {
+    vec_store(out + v * LANES, (vec)(run[v] ^ move) - origin);
   }
 }
 
 /* Every run is the first one, which stays in registers, moved by the later columns. */
 static void fill(const coordinate *c, int count, double *out) {
-  const bool randomize = c->spec->randomize;
-  uint64_t column[COLUMNS + 1] = {0}, first[RUN];
-  const int n_columns = 32 - __builtin_clz((uint32_t)(count - 1) | 1);
-  scramble(c, n_columns, column);
-  first_run(BITS_OF_ONE | (randomize ? random_bits(c->key, 0) >> (64 - DIGITS) : 0), column, first);
-
-  /* Counting up to a run whose lowest set bit is k flips the bits 0 to k. */
-  uint64_t *flip = column + RUN_BITS;
-  for (int k = 1; k < n_columns - RUN_BITS; k++)
-    flip[k] ^= flip[k - 1];
+  uint64_t left[COLUMNS], flip[COLUMNS], move = 0;
+  vec_bits run[RUN_VECS];
+  first_run(c, left, run);
+  make_flips(c, count, left, flip);
 
   /* Half of the last digit keeps randomised points off 0. */
-  const double origin = randomize ? 1 - 0x1p-53 : 1;
-  vec_bits run[RUN_VECS];
-  memcpy(run, first, sizeof run);
-  uint64_t move = 0;
+  const double origin = c->spec->randomize ? 1 - 0x1p-53 : 1;
   for (int i = 1; i <= count / RUN; i++, out += RUN) {
-    UNROLLED for (size_t v = 0; v < RUN_VECS; v++) {
-      vec_store(out + v * LANES, (vec)(run[v] ^ move) - origin);
-    }
+    write_run(run, move, origin, out);
     move ^= flip[__builtin_ctz(i)];
   }
-  for (int r = 0; r < count % RUN; r++) {
-    const uint64_t bits = first[r] ^ move;
-    memcpy(out + r, &bits, sizeof bits);
-    out[r] -= origin;
+  if (count % RUN > 0) {
+    double last[RUN];
+    write_run(run, move, origin, last);
+    memcpy(out, last, sizeof *last * (count % RUN));
   }
 }
 
