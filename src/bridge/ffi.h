@@ -19,5 +19,7 @@ SEXP ffi_simd_level(void);
 /* ffi_optim.c */
 
 /* ffi_sampling.c */
+SEXP ffi_sample(SEXP settings, SEXP weights, SEXP chosen, SEXP first);
+SEXP ffi_inclusion(SEXP protocol_list, SEXP weights);
 
 #endif

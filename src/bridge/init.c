@@ -22,6 +22,8 @@ static const R_CallMethodDef entries[] = {
     /* optimisers */
 
     /* sampling */
+    ENTRY(ffi_sample, 4),
+    ENTRY(ffi_inclusion, 2),
 
     {NULL, NULL, 0},
 };
