@@ -56,8 +56,9 @@ INLINE void first_run(const coordinate *c, uint64_t *left, vec_bits *run) {
   run[0] = (vec_bits){0, next_column(c, 0, left)} ^ (BITS_OF_ONE | shift);
   UNROLLED for (int k = 1; k < RUN_BITS; k++) {
     const uint64_t column = next_column(c, k, left);
-    UNROLLED for (int v = 0; v < 1 << (k - 1); v++) {
-      run[v + (1 << (k - 1))] = run[v] ^ column;
+    const int n_made = 1 << (k - 1);
+    UNROLLED for (int v = 0; v < n_made; v++) {
+      run[n_made + v] = run[v] ^ column;
     }
   }
 }
