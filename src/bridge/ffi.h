@@ -17,6 +17,7 @@ SEXP ffi_simd_level(void);
 /* ffi_engine.c */
 
 /* ffi_optim.c */
+SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start);
 
 /* ffi_sampling.c */
 SEXP ffi_sample(SEXP settings, SEXP weights, SEXP chosen, SEXP first);

@@ -20,6 +20,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_simd_level, 0),
 
     /* optimisers */
+    ENTRY(ffi_maximize, 3),
 
     /* sampling */
     ENTRY(ffi_sample, 4),
