@@ -157,6 +157,7 @@ print.rum_control <- function(x, ...) {
     "Threads" = x$threads,
     "Workers" = if (!is.null(x$workers)) length(x$workers)
   )
-  writeLines(c(paste("Optimiser:", describe_method(x)), paste0("  ", names(details), ": ", details)))
+  writeLines(paste("Optimiser:", describe_method(x)))
+  writeLines(paste0("  ", names(details), ": ", details))
   invisible(x)
 }

@@ -36,7 +36,8 @@ new_history <- function(start, scale, control) {
 
 progress_text <- function(iteration, figures) {
   paste0(
-    sprintf("Iteration %d: log-likelihood %.3f, gradient %.1e", iteration, figures[1L], figures[2L]),
+    "Iteration ", iteration,
+    sprintf(": log-likelihood %.3f, gradient %.1e", figures[1L], figures[2L]),
     if (figures[3L] > 0) sprintf(", %.0f draws", figures[3L])
   )
 }
@@ -47,4 +48,18 @@ iteration_table <- function(rows) {
     iteration = seq_along(rows) - 1L, loglik = figures[1L, ], gradient = figures[2L, ],
     draws = as.integer(figures[3L, ]), step = figures[4L, ], seconds = figures[5L, ]
   ))
+}
+
+#' One optimum from two runs, the second of which started where the first ended
+#' @param first,second Results of `maximize()`.
+#' @noRd
+join_runs <- function(first, second) {
+  done <- first$iterations[nrow(first$iterations), ]
+  later <- second$iterations[-1L, ]
+  later$iteration <- later$iteration + done$iteration
+  later$seconds <- later$seconds + done$seconds
+  second$iterations <- rbind(first$iterations, later, make.row.names = FALSE)
+  second$hessians <- c(first$hessians, second$hessians[-1L])
+  second$n_evaluations <- first$n_evaluations + second$n_evaluations
+  second
 }

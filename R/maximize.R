@@ -46,7 +46,7 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
     },
     report = history$add, scale = scale,
     n_obs = max(objective$n_obs, 1), n_units = max(objective$n_units, 1),
-    has_hessian = !is.na(objective$hessian_cost), has_bhhh = objective$has_bhhh,
+    hessian_cost = objective$hessian_cost, has_bhhh = objective$has_bhhh,
     n_draws = objective$n_draws, draw_step = match(objective$draw_step %||% "none", draw_steps) - 1L
   ))
   result <- with_last_iterate(

@@ -57,7 +57,9 @@ catching <- function(f) {
 distinct_optima <- function(loglik, converged, n_failed) {
   same <- abs(diff(loglik)) <= 1e-4 + 1e-7 * abs(loglik[-1L]) & diff(converged) == 0
   first <- c(TRUE, !same | is.na(same))
-  optima <- list(loglik = loglik[first], count = tabulate(cumsum(first)), converged = converged[first])
+  optima <- list(
+    loglik = loglik[first], count = tabulate(cumsum(first)), converged = converged[first]
+  )
   if (n_failed > 0L) optima <- Map(c, optima, list(NA, n_failed, FALSE))
   list2DF(optima)
 }

@@ -43,12 +43,18 @@ is_feasible <- function(region, par, scale) {
 }
 
 active_set <- function(region, par, constraints, scale) {
-  met <- logical()
-  if (!is.null(constraints)) {
-    slack <- utils::tail(region_slack(region, par, scale), length(constraints$bound))
-    met <- stats::setNames(slack == 0 | constraints$equality, constraints$text)
+  met <- region_slack(region, par, scale) == 0
+  kind <- rep(1:3, c(
+    sum(is.finite(region$lower)), sum(is.finite(region$upper)), length(constraints$bound)
+  ))
+  at_bound <- function(bound, rows) {
+    stats::setNames(replace(logical(length(par)), is.finite(bound), rows), names(par))
   }
-  list(lower = par == region$lower, upper = par == region$upper, constraints = met)
+  list(
+    lower = at_bound(region$lower, met[kind == 1L]),
+    upper = at_bound(region$upper, met[kind == 2L]),
+    constraints = stats::setNames(met[kind == 3L] | constraints$equality, constraints$text)
+  )
 }
 
 #' A basis of the directions that the active bounds and constraints leave free

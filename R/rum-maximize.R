@@ -1,7 +1,7 @@
 #' Maximise your own log-likelihood
 #'
 #' Runs the optimisers of [rum_control()] on a function written in R. Parameters may be in any
-#' units: their typical sizes are measured at the start.
+#' units: their typical sizes are measured from `fn`.
 #'
 #' `fn` may return `NaN` or `-Inf` where it is undefined, and the step is then shortened. It is
 #' never called outside `lower` and `upper`, though numerical derivatives may step a little across
@@ -56,13 +56,12 @@ rum_maximize <- function(fn, gr = NULL, start, ..., lower = NULL, upper = NULL, 
     function(theta) fn(theta, ...), if (!is.null(gr)) function(theta) gr(theta, ...), start
   )
   scale <- typical_sizes(user$values, start, lower, upper)
-  objective <- user_objective(user, scale, lower, upper)
   optimum <- multistart(
     perturbed_starts(start, control$starts, scale, lower, upper, control$seed),
-    function(from) maximize(objective, from, control, lower, upper, constraints, scale)
+    function(from) maximize_own(user, from, control, lower, upper, constraints, scale)
   )
   warn_unconverged(optimum)
-  fit <- with_last_iterate(own_information(user, optimum$par, lower, upper), function() optimum$par)
+  fit <- with_last_iterate(own_information(user, optimum, lower, upper), function() optimum$par)
   fit$directions <- free_directions(optimum, constraints)
   structure(
     c(list(optimum = optimum, n_obs = user$n_obs, settings = describe_method(control)), fit),
@@ -102,13 +101,41 @@ nearest_feasible <- function(start, lower, upper, constraints) {
   maximize(constant, start, rum_control("steepest", verbose = FALSE), lower, upper, constraints)$par
 }
 
-#' The Hessian at `par`, and the outer product of the scores if there are any
+#' Maximise, and go on afresh while the typical sizes at the end are far from those assumed
+#'
+#' Sizes measured at a poor start can spoil both numerical derivatives and the convergence test.
+#' @param user A result of `checked_functions()`.
+#' @return A result of `maximize()`, with the `scale` measured at its end.
 #' @noRd
-own_information <- function(user, par, lower, upper) {
-  if (!is.finite(sum(user$values(par)))) {
-    return(list(hessian = outer(par, par) * NA))
+maximize_own <- function(user, start, control, lower, upper, constraints, scale) {
+  run <- function(from, scale, max_iter) {
+    objective <- user_objective(user, scale, lower, upper)
+    limited <- replace(control, "max_iter", max_iter)
+    optimum <- maximize(objective, from, limited, lower, upper, constraints, scale)
+    optimum$diagnostic <- describe_status(optimum$status, control)
+    optimum$scale <- with_last_iterate(
+      typical_sizes(user$values, optimum$par, lower, upper), function() optimum$par
+    )
+    optimum
   }
-  scale <- typical_sizes(user$values, par, lower, upper)
+  optimum <- run(start, scale, control$max_iter)
+  for (round in 1:3) {
+    left <- control$max_iter - (nrow(optimum$iterations) - 1L)
+    settled <- all(abs(log(optimum$scale / scale)) < log(10), na.rm = TRUE)
+    if (settled || left <= 0L || optimum$status == "diverged") break
+    scale <- optimum$scale
+    again <- tryCatch(run(optimum$par, scale, left), rumfit_bad_start = function(error) NULL)
+    if (!is.null(again)) optimum <- join_runs(optimum, again)
+  }
+  optimum
+}
+
+#' The Hessian at the optimum, and the outer product of the scores if there are any
+#' @noRd
+own_information <- function(user, optimum, lower, upper) {
+  par <- optimum$par
+  scale <- optimum$scale
+  if (!is.finite(optimum$value)) return(list(hessian = outer(par, par) * NA))
   # Differences of differences need wider steps to rise above rounding.
   width <- if (is.null(user$scores)) 1e-4 else 6e-6
   scores_at <- score_function(user, scale, lower, upper, width)
@@ -197,7 +224,8 @@ maximum_heading <- function(fit) {
 
 active_notes <- function(active) {
   labels <- c(
-    lower = "At the lower bound:", upper = "At the upper bound:", constraints = "Active constraints:"
+    lower = "At the lower bound:", upper = "At the upper bound:",
+    constraints = "Active constraints:"
   )
   listed <- vapply(active, function(met) toString(names(met)[met]), "")
   paste(labels[names(active)], listed)[nzchar(listed)]

@@ -12,6 +12,10 @@ static bool is_near(const optim_run *run, double gain) {
   return gain < NEAR * run->problem->n_units;
 }
 
+static bool is_discredited(const trust_model *model) {
+  return model->n_misled >= 2;
+}
+
 trust_model model_new(const optim_run *run) {
   const optim_problem *problem = run->problem;
   optim_hessian kind = run->control->hessian, later = kind;
@@ -40,11 +44,30 @@ int model_first_want(const trust_model *model, const optim_run *run, int n_draws
 
 int model_want(const trust_model *model, const optim_run *run, double gain) {
   const bool leaving =
-      model->later == HESSIAN_EXACT && (is_near(run, gain) || model->last_gain == 0);
+      model->later == HESSIAN_EXACT && (is_near(run, gain) || is_discredited(model));
   return want_for(run, leaving ? HESSIAN_EXACT : model->kind);
 }
 
+/* Close to the maximum, a Hessian one or two steps old still gains a digit or more at each pass.
+   The pass that should be the last brings a new one, which the caller needs for the covariance.
+   Without draws, Newton's method ends too soon for this to pay. */
+bool model_keeps_hessian(const trust_model *model, const optim_run *run) {
+  const optim_control *control = run->control;
+  return control->hessian == HESSIAN_AUTO && control->criterion == CRITERION_RELATIVE &&
+         model->kind == HESSIAN_EXACT && run->problem->n_draws > 0 &&
+         run->problem->hessian_cost >= 2 && model->rate < 0.2 &&
+         model->rate * run->relative_gradient > control->tol;
+}
+
+static bool has_old_hessian(const trust_model *model, const optim_run *run) {
+  return model->kind == HESSIAN_EXACT && run->problem->has_hessian &&
+         !(run->current->want & WANT_HESSIAN);
+}
+
 void model_refresh(trust_model *model, optim_run *run) {
+  /* In scaled units Newton's method about squares the gradient, times a modest constant. */
+  model->rate = 10 * run->relative_gradient;
+  model->last_gradient = run->relative_gradient;
   if (run->current->want & WANT_HESSIAN)
     model->kind = HESSIAN_EXACT;
   if (model->kind == HESSIAN_EXACT)
@@ -59,34 +82,51 @@ void model_start(trust_model *model, optim_run *run) {
     model->guessed = !(run->current->want & WANT_BHHH);
     return;
   }
-  if (model->kind == HESSIAN_BHHH && (run->current->want & WANT_HESSIAN)) {
-    curvature_first(run, FIRST_BHHH);
-    if (!is_near(run, region_step(&run->region, run->curvature, INFINITY, INFINITY, run->step)))
-      return;
-  }
+  const optim_hessian planned = model->kind;
   model_refresh(model, run);
+  /* A Hessian that has been paid for is used, unless its shape shows the maximum to be far. */
+  if (model->kind != planned && region_is_saddle(&run->region, run->curvature)) {
+    model->kind = planned;
+    curvature_first(run, FIRST_BHHH);
+  }
 }
 
 void model_advance(trust_model *model, optim_run *run, double gain, bool comparable) {
   const bool stalls =
-      model->last_gain == 0 || (is_near(run, gain) && gain > 0.05 * model->last_gain);
+      is_discredited(model) || (is_near(run, gain) && gain > 0.05 * model->last_gain);
+  const bool newton = model->kind == HESSIAN_EXACT && run->trial->n_draws == run->current->n_draws;
+  const double cut = run->relative_gradient / model->last_gradient;
   model->last_gain = gain;
+  if (has_old_hessian(model, run)) {
+    model->rate = cut;
+    model->last_gradient = run->relative_gradient;
+    curvature_bfgs(run, false);
+    return;
+  }
   model_refresh(model, run);
+  if (newton)
+    model->rate = cut * cut;
   if (model->kind == HESSIAN_BHHH && model->later == HESSIAN_BFGS && stalls)
     model->kind = HESSIAN_BFGS;
   if (model->kind == HESSIAN_BFGS && comparable) {
     curvature_bfgs(run, model->guessed);
     model->guessed = false;
   }
+  /* BFGS needs about n steps to learn a matrix. One that is still going has met a Hessian that
+     changes faster than that, and differences are then the cheaper way. */
+  if (run->iteration >= 100 + 5 * run->n)
+    model_make_exact(model, run);
 }
 
-void model_disappoint(trust_model *model) {
-  if (model->last_gain < INFINITY)
-    model->last_gain = 0;
+void model_judge(trust_model *model, bool misled) {
+  model->n_misled += misled;
+  if (misled)
+    model->rate = 1;
 }
 
 bool model_make_exact(trust_model *model, optim_run *run) {
-  if (run->control->hessian != HESSIAN_AUTO || model->kind == HESSIAN_EXACT)
+  if (run->control->hessian != HESSIAN_AUTO ||
+      (model->kind == HESSIAN_EXACT && !has_old_hessian(model, run)))
     return false;
   if (run->problem->has_hessian && !(run->current->want & WANT_HESSIAN) &&
       !run_revisit(run, want_for(run, HESSIAN_EXACT), run->current->n_draws))

@@ -5,10 +5,13 @@
 #include "optim/run.h"
 
 typedef struct {
-  optim_hessian kind;  /* exact, BHHH or BFGS */
-  optim_hessian later; /* what follows BHHH; the same as `kind` if nothing does */
-  bool guessed;        /* the matrix is the identity, not yet resized */
-  double last_gain;    /* predicted for the last accepted step */
+  optim_hessian kind;   /* exact, BHHH or BFGS */
+  optim_hessian later;  /* what follows BHHH; the same as `kind` if nothing does */
+  bool guessed;         /* the matrix is the identity, not yet resized */
+  int n_misled;         /* steps whose gain was far from the promise */
+  double rate;          /* the factor by which the next Newton step should cut the gradient */
+  double last_gradient; /* relative, before that step */
+  double last_gain;     /* predicted for the last accepted step */
 } trust_model;
 
 trust_model model_new(const optim_run *run);
@@ -17,14 +20,17 @@ trust_model model_new(const optim_run *run);
 int model_first_want(const trust_model *model, const optim_run *run, int n_draws);
 int model_want(const trust_model *model, const optim_run *run, double gain);
 
+/* Whether a full Newton step from here had better keep this Hessian than pay for the next. */
+bool model_keeps_hessian(const trust_model *model, const optim_run *run);
+
 /* Set the matrix: at the start; after an accepted step, whose two gradients may not be
    `comparable`; and after the current point was evaluated again. */
 void model_start(trust_model *model, optim_run *run);
 void model_advance(trust_model *model, optim_run *run, double gain, bool comparable);
 void model_refresh(trust_model *model, optim_run *run);
 
-/* Takes note of a step that fell well short of its promise. */
-void model_disappoint(trust_model *model);
+/* Takes note of whether a step gained far more, or far less, than the model promised. */
+void model_judge(trust_model *model, bool misled);
 
 /* Changes an automatic model to the exact Hessian; false if there is no such change to make. */
 bool model_make_exact(trust_model *model, optim_run *run);

@@ -68,9 +68,10 @@ typedef struct {
 
 typedef struct {
   int n;
-  double n_obs;     /* terms of the sum: the value is of this order */
-  double n_units;   /* independent units, whose scores make up `bhhh` */
-  bool has_hessian; /* if not, the gradient is differenced where a Hessian is needed */
+  double n_obs;        /* terms of the sum: the value is of this order */
+  double n_units;      /* independent units, whose scores make up `bhhh` */
+  bool has_hessian;    /* if not, the gradient is differenced where a Hessian is needed */
+  double hessian_cost; /* of a pass with the Hessian, in passes with the gradient */
   bool has_bhhh;
   int n_draws; /* the full number, or 0 */
   optim_draw_step draw_step;

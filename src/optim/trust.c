@@ -8,7 +8,9 @@
 #include <float.h>
 #include <math.h>
 
-static const double ACCEPTABLE = 0.01, POOR = 0.25, GOOD = 0.75, LARGEST_RADIUS = 1e20;
+/* Ratios of the actual to the promised gain. A full step along a straight line has the ratio 2. */
+static const double ACCEPTABLE = 0.01, POOR = 0.25, GOOD = 0.75, TIMID = 1.8;
+static const double LARGEST_RADIUS = 1e20;
 
 typedef struct {
   optim_run *run;
@@ -76,7 +78,9 @@ static bool flattens_gradient(optim_run *run) {
 static double try_step(trust *t, bool interior) {
   optim_run *run = t->run;
   const int n_draws = schedule_candidate(&t->schedule, run->current, t->gain, interior);
-  const int want = model_want(&t->model, run, t->gain);
+  const bool plain =
+      interior && n_draws == run->current->n_draws && model_keeps_hessian(&t->model, run);
+  const int want = plain ? WANT_GRADIENT : model_want(&t->model, run, t->gain);
   if (!run_try(run, 1, want, n_draws))
     return -INFINITY;
   if (n_draws != run->current->n_draws) {
@@ -113,11 +117,11 @@ static bool iterate(trust *t) {
   const double length = dense_norm(run->n, run->step);
   if (!(t->gain > 0) || length <= DBL_EPSILON * fmax(scaled_size(run), 1e-3))
     return false;
-  const double ratio = try_step(t, length < 0.9 * t->radius);
+  const bool interior = length < 0.9 * t->radius;
+  const double ratio = try_step(t, interior);
   const bool success = ratio >= ACCEPTABLE;
   update_radius(t, ratio, length);
-  if (ratio < POOR)
-    model_disappoint(&t->model);
+  model_judge(&t->model, ratio < POOR || (interior && ratio > TIMID));
   if (success) {
     const bool comparable =
         run->trial->n_draws == run->current->n_draws ||

@@ -75,7 +75,7 @@ mixed_objective <- function(n = 150, n_draws = 512L, draw_step = "any", ...) {
       value = sum(log(rowMeans(likelihood))), variance = sum(weight^2) - n / n_draws,
       gradient = colSums(scores), bhhh = crossprod(scores),
       hessian = if ("hessian" %in% want) {
-        sapply(terms, function(a) sapply(terms, function(b) sum(second * a * b))) - crossprod(scores)
+        outer(terms, terms, Vectorize(function(a, b) sum(second * a * b))) - crossprod(scores)
       }
     )
   }, n_obs = 8 * n, n_units = n, has_bhhh = TRUE, n_draws = n_draws, draw_step = draw_step, ...)

@@ -2,7 +2,8 @@ test_that("each bad setting is refused by name", {
   bad <- list(
     method = "nelder", hessian = NA, step = 0, step = "armijo", interval = c(3, 0),
     interval = c(-1, 1), init_hessian = "exact", criterion = 1, tol = 0, max_iter = -1,
-    max_iter = 1.5, starts = 0, threads = 0, workers = 2, verbose = NA, keep_hessians = 1, seed = "a"
+    max_iter = 1.5, starts = 0, threads = 0, workers = 2, verbose = NA, keep_hessians = 1,
+    seed = "a"
   )
   for (i in seq_along(bad)) {
     expect_error(do.call(rum_control, bad[i]), names(bad)[i], class = "rumfit_error")

@@ -88,6 +88,17 @@ test_that("the summary marks active bounds and constraints, and the covariance r
   expect_output(print(summary(fit)), "lower bound: woolB\nActive constraints: tensionM = tensionH")
 })
 
+test_that("starts that are wrong by orders of magnitude still lead to the maximum", {
+  normal <- function(p) if (p[2] > 0) dnorm(precip, p[1], p[2], log = TRUE) else NaN
+  exact <- c(p1 = mean(precip), p2 = sqrt(mean((precip - mean(precip))^2)))
+  for (start in list(c(0, 1), c(1e4, 1e-3), c(0, 1e5))) {
+    fit <- rum_maximize(normal, start = start)
+    expect_equal(coef(fit), exact, tolerance = 1e-5)
+    expect_identical(iterations(fit)$iteration, seq_len(nrow(iterations(fit))) - 1L)
+  }
+  expect_warning(rum_maximize(exp, start = 1), "did not converge")
+})
+
 test_that("a flat direction is named", {
   x <- cbind(poisson_x, again = poisson_x[, "woolB"])
   fit <- rum_maximize(poisson_values, start = c(poisson_start, again = 0), x = x)

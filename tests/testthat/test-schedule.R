@@ -96,3 +96,15 @@ test_that("a restart near the maximum takes two passes", {
   near <- fit_mixed(objective)$par + 1e-4
   expect_identical(fit_mixed(objective, start = near)$n_evaluations, 2L)
 })
+
+test_that("a costly Hessian is kept through the closing steps, and renewed at the last", {
+  with_hessian <- function(cost) {
+    objective <- mixed_objective(n_draws = 128L, draw_step = "none", hessian_cost = cost)
+    near <- fit_mixed(mixed_objective(n_draws = 128L))$par + 0.01
+    expect_true(fit_mixed(objective, start = near)$converged)
+    vapply(objective$passes(), function(pass) "hessian" %in% pass$want, NA)
+  }
+  costly <- with_hessian(3)
+  expect_identical(which(costly), c(1L, max(3L, length(costly))))
+  expect_identical(with_hessian(1.2), c(TRUE, TRUE, TRUE))
+})
