@@ -14,7 +14,18 @@ SEXP ffi_lattice(SEXP n, SEXP dim, SEXP weight_list);
 SEXP ffi_threads(SEXP wanted);
 SEXP ffi_simd_level(void);
 
+/* ffi_model.c */
+SEXP ffi_engine_limits(SEXP engine);
+SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
+SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads);
+
 /* ffi_engine.c */
+SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want);
+SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP threshold);
+SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes);
+SEXP ffi_moments(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
+SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
+SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request);
 
 /* ffi_optim.c */
 SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start);

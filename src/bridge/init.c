@@ -18,6 +18,15 @@ static const R_CallMethodDef entries[] = {
     /* engine */
     ENTRY(ffi_threads, 1),
     ENTRY(ffi_simd_level, 0),
+    ENTRY(ffi_engine_limits, 1),
+    ENTRY(ffi_number_within, 3),
+    ENTRY(ffi_pack, 5),
+    ENTRY(ffi_evaluate, 4),
+    ENTRY(ffi_proposals, 4),
+    ENTRY(ffi_cache_draws, 4),
+    ENTRY(ffi_moments, 4),
+    ENTRY(ffi_integrand, 4),
+    ENTRY(ffi_predict, 4),
 
     /* optimisers */
     ENTRY(ffi_maximize, 3),

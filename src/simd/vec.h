@@ -42,6 +42,10 @@ typedef union {
 } block;
 #define EACH_VEC(u) UNROLLED for (int u = 0; (u) < VECS; (u)++)
 
+/* Set the block at `to` from an expression in the vector number u, or in the lane number i. */
+#define BY_VEC(to, expression) EACH_VEC (u) (to)->v[u] = (expression)
+#define BY_LANE(to, expression) for (int i = 0; i < BLOCK; i++) (to)->lane[i] = (expression)
+
 INLINE vec splat(double x) {
   return x - (vec){0};
 }
@@ -113,6 +117,10 @@ INLINE double vec_sum(vec x) {
 INLINE void block_fill(block *b, double x) {
   EACH_VEC (u)
     b->v[u] = splat(x);
+}
+
+INLINE void block_load(block *b, const double *from) {
+  BY_VEC(b, vec_load(from + (size_t)u * LANES));
 }
 
 INLINE void blocks_clear(block *b, int n) {

@@ -1,0 +1,94 @@
+# What can be wrong with a model: collinear attributes, flat directions and estimates that diverge.
+
+#' Refuses attributes of which one is a combination of others
+#'
+#' Only coefficients with an unrestricted parameter of their own are checked.
+#' @param information Matrix: the covariance of the attributes within situations.
+#' @param model A model description.
+#' @noRd
+check_collinearity <- function(information, model) {
+  table <- model$parameters[model$parameters$role == "coefficient", ]
+  tied <- if (length(model$constraints) > 0L) restricted_parameters(model)
+  checked <- setdiff(table$coef, c(NA, table$coef[table$fixed | table$name %in% tied]))
+  involved <- names(model$coefs)[checked][dependent_columns(information[checked, checked])]
+  if (length(involved) == 1L) {
+    abort(
+      "The coefficient `", involved, "` cannot be estimated: its column never differs between ",
+      "the alternatives of a situation.", class = "rumfit_collinear"
+    )
+  }
+  if (length(involved) > 1L) {
+    abort(
+      "The columns of ", enumerate(involved, 12L), " are collinear, so their coefficients cannot ",
+      "be told apart. Drop one, or hold it with `fixed`.", class = "rumfit_collinear"
+    )
+  }
+}
+
+# Integer: the columns in the first exact dependence of a cross-product matrix.
+dependent_columns <- function(product) {
+  product <- as.matrix(product)
+  size <- sqrt(pmax(diag(product), 0))
+  if (length(size) == 0L || any(size == 0)) return(utils::head(which(size == 0), 1L))
+  root <- suppressWarnings(chol(product / tcrossprod(size), pivot = TRUE, tol = 1e-11))
+  rank <- attr(root, "rank")
+  if (rank == length(size)) return(integer())
+  weights <- backsolve(root, root[, rank + 1L], rank)
+  sort(attr(root, "pivot")[c(which(abs(weights) > 1e-5), rank + 1L)])
+}
+
+#' Warns of what is wrong at the optimum, and returns the optimum with that diagnostic
+#' @param problem A result of `new_problem()`.
+#' @param optimum A result of `maximize()`.
+#' @param curvature A result of `curvature_at()`.
+#' @noRd
+diagnose <- function(problem, optimum, curvature) {
+  if (problem$control$max_iter == 0L) return(optimum)
+  diverging <- diverging_parameters(problem, optimum, curvature$covariance)
+  flat <- attr(curvature$covariance, "flat")
+  if (length(diverging) > 0L) {
+    optimum$converged <- FALSE
+    optimum$diagnostic <- paste0("No finite maximum in ", enumerate(diverging), ".")
+    warn(
+      "The log-likelihood keeps rising as ", enumerate(diverging, 12L), " diverge",
+      if (length(diverging) == 1L) "s", ". ", divergence_cause(problem$model),
+      class = "rumfit_separation"
+    )
+  } else if (!optimum$converged) {
+    warn_unconverged(optimum)
+  } else if (length(flat) > 0L) {
+    warn(
+      "The log-likelihood is flat in a direction that involves ", enumerate(flat, 12L),
+      ": the data do not identify ", if (length(flat) == 1L) "it" else "them",
+      ", and there is no standard error.", class = "rumfit_flat"
+    )
+  }
+  optimum
+}
+
+# Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
+# finite maximum, ten such steps overshoot.
+diverging_parameters <- function(problem, optimum, covariance) {
+  covariance[is.na(covariance)] <- 0
+  step <- drop(covariance %*% optimum$gradient)
+  size <- abs(step) / problem$scale
+  if (!all(is.finite(size)) || max(size, 0) < 1e-3) return(character())
+  if (sum(step * optimum$gradient) > 1e-3 * max(1, abs(optimum$value)^0.5)) return(character())
+  far <- optimum$par + 10 * step
+  if (any(far != into_bounds(problem, far))) return(character())
+  if (!isTRUE(evaluate_problem(problem, far)$value >= optimum$value)) return(character())
+  names(optimum$par)[size > 0.02 * max(size)]
+}
+
+divergence_cause <- function(model) {
+  choices <- model$data$choices
+  counted <- leading_rows(choices)[(choices$weight %||% 1) > 0]
+  never <- choices$alternatives[setdiff(choices$alt, choices$alt[counted])]
+  if (length(never) > 0L && is.null(model$sample)) {
+    paste0("Nobody chose ", enumerate(never), ".")
+  } else if (is_mixture(model)) {
+    "The data are fitted best where an effect or a class vanishes, or predicts choices perfectly."
+  } else {
+    "Some choices are predicted perfectly (separation)."
+  }
+}

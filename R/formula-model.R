@@ -1,0 +1,82 @@
+# From a formula's design to a model description.
+
+#' @param long A result of `read_long()`.
+#' @param random Named character, from `as_distributions()`.
+#' @param correlated,wtp As in `rum()`.
+#' @noRd
+formula_model <- function(long, random, correlated, wtp) {
+  design <- long$design
+  price <- price_coefficient(design, wtp)
+  if (!is.null(price)) design$names[price] <- "scale"
+  distribution <- unname(random[covering_name(names(random), design, "random")])
+  check_wtp_scale(distribution[price])
+  linked <- correlated_coefs(correlated, distribution, design)
+  is_random <- !is.na(distribution)
+
+  # The likelihood wants random coefficients first, and those of indexed columns last.
+  order <- unique(c(which(is_random), design$dense_coef, seq_along(design$names)))
+  reader <- structure(
+    list(spec = long$spec, order = order, price = if (!is.null(price)) match(price, order)),
+    class = "formula_reader"
+  )
+  chosen <- stats::setNames(distribution, design$names)[is_random]
+  spreads <- spreads_of(chosen, linked[is_random])
+  model <- new_model(
+    new_parameters(design$names, coef = match(seq_along(order), order)),
+    stats::setNames(lapply(design$names[order], as.name), design$names[order]), reader,
+    link = distributions[chosen, "link"],
+    shapes = stats::setNames(distributions[chosen, "shape"], names(chosen)),
+    spreads = list(coef = spreads$coef, dim = spreads$dim, value = lapply(spreads$name, as.name))
+  )
+  model$terms <- stats::setNames(design$term[order], design$names[order])
+  model <- add_parameters(
+    model, spreads$name, "spread", coef = spreads$coef, sign_of = spreads$sign_of
+  )
+  if (is.null(price)) model else in_wtp_space(model, reader$price)
+}
+
+price_coefficient <- function(design, wtp) {
+  if (is.null(wtp)) return(NULL)
+  check_known(wtp, design$names, "wtp", "a numeric variable of the formula's first part")
+  match(wtp, design$names)
+}
+
+check_wtp_scale <- function(distribution) {
+  if (length(distribution) == 1L && !distribution %in% c(NA, "lognormal")) {
+    abort("In willingness-to-pay space the scale is fixed or \"lognormal\".")
+  }
+}
+
+# V = scale (w'x - price). With draws, C multiplies; without, the slots are the products.
+in_wtp_space <- function(model, price) {
+  if (is_simulated(model)) {
+    model$multiplier <- price
+    model$link <- c(model$link, rep("identity", length(model$coefs) - length(model$link)))
+  } else {
+    model$coefs[-price] <- lapply(model$coefs[-price], product_of, quote(scale))
+    model$coefs[[price]] <- quote(-scale)
+  }
+  model
+}
+
+#' The rows of a design, with the coefficients in the model's order
+#' @param reader A `"formula_reader"`.
+#' @param long A list of `choices` and `design`.
+#' @noRd
+formula_rows <- function(reader, long) {
+  design <- long$design
+  row <- long$choices$row
+  position <- match(seq_along(reader$order), reader$order)
+  list(
+    choices = long$choices, dense = design$dense[order(position[design$dense_coef])],
+    indexed = lapply(design$indexed, function(term) {
+      list(coef = c(-1L, position - 1L)[term$coef[row] + 1L], value = term$value[row])
+    }),
+    offset = design$offset[row]
+  )
+}
+
+#' @export
+read_rows.formula_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
+  formula_rows(reader, read_long_new(reader$spec, table, extra, need_choice))
+}

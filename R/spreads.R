@@ -1,0 +1,66 @@
+# Changes to the spreads that leave the distribution of the coefficients as it is.
+
+# Logical, over the free parameters: those that change sign to make every diagonal spread positive.
+negative_spreads <- function(problem, par) {
+  table <- problem$model$parameters
+  negative <- table$name[problem$free][par < 0]
+  if (!any(negative %in% table$sign_of)) return(logical(length(par)))
+  restricted <- table$name %in% restricted_parameters(problem$model) &
+    !(table$fixed & table$start %in% 0)
+  table$sign_of[problem$free] %in% setdiff(negative, table$sign_of[restricted])
+}
+
+#' @param problem A result of `new_problem()`.
+#' @param par Named numeric: the free parameters.
+#' @noRd
+with_positive_spreads <- function(problem, par) par * ifelse(negative_spreads(problem, par), -1, 1)
+
+#' Reverses negative spreads together with their draws, which changes no likelihood
+#' @param optimum A result of `maximize()`.
+#' @noRd
+mirror_spreads <- function(problem, optimum) {
+  negative <- negative_spreads(problem, optimum$par)
+  if (!any(negative)) return(optimum)
+  model <- problem$model
+  names <- names(optimum$par)[negative]
+  model$mirrored <- c(setdiff(model$mirrored, names), setdiff(names, model$mirrored))
+  known <- problem$known
+  map_model(problem, model)
+  problem$known <- known
+  optimum$par[negative] <- -optimum$par[negative]
+  optimum$gradient[negative] <- -optimum$gradient[negative]
+  optimum$last <- NULL
+  optimum
+}
+
+#' The model with its normal draws turned to the principal components at `theta`
+#'
+#' With spreads L = U D Q', the factor U D is L Q. Q is held fixed, so L keeps its meaning.
+#' @param model A model description.
+#' @param theta Named numeric: all parameters.
+#' @noRd
+rotate_spreads <- function(model, theta) {
+  spreads <- model$spreads
+  normal <- which(model$shapes == "normal")
+  turned <- spreads$dim %in% normal
+  if (length(normal) < 2L || isTRUE(spreads$rotated)) return(model)
+  coefs <- unique(spreads$coef[turned])
+  first_class <- substitute_all(spreads$value[turned], model$classes$rename[[1L]])
+  factor <- matrix(0, length(coefs), length(normal))
+  factor[cbind(match(spreads$coef[turned], coefs), match(spreads$dim[turned], normal))] <-
+    evaluate_calls(first_class, theta)
+  rotation <- svd(factor, nu = 0L, nv = length(normal))$v
+  cells <- expand.grid(dim = seq_along(normal), coef = coefs)
+  value <- Map(function(coef, dim) {
+    own <- which(turned & spreads$coef == coef)
+    weights <- rotation[match(spreads$dim[own], normal), dim]
+    Reduce(function(a, b) call("+", a, b), Map(product_of, weights, spreads$value[own]))
+  }, cells$coef, cells$dim)
+  coef <- c(cells$coef, spreads$coef[!turned])
+  sorted <- order(coef)
+  model$spreads <- list(
+    coef = coef[sorted], dim = c(normal[cells$dim], spreads$dim[!turned])[sorted],
+    value = unname(c(value, spreads$value[!turned]))[sorted], rotated = TRUE
+  )
+  model
+}

@@ -1,0 +1,227 @@
+/* Passes over the data. Each takes the list of new_engine(), the slots, and the list of draw_plan().
+   Scratch memory is R's, so an interrupt leaks nothing. */
+#include "bridge/ffi.h"
+#include "bridge/ffi_draws.h"
+#include "bridge/ffi_model.h"
+#include "bridge/sexp.h"
+#include "likelihood/job.h"
+
+#include <R_ext/Utils.h>
+#include <math.h>
+#include <string.h>
+
+static void *allocate(size_t bytes) {
+  return R_alloc(bytes, 1);
+}
+
+typedef struct {
+  task_kind kind;
+  job *job, *past;
+  int n_people;
+  SEXP engine;
+  point_spec spec, past_spec;
+  point_set *points, *past_points;
+  const double *sums;
+} pass;
+
+static job job_from(const model *m, SEXP slots, SEXP plan) {
+  if (TYPEOF(slots) != REALSXP || Rf_length(slots) != all_slots(m))
+    bridge_abort("The parameters do not match the model.");
+  job j = {.model = m, .slot = REAL(slots), .threshold = INFINITY, .divisor = -1};
+  j.draws.n_groups = 1;
+  if (!m->mixing.simulated)
+    return j;
+  const point_spec spec = point_spec_from(list_get(plan, "points"));
+  const R_xlen_t units = (R_xlen_t)m->sets.n_people * m->mixing.n_classes;
+  j.draws = (draw_plan){.n = list_int(plan, "n"),
+                        .seed = spec.seed,
+                        .replicate = list_int(plan, "replicate"),
+                        .independent = spec.type == POINTS_MC,
+                        .n_groups = list_int(plan, "n_groups"),
+                        .proposal = list_doubles(plan, "proposal", units * (R_xlen_t)proposal_size(m)),
+                        .cache = list_doubles(plan, "cache", -1)};
+  if (spec.dim != m->mixing.dim || j.draws.n < 1 || j.draws.n > spec.n || j.draws.n_groups < 1 ||
+      j.draws.n_groups > MOST_GROUPS)
+    bridge_abort("The draws do not match the model.");
+  j.draws.n_cached =
+      (int)(Rf_xlength(list_get(plan, "cache")) / (cached_size(&j) * m->mixing.n_classes));
+  return j;
+}
+
+static point_set *open_points(job *j, const point_spec *spec) {
+  point_set *points = points_new(spec);
+  if (!points)
+    bridge_abort("There is not enough memory for the points.");
+  j->draws.points = points;
+  return points;
+}
+
+static SEXP run_pass(void *data) {
+  pass *p = data;
+  if (p->job->model->mixing.simulated) {
+    p->points = open_points(p->job, &p->spec);
+    if (p->past)
+      p->past_points = open_points(p->past, &p->past_spec);
+  }
+  const simd_level level = (simd_level)list_int(p->engine, "level");
+  const host h = {level < cpu_simd_level() ? level : cpu_simd_level(),
+                  cpu_threads(list_int(p->engine, "threads")), allocate, R_CheckUserInterrupt};
+  p->sums = job_run(p->kind, p->job, p->n_people, &h);
+  return R_NilValue;
+}
+
+static void close_points(void *data) {
+  const pass *p = data;
+  points_free(p->points);
+  points_free(p->past_points);
+}
+
+static pass pass_of(task_kind kind, job *j, SEXP engine, SEXP plan) {
+  pass p = {.kind = kind, .job = j, .n_people = j->model->sets.n_people, .engine = engine};
+  if (j->model->mixing.simulated)
+    p.spec = point_spec_from(list_get(plan, "points"));
+  else if (kind != TASK_EVALUATE && kind != TASK_PREDICT)
+    bridge_abort("The model has no random coefficients.");
+  return p;
+}
+
+static const double *run(pass p) {
+  R_ExecWithCleanup(run_pass, &p, close_points, &p);
+  return p.sums;
+}
+
+/* Sets element i of `list` to zeros: a vector, or a matrix if `columns` is not negative. */
+static double *add_zeros(SEXP list, int i, int rows, int columns) {
+  SEXP x = columns < 0 ? Rf_allocVector(REALSXP, rows) : Rf_allocMatrix(REALSXP, rows, columns);
+  SET_VECTOR_ELT(list, i, x);
+  if (Rf_xlength(x) > 0)
+    memset(REAL(x), 0, sizeof(double) * Rf_xlength(x));
+  return REAL(x);
+}
+
+static void add_symmetric(SEXP list, int i, const double *lower, size_t stride, int n) {
+  double *to = add_zeros(list, i, n, n);
+  for (size_t k = 0; k < (size_t)n; k++)
+    for (size_t l = 0; l <= k; l++)
+      to[k * n + l] = to[l * n + k] = lower[k * stride + l];
+}
+
+static bool wants(SEXP want, const char *what) {
+  for (int i = 0; i < Rf_length(want); i++)
+    if (strcmp(CHAR(STRING_ELT(want, i)), what) == 0)
+      return true;
+  return false;
+}
+
+SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
+  const model m = model_from(engine);
+  const int n_slots = all_slots(&m), n_people = m.sets.n_people;
+  job j = job_from(&m, slots, plan);
+  j.hessian = wants(want, "hessian");
+  j.outer = wants(want, "meat") ? OUTER_MEAT : wants(want, "bhhh") ? OUTER_BHHH : OUTER_NONE;
+  j.gradient = j.hessian || j.outer || wants(want, "gradient") || wants(want, "scores");
+  const bool panel = n_people != m.sets.n_situations && !m.mixing.simulated;
+  if (j.hessian && (!m.fused || m.mixing.n_classes > 1 || j.draws.n_groups > 1 || panel))
+    bridge_abort("This model has no analytic Hessian.");
+
+  const char *names[] = {"value",   "variance", "gradient", j.outer == OUTER_MEAT ? "meat" : "bhhh",
+                         "hessian", "loglik",   "scores",   "posterior",
+                         ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  if (wants(want, "loglik"))
+    j.loglik = add_zeros(result, 5, n_people, -1);
+  if (wants(want, "scores"))
+    j.score = add_zeros(result, 6, n_people, n_slots);
+  if (wants(want, "posterior"))
+    j.posterior = add_zeros(result, 7, n_people, m.mixing.n_classes);
+  const double *sums = run(pass_of(TASK_EVALUATE, &j, engine, plan));
+  const sums_layout layout = layout_of(&j);
+  *add_zeros(result, 0, 1, -1) = sums[SUM_VALUE];
+  *add_zeros(result, 1, 1, -1) = sums[SUM_VARIANCE];
+  double *gradient = j.gradient ? add_zeros(result, 2, n_slots, -1) : NULL;
+  for (int k = 0; gradient && k < n_slots; k++)
+    gradient[k] = sums[layout.gradient + k];
+  if (j.outer != OUTER_NONE)
+    add_symmetric(result, 3, sums + layout.outer, layout.stride, n_slots);
+  if (j.hessian)
+    add_symmetric(result, 4, sums + layout.hessian, layout.stride, n_slots);
+  UNPROTECT(1);
+  return result;
+}
+
+/* Runs a task that fills a column of `size` numbers for each of the pass's people. */
+static SEXP fill_columns(pass p, size_t size) {
+  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, (int)size, p.n_people));
+  p.job->out = REAL(out);
+  if (p.kind == TASK_MOMENTS)
+    memset(p.job->out, 0, sizeof(double) * size * p.n_people);
+  run(p);
+  UNPROTECT(1);
+  return out;
+}
+
+SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP threshold) {
+  const model m = model_from(engine);
+  job j = job_from(&m, slots, plan);
+  j.threshold = fmin(Rf_asReal(threshold), 1e300);
+  return fill_columns(pass_of(TASK_CENTRE, &j, engine, plan),
+                      proposal_size(&m) * m.mixing.n_classes);
+}
+
+/* The draws of as many people as fit in `bytes`. */
+SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes) {
+  const model m = model_from(engine);
+  job j = job_from(&m, slots, plan);
+  const size_t size = cached_size(&j) * m.mixing.n_classes;
+  pass p = pass_of(TASK_CACHE, &j, engine, plan);
+  p.n_people = (int)fmin(p.n_people, Rf_asReal(bytes) / (double)(sizeof(double) * size));
+  return p.n_people == 0 ? R_NilValue : fill_columns(p, size);
+}
+
+static int class_from(const model *m, SEXP class_number) {
+  const int number = Rf_asInteger(class_number);
+  if (number < 0 || number >= m->mixing.n_classes)
+    bridge_abort("The model has no such class.");
+  return number;
+}
+
+SEXP ffi_moments(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
+  const model m = model_from(engine);
+  job j = job_from(&m, slots, plan);
+  j.class_number = class_from(&m, class_number);
+  return fill_columns(pass_of(TASK_MOMENTS, &j, engine, plan), 2 * (size_t)m.mixing.n_varying);
+}
+
+SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
+  const model m = model_from(engine);
+  job j = job_from(&m, slots, plan);
+  j.class_number = class_from(&m, class_number);
+  j.uniform = list_doubles(plan, "uniform", (R_xlen_t)j.draws.n * m.mixing.dim);
+  return fill_columns(pass_of(TASK_INTEGRAND, &j, engine, plan), j.draws.n);
+}
+
+/* `request` has `class`, `divisor`, and perhaps `past`: a list of engine, slots, plan and person. */
+SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
+  const model m = model_from(engine);
+  job j = job_from(&m, slots, plan), past_job;
+  j.class_number = class_from(&m, list_get(request, "class"));
+  j.divisor = list_int(request, "divisor");
+  pass p = pass_of(TASK_PREDICT, &j, engine, plan);
+  SEXP past = list_get(request, "past");
+  model past_model;
+  if (past != R_NilValue && m.mixing.simulated) {
+    past_model = model_from(list_get(past, "engine"));
+    past_job = job_from(&past_model, list_get(past, "slots"), list_get(past, "plan"));
+    j.past = p.past = &past_job;
+    j.past_person = list_ints(past, "person", m.sets.n_people);
+    p.past_spec = point_spec_from(list_get(list_get(past, "plan"), "points"));
+  }
+  const char *names[] = {"probability", "utility", "logsum", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  j.probability = add_zeros(result, 0, m.sets.first_row[m.sets.n_situations], -1);
+  j.utility = add_zeros(result, 1, m.sets.first_row[m.sets.n_situations], -1);
+  j.logsum = add_zeros(result, 2, m.sets.n_situations, -1);
+  run(p);
+  UNPROTECT(1);
+  return result;
+}

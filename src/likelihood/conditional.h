@@ -1,0 +1,129 @@
+/* A person's likelihood given the draws: the product over situations, lanes across draws. */
+#ifndef RUMFIT_LIKELIHOOD_CONDITIONAL_H
+#define RUMFIT_LIKELIHOOD_CONDITIONAL_H
+
+#include "likelihood/coefficients.h"
+#include "likelihood/fused.h"
+#include "likelihood/linear.h"
+#include "likelihood/tape.h"
+#include "likelihood/tile.h"
+
+/* Whether some linear coefficients are the same at every draw. */
+INLINE bool has_fixed_coefs(const model *m) {
+  return m->mixing.n_varying < m->utility.n_coefs;
+}
+
+/* Readies w->at for a person in a class. */
+static void conditional_prepare(const job *j, workspace *w, int person, int class_number) {
+  const model *m = j->model;
+  lanes *at = &w->at;
+  at->person = person;
+  at->slot = j->slot + (size_t)class_number * class_slots(m);
+  at->first_situation = m->sets.first_situation[person];
+  at->n_situations = m->sets.first_situation[person + 1] - at->first_situation;
+  const int last = at->first_situation + at->n_situations, skipped = m->utility.skipped;
+  at->n_rows = packed_row(m, last) - packed_row(m, at->first_situation);
+  at->first_draw = -1;
+  if (m->utility.tape.n_programs > 0)
+    return;
+  if (!has_fixed_coefs(m) && !m->utility.offset) {
+    memset(at->base, 0, sizeof(double) * at->n_rows);
+    return;
+  }
+  linear_prepare(m, w, at->slot, m->mixing.n_varying);
+  double *base = at->base;
+  for (int t = at->first_situation; t < last; t++) {
+    linear_utilities(m, w, at->slot, t);
+    for (int i = skipped; i < rows_in(m, t); i++)
+      *base++ = w->row_value[i] - (skipped ? w->row_value[0] : 0);
+  }
+}
+
+/* Sets the coefficients from at->z, and the utilities if they are linear. */
+INLINE void conditional_utilities(const model *m, lanes *at) {
+  coefficients_from_draws(m, at);
+  if (m->utility.tape.n_programs == 0) {
+    const matrix_view x = {packed_x(m, at->first_situation), m->utility.n_dense, 1};
+    combine(at->utility, at->n_rows, x, at->coef, m->mixing.n_varying, at->base);
+  }
+}
+
+/* Where a situation's row i lies in at->utility; below its first packed row if left out. */
+INLINE int lane_row(const model *m, const lanes *at, int situation, int i) {
+  return packed_row(m, situation) - packed_row(m, at->first_situation) + i - m->utility.skipped;
+}
+
+static void conditional_tile(const model *m, workspace *w, int situation) {
+  tile *t = &w->tile;
+  const lanes *at = &w->at;
+  const utility_tape *tape = &m->utility.tape;
+  tile_arrange(t, m, at->slot + m->utility.n_coefs, situation, 1, true);
+  tape_input in = {at->coef, NULL, m->sets.first_row[situation],
+                   random_bits(at->key, situation - at->first_situation), at->first_draw};
+  for (int i = 0, n = rows_in(m, situation); i < n; i++, in.only_row++) {
+    block *value = t->value + t->place[i];
+    if (tape->n_programs > 0)
+      *value = *tape_forward(m, w, tape->program[in.only_row], &in);
+    else if (i < m->utility.skipped)
+      block_fill(value, 0);
+    else
+      *value = at->utility[lane_row(m, at, situation, i)];
+  }
+}
+
+static void general_choose(const model *m, workspace *w, bool gradient) {
+  tile *t = &w->tile;
+  lanes *at = &w->at;
+  const utility_tape *tape = &m->utility.tape;
+  at->in_logs = true;
+  block_fill(&at->like, 0);
+  blocks_clear(t->kernel_slope, m->kernel.n_slots);
+  if (tape->n_programs > 0)
+    blocks_clear(at->gain, m->mixing.n_varying);
+  for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
+    conditional_tile(m, w, s);
+    tile_choose(t, m, at->slot + m->utility.n_coefs, gradient);
+    BY_VEC(&at->like, at->like.v[u] + t->log_p.v[u]);
+    if (!gradient)
+      continue;
+    if (m->kernel.scale) {
+      block *to = t->kernel_slope + m->kernel.scale[s];
+      BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
+    }
+    for (int i = m->utility.skipped, n = rows_in(m, s); i < n; i++) {
+      const block *slope = t->slope + t->place[i];
+      if (tape->n_programs > 0)
+        tape_reverse(m, w, tape->program[m->sets.first_row[s] + i], slope, at->gain);
+      else
+        at->slope[lane_row(m, at, s, i)] = *slope;
+    }
+  }
+}
+
+/* Sets at->like from at->z. With `gradient`, also sets the derivatives of its logarithm: at->gain
+   by the indices, at->slope by linear utilities, and the tile's kernel_slope. */
+static void conditional_likelihood(const model *m, workspace *w, bool gradient) {
+  lanes *at = &w->at;
+  conditional_utilities(m, at);
+  if (!m->fused)
+    general_choose(m, w, gradient);
+  else if (gradient)
+    fused_choose(m, at, true);
+  else
+    fused_choose(m, at, false);
+  if (!gradient)
+    return;
+  if (m->utility.tape.n_programs == 0) {
+    const matrix_view by_column = {packed_x(m, at->first_situation), 1, m->utility.n_dense};
+    combine(at->gain, m->mixing.n_varying, by_column, at->slope, at->n_rows, NULL);
+  }
+  chain_to_index(m, at);
+}
+
+INLINE void take_logs(lanes *at) {
+  if (!at->in_logs)
+    BY_VEC(&at->like, vec_log(at->like.v[u]));
+  at->in_logs = true;
+}
+
+#endif

@@ -1,0 +1,148 @@
+/* The GEV network kernel on a tile, in logarithms throughout.
+
+   A link from nest m has term = inward value(child) + offset, and is taken with probability
+   exp(term - S_m). The probability of a leaf is the sum over paths from the root of the products.
+
+   On a sample of alternatives (Guevara and Ben-Akiva, 2013), S_m sums over the logsum sample with
+   expansion weights, each leaf's probability is multiplied by exp(correction), and the result is
+   the chosen leaf's part of the sum over the sampled set. The root's S then cancels. */
+#ifndef RUMFIT_LIKELIHOOD_GEV_H
+#define RUMFIT_LIKELIHOOD_GEV_H
+
+#include "likelihood/logit.h"
+
+/* The log weight of a leaf that a sum leaves out: far below any sum of absent values. */
+#define EXCLUDED (-1e250)
+
+/* Sets each nest's logsum and value, and each link's term and share. */
+static void gev_rise(tile *t, const nest_graph *g, const double *slot) {
+  for (int m = 0; m < g->n_nests; m++) {
+    const int first = t->first_link[m], n = t->first_link[m + 1] - first;
+    if (n == 0)
+      continue;
+    const double inward = slot[g->inward[m]], outward = slot[g->outward[m]];
+    for (int l = first; l < first + n; l++) {
+      const int child = t->link_child[l];
+      const double offset = slot[t->link_offset[l]];
+      BY_VEC(t->term + l, inward * t->value[child].v[u] + offset);
+      if (g->log_expansion) {
+        t->share[l] = t->term[l];
+        if (child < t->n_leaves)
+          BY_VEC(t->share + l, t->term[l].v[u] + t->log_expansion[child].v[u]);
+      }
+    }
+    block *logsum = t->logsum + m;
+    softmax((g->log_expansion ? t->share : t->term) + first, n, t->share + first, logsum);
+    BY_VEC(t->value + t->n_leaves + m,
+           CHOOSE(logsum->v[u] < splat(-1e150), splat(ABSENT), outward * logsum->v[u]));
+  }
+}
+
+/* Sends `amount` from the root down the links in the given proportions, leaving in through[place]
+   what arrives there. Adds what crosses each link to `flow`, unless that is NULL. */
+static void gev_pour(tile *t, const nest_graph *g, double amount, const block *proportion,
+                     block *through, block *flow) {
+  blocks_clear(through, t->n_leaves + g->n_nests - 1);
+  block_fill(through + t->n_leaves + g->n_nests - 1, amount);
+  for (int m = g->n_nests - 1; m >= 0; m--) {
+    for (int l = t->first_link[m]; l < t->first_link[m + 1]; l++) {
+      EACH_VEC (u) {
+        const vec crossing = through[t->n_leaves + m].v[u] * proportion[l].v[u];
+        through[t->link_child[l]].v[u] += crossing;
+        if (flow)
+          flow[l].v[u] += crossing;
+      }
+    }
+  }
+}
+
+/* In a tree the one path to the chosen leaf carries all the flow. */
+static void gev_follow_tree(tile *t, const nest_graph *g) {
+  block log_p = {0};
+  for (int m = 0; m < g->n_nests; m++) {
+    block on_path = {0};
+    for (int l = t->first_link[m]; l < t->first_link[m + 1]; l++) {
+      EACH_VEC (u) {
+        const vec taken = t->chosen[t->link_child[l]].v[u];
+        t->flow[l].v[u] = taken;
+        on_path.v[u] += taken;
+        log_p.v[u] += taken * (t->term[l].v[u] - t->logsum[m].v[u]);
+      }
+    }
+    t->chosen[t->n_leaves + m] = on_path;
+  }
+  t->log_p = log_p;
+}
+
+/* Adds to log_p `sign` times the log of the sum over leaves of probability times exp(reach), and to
+   each link's flow `sign` times the part of that sum which crosses it. */
+static void gev_follow_network(tile *t, const nest_graph *g, double sign) {
+  for (int m = 0; m < g->n_nests; m++) {
+    const int first = t->first_link[m], n = t->first_link[m + 1] - first;
+    for (int l = first; l < first + n; l++)
+      BY_VEC(t->portion + l,
+             (t->term[l].v[u] - t->logsum[m].v[u]) + t->reach[t->link_child[l]].v[u]);
+    if (n > 0)
+      softmax(t->portion + first, n, t->portion + first, t->reach + t->n_leaves + m);
+  }
+  BY_VEC(&t->log_p, t->log_p.v[u] + sign * t->reach[t->n_leaves + g->n_nests - 1].v[u]);
+  gev_pour(t, g, sign, t->portion, t->reach, t->flow);
+}
+
+/* Reverse differentiation of gev_rise(), given the flows. */
+static void gev_fall(tile *t, const nest_graph *g, const double *slot) {
+  blocks_clear(t->slope, t->n_leaves + g->n_nests);
+  for (int m = g->n_nests - 1; m >= 0; m--) {
+    const int first = t->first_link[m], last = t->first_link[m + 1];
+    if (first == last)
+      continue;
+    const double inward = slot[g->inward[m]], outward = slot[g->outward[m]];
+    const block *own = t->slope + t->n_leaves + m;
+    block by_logsum, by_inward = {0};
+    BY_VEC(&by_logsum, outward * own->v[u]);
+    for (int l = first; l < last && !(g->correction && m == g->n_nests - 1); l++)
+      BY_VEC(&by_logsum, by_logsum.v[u] - t->flow[l].v[u]);
+    for (int l = first; l < last; l++) {
+      const int child = t->link_child[l];
+      EACH_VEC (u) {
+        const vec by_term = t->flow[l].v[u] + by_logsum.v[u] * t->share[l].v[u];
+        t->slope[child].v[u] += inward * by_term;
+        by_inward.v[u] += by_term * t->value[child].v[u];
+        t->kernel_slope[t->link_offset[l]].v[u] += by_term;
+      }
+    }
+    EACH_VEC (u) {
+      t->kernel_slope[g->inward[m]].v[u] += by_inward.v[u];
+      t->kernel_slope[g->outward[m]].v[u] += own->v[u] * t->logsum[m].v[u];
+    }
+  }
+}
+
+static void gev_choose(tile *t, const nest_graph *g, const double *slot, bool gradient) {
+  gev_rise(t, g, slot);
+  if (g->tree && !g->correction) {
+    gev_follow_tree(t, g);
+  } else {
+    block_fill(&t->log_p, 0);
+    blocks_clear(t->flow, t->first_link[g->n_nests]);
+    if (g->correction) {
+      block_fill(t->logsum + g->n_nests - 1, 0);
+      memcpy(t->reach, t->correction, sizeof(block) * t->n_leaves);
+      gev_follow_network(t, g, -1);
+    }
+    for (int i = 0; i < t->n_leaves; i++)
+      BY_VEC(t->reach + i, CHOOSE(t->chosen[i].v[u] > splat(0),
+                                  g->correction ? t->correction[i].v[u] : splat(0), splat(EXCLUDED)));
+    gev_follow_network(t, g, 1);
+  }
+  if (gradient)
+    gev_fall(t, g, slot);
+}
+
+static void gev_predict(tile *t, const nest_graph *g, const double *slot) {
+  gev_rise(t, g, slot);
+  gev_pour(t, g, 1, t->share, t->slope, NULL);
+  t->log_p = t->value[t->n_leaves + g->n_nests - 1];
+}
+
+#endif

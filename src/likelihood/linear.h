@@ -1,0 +1,85 @@
+/* Utilities that are linear in their coefficients, one situation at a time. */
+#ifndef RUMFIT_LIKELIHOOD_LINEAR_H
+#define RUMFIT_LIKELIHOOD_LINEAR_H
+
+#include "likelihood/workspace.h"
+#include "simd/matrix.h"
+
+INLINE double indexed_value(const indexed_term *term, int row) {
+  return term->value ? term->value[row] : 1;
+}
+
+/* Readies linear_utilities(), which will leave out the first `n_varying` coefficients. */
+static void linear_prepare(const model *m, workspace *w, const double *slot, int n_varying) {
+  const int n_dense = m->utility.n_dense;
+  for (int k = 0; k < (int)padded(n_dense, 8); k++)
+    w->dense_coef[k] = k >= n_varying && k < n_dense ? slot[k] : 0;
+}
+
+/* Sets w->row_value to the utilities of a situation's rows, up to a constant if differenced. */
+INLINE void linear_utilities(const model *m, workspace *w, const double *slot, int situation) {
+  const utility_spec *spec = &m->utility;
+  const int first = m->sets.first_row[situation], n = rows_in(m, situation);
+  const double *x = packed_x(m, situation);
+  double *value = w->row_value;
+  value[0] = 0;
+  for (int i = spec->skipped; i < n; i++, x += spec->n_dense) {
+    vec sum = {0};
+    for (int k = 0; k < spec->n_dense; k += LANES)
+      sum += vec_load(x + k) * vec_load(w->dense_coef + k);
+    value[i] = vec_sum(sum);
+  }
+  for (const indexed_term *term = spec->indexed; term < spec->indexed + spec->n_indexed; term++)
+    for (int i = 0; i < n; i++)
+      if (term->coef[first + i] >= 0)
+        value[i] += slot[term->coef[first + i]] * indexed_value(term, first + i);
+  for (int i = 0; spec->offset && i < n; i++)
+    value[i] += spec->offset[first + i];
+}
+
+/* Adds to `score` the sum over a situation's rows of slope[i] times the row's attributes. */
+INLINE void linear_score(const model *m, int situation, const double *slope, double *score) {
+  const utility_spec *spec = &m->utility;
+  const int first = m->sets.first_row[situation], n = rows_in(m, situation);
+  for (int k = 0; k < spec->n_dense; k += LANES) {
+    const double *x = packed_x(m, situation) + k;
+    vec sum = {0};
+    for (int i = spec->skipped; i < n; i++, x += spec->n_dense)
+      sum += slope[i] * vec_load(x);
+    if (k + LANES <= spec->n_dense)
+      vec_store(score + k, vec_load(score + k) + sum);
+    else
+      for (int i = 0; k + i < spec->n_dense; i++)
+        score[k + i] += sum[i];
+  }
+  for (const indexed_term *term = spec->indexed; term < spec->indexed + spec->n_indexed; term++)
+    for (int i = 0; i < n; i++)
+      if (term->coef[first + i] >= 0)
+        score[term->coef[first + i]] += slope[i] * indexed_value(term, first + i);
+}
+
+/* Adds `factor` times a row's indexed attributes to `to`. */
+INLINE void add_indexed(const model *m, int row, double factor, double *to) {
+  const utility_spec *spec = &m->utility;
+  for (const indexed_term *term = spec->indexed; term < spec->indexed + spec->n_indexed; term++)
+    if (term->coef[row] >= 0)
+      to[term->coef[row]] += factor * indexed_value(term, row);
+}
+
+/* Adds the entries of weight x x' that involve an indexed attribute to a lower triangle. `dense` is
+   the row's dense attributes, or NULL for zeros. */
+INLINE void add_indexed_square(const model *m, int row, const double *dense, double weight,
+                               double *sum, size_t stride) {
+  const utility_spec *spec = &m->utility;
+  for (const indexed_term *term = spec->indexed; term < spec->indexed + spec->n_indexed; term++) {
+    if (term->coef[row] < 0)
+      continue;
+    double *to = sum + term->coef[row] * stride;
+    const double factor = weight * indexed_value(term, row);
+    for (int k = 0; dense && k < spec->n_dense; k++)
+      to[k] += factor * dense[k];
+    add_indexed(m, row, factor, to);
+  }
+}
+
+#endif

@@ -1,0 +1,172 @@
+/* Where a person's draws should go: a normal approximation to the posterior of the standard normal
+   draws, found by a safeguarded Newton iteration.
+
+   The curvature is measured between points on either side of the mode, a standard deviation or so
+   along each axis of the current approximation. That suits skewed and kinked posteriors better
+   than the curvature at the mode, and the points fill the lanes that a single one would waste. */
+#ifndef RUMFIT_LIKELIHOOD_PROPOSAL_H
+#define RUMFIT_LIKELIHOOD_PROPOSAL_H
+
+#include "likelihood/conditional.h"
+#include "likelihood/person_draws.h"
+
+#include <stdlib.h>
+static double tune(const char *name, double fallback) { const char *s = getenv(name); return s ? atof(s) : fallback; }
+/* How far out the curvature is measured, and the logistic's scale, in standard deviations. */
+#define probe_reach tune("REACH", 1)
+#define logistic_scale tune("LSCALE", 0.6)
+
+typedef struct {
+  int dim;
+  double *mode, *factor; /* the covariance is factor factor', with factor upper triangular */
+  double *trial, *step;
+  double *gradient;  /* [2 dim + 1][dim] of the log posterior at each probe */
+  double *curvature; /* [dim][dim] along the axes */
+} search;
+
+static double probe_coordinate(const search *s, int probe, int d, double reach) {
+  if (probe == 0 || probe > 2 * s->dim)
+    return s->trial[d];
+  return s->trial[d] + (probe % 2 ? reach : -reach) * s->factor[d * s->dim + (probe - 1) / 2];
+}
+
+/* Fills s->gradient, and returns the log posterior at s->trial. */
+static double probe_posterior(const model *m, workspace *w, const search *s) {
+  const mixing_spec *mix = &m->mixing;
+  lanes *at = &w->at;
+  const int dim = s->dim;
+  const double reach = probe_reach;
+  double value = 0;
+  for (int first = 0; first <= 2 * dim; first += BLOCK) {
+    for (int d = 0; d < dim; d++) {
+      BY_LANE(at->z + d, probe_coordinate(s, first + i, d, reach));
+      shape_from_normal(at->z + d, (draw_shape)mix->shape[d]);
+    }
+    conditional_likelihood(m, w, true);
+    if (first == 0)
+      value = at->in_logs ? at->like.lane[0] : log(at->like.lane[0]);
+    for (int i = 0; i < BLOCK && first + i <= 2 * dim; i++) {
+      double *gradient = s->gradient + (size_t)(first + i) * dim;
+      memset(gradient, 0, sizeof(double) * dim);
+      for (int e = 0; e < mix->n_spreads; e++)
+        gradient[mix->spread_dim[e]] += spreads_of(m, at)[e] * at->gain[mix->spread_coef[e]].lane[i];
+      for (int d = 0; d < dim; d++) {
+        const double z = probe_coordinate(s, first + i, d, reach);
+        gradient[d] = gradient[d] * shape_rate(z, at->z[d].lane[i], (draw_shape)mix->shape[d]) - z;
+      }
+    }
+  }
+  for (int d = 0; d < dim; d++)
+    value -= 0.5 * s->trial[d] * s->trial[d];
+  return value;
+}
+
+static double along_axis(const search *s, int axis, const double *vector) {
+  double sum = 0;
+  for (int d = 0; d <= axis; d++)
+    sum += s->factor[d * s->dim + axis] * vector[d];
+  return sum;
+}
+
+static double axis_difference(const search *s, int axis, int moved) {
+  const double *ahead = s->gradient + (size_t)(2 * moved + 1) * s->dim;
+  return along_axis(s, axis, ahead + s->dim) - along_axis(s, axis, ahead);
+}
+
+/* With the curvature along the axes equal to L L', multiplies the factor by the inverse of L'.
+   Pivots are kept from falling so low that an axis more than doubles, which also copes with
+   posteriors that are not concave. Returns how far the curvature was from the identity. LAPACK is
+   avoided because this runs in threads. */
+static double whiten(const search *s) {
+  const int dim = s->dim;
+  double *lower = s->curvature, change = 0;
+  const double reach = probe_reach;
+  for (int i = 0; i < dim; i++) {
+    for (int k = 0; k <= i; k++) {
+      double entry = (axis_difference(s, i, k) + axis_difference(s, k, i)) / (4 * reach);
+      change = fmax(change, fabs(entry - (i == k)));
+      for (int l = 0; l < k; l++)
+        entry -= lower[i * dim + l] * lower[k * dim + l];
+      lower[i * dim + k] = k < i ? entry / lower[k * dim + k] : sqrt(fmax(entry, 0.25));
+    }
+  }
+  for (int d = 0; d < dim; d++) {
+    double *row = s->factor + (size_t)d * dim;
+    for (int i = d; i < dim; i++) {
+      for (int l = d; l < i; l++)
+        row[i] -= row[l] * lower[i * dim + l];
+      row[i] /= lower[i * dim + i];
+    }
+  }
+  return change;
+}
+
+/* Sets the Newton step, and returns its squared length in standard deviations. */
+static double newton_step(const search *s) {
+  double length = 0;
+  memset(s->step, 0, sizeof(double) * s->dim);
+  for (int axis = 0; axis < s->dim; axis++) {
+    const double slope = along_axis(s, axis, s->gradient);
+    length += slope * slope;
+    for (int d = 0; d <= axis; d++)
+      s->step[d] += s->factor[d * s->dim + axis] * slope;
+  }
+  return length;
+}
+
+static void find_mode(const model *m, workspace *w, const search *s) {
+  double best = -INFINITY;
+  for (int iteration = 0; iteration < 40; iteration++) {
+    for (int d = 0; d < s->dim; d++)
+      s->trial[d] = s->mode[d] + s->step[d];
+    const double value = probe_posterior(m, w, s);
+    if (!(value > best - 1e-6)) {
+      for (int d = 0; d < s->dim; d++)
+        s->step[d] *= 0.3;
+      continue;
+    }
+    best = value;
+    memcpy(s->mode, s->trial, sizeof(double) * s->dim);
+    const double change = whiten(s);
+    if (newton_step(s) < 1e-3 && change < 0.05)
+      break;
+  }
+}
+
+/* Writes a proposal as person_draws.h describes it. It is used if the Kullback-Leibler divergence
+   of the approximate posterior from the prior is above the job's threshold. */
+static void find_proposal(const job *j, workspace *w, int person, int class_number) {
+  const model *m = j->model;
+  const size_t dim = m->mixing.dim;
+  double *out = j->out + ((size_t)person * m->mixing.n_classes + class_number) * proposal_size(m);
+  const search s = {.dim = (int)dim,
+                    .mode = out + PROPOSAL_MODE,
+                    .factor = out + PROPOSAL_MODE + dim,
+                    .trial = w->proposal,
+                    .step = w->proposal + dim,
+                    .curvature = w->proposal + 2 * dim,
+                    .gradient = w->proposal + (2 + dim) * dim};
+  memset(out, 0, sizeof(double) * proposal_size(m));
+  memset(s.step, 0, sizeof(double) * dim);
+  for (size_t d = 0; d < dim; d++)
+    s.factor[d * dim + d] = 0.5;
+  conditional_prepare(j, w, person, class_number);
+  find_mode(m, w, &s);
+
+  double log_volume = 0, distance = 0, trace = 0;
+  const double scale = logistic_scale;
+  for (size_t d = 0; d < dim; d++) {
+    log_volume += log(s.factor[d * dim + d]);
+    distance += s.mode[d] * s.mode[d];
+    for (size_t e = d; e < dim; e++) {
+      trace += s.factor[d * dim + e] * s.factor[d * dim + e];
+      s.factor[d * dim + e] *= scale;
+    }
+  }
+  const double divergence = 0.5 * (trace + distance - (double)dim) - log_volume;
+  const bool usable = isfinite(divergence) && trace < 4.0 * (double)dim && divergence > j->threshold;
+  out[PROPOSAL_LOG_FACTOR] =
+      usable ? log_volume + (double)dim * (log(4 * scale) - LOG_ROOT_2PI) - 0.5 * distance : NAN;
+}
+
+#endif
