@@ -21,7 +21,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   on.exit(close_likelihood(problem$likelihood))
   prepare_start(problem)
   optimum <- search_optimum(problem)
-  curvature <- with_last_iterate(curvature_at(problem, optimum), optimum$par)
+  curvature <- with_last_iterate(curvature_at(problem, optimum), function() optimum$par)
   optimum <- diagnose(problem, optimum, curvature)
   optimum[c("last", "state", "gain")] <- NULL
   control["workers"] <- list(NULL)
@@ -45,15 +45,6 @@ check_person_weights <- function(model) {
       "`id` ", enumerate(choices$id[varying]), "."
     )
   }
-}
-
-# An error or interrupt in `expr` carries the parameters, as those in the optimiser do.
-with_last_iterate <- function(expr, par) {
-  carry <- function(condition) {
-    condition$last_iterate <- condition$last_iterate %||% par
-    signalCondition(condition)
-  }
-  withCallingHandlers(expr, error = carry, interrupt = carry)
 }
 
 #' The matrices behind the covariances

@@ -133,3 +133,29 @@ data_of_people <- function(data, people) {
   )
   data
 }
+
+#' What users may add to the utilities of any front end, and the `columns` that it needs
+#' @param nests,scale,classes As in `rum()`.
+#' @noRd
+model_layers <- function(nests = NULL, scale = NULL, classes = NULL) {
+  layers <- list(
+    nesting = as_nesting(nests), scale = if (!is.null(scale)) check_string(scale, "scale"),
+    latent = as_latent(classes)
+  )
+  layers$columns <- as.character(unique(c(
+    nest_column(layers$nesting), layers$scale, all.vars(layers$latent$membership)
+  )))
+  layers
+}
+
+#' The model with its layers and its data
+#' @param layers A result of `model_layers()`.
+#' @param rows A list as from `read_rows()`.
+#' @param table The data frame that the rows were read from.
+#' @noRd
+add_layers <- function(model, layers, rows, table) {
+  model <- add_nests(model, layers$nesting, table, rows$choices)
+  model <- add_scale(model, layers$scale, table, rows$choices)
+  model <- add_classes(model, layers$latent, table, rows$choices)
+  attach_data(model, rows, table)
+}

@@ -118,7 +118,7 @@ parameter_scale <- function(problem, slot_size) {
   map <- problem$map
   theta <- all_parameters(problem, into_bounds(problem, problem$theta[problem$free]))
   moves <- slot_jacobian(map, theta) / slot_size[map$slot]
-  usable_scale(problem, 1 / sqrt(drop(rowsum(moves^2, map$parameter))))
+  settled_scale(problem, 1 / sqrt(drop(rowsum(moves^2, map$parameter))))
 }
 
 scale_from_scores <- function(problem) {
@@ -127,10 +127,10 @@ scale_from_scores <- function(problem) {
   choices <- problem$model$data$choices
   scale <- sqrt(sum(choices$weight %||% n_situations(choices)) / diag(outer))
   # Scores are near zero for a spread near zero, however much it matters further out.
-  problem$scale <- usable_scale(problem, pmin(scale, 100 * pmax(abs(par), 1)))
+  problem$scale <- settled_scale(problem, pmin(scale, 100 * pmax(abs(par), 1)))
 }
 
-usable_scale <- function(problem, scale) {
+settled_scale <- function(problem, scale) {
   role <- problem$model$parameters$role[problem$free]
-  unname(ifelse(is.finite(scale) & scale > 0 & !role %in% c("nest", "allocation"), scale, 1))
+  usable_scale(replace(scale, role %in% c("nest", "allocation"), 1), length(role))
 }

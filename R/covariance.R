@@ -1,0 +1,118 @@
+# Covariances of the estimates, all built from the Hessian and the scores.
+
+#' Covariance of the estimates
+#'
+#' @details
+#' With `H` the Hessian of the log-likelihood and `s` the scores:
+#'
+#' | `type` | covariance |
+#' |---|---|
+#' | `"hessian"` | the inverse of `-H` |
+#' | `"robust"` | the sandwich `H^-1 B H^-1`, where `B` sums the squares of each cluster's score |
+#' | `"bhhh"` | the inverse of the sum of `weight * s s'` |
+#'
+#' The clusters are the people of `id`, or else the choice situations. No small-sample factor is
+#' applied. Fixed parameters have zero variance. Bounds and constraints that are active at the
+#' optimum are treated as holding exactly. Parameters that the data do not identify get `NA`.
+#' @param object A `"rum"` object.
+#' @param type String. The default is `"robust"` for weighted data, sampled alternatives or a
+#'   `cluster`, and `"hessian"` otherwise.
+#' @param cluster The name of a column of the data, a one-sided formula naming one, or a vector with
+#'   a value for each row of the data. With random coefficients or classes, a person must lie in one
+#'   cluster.
+#' @param ... Not used.
+#' @return A numeric matrix with a row and a column for each element of `coef(object)`.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' sqrt(diag(vcov(fit)))
+#' sqrt(diag(vcov(fit, "robust")))
+#' sqrt(diag(vcov(fit, cluster = "income")))
+#' @export
+vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...) {
+  check_fit(object, "object")
+  if (missing(type) || is.null(type)) {
+    type <- if (is.null(cluster)) default_vcov_type(object) else "robust"
+  }
+  type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
+  if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
+  meat <- if (is.null(cluster)) object$meat else clustered_meat(object, cluster)
+  over_all_parameters(object, switch(type,
+    hessian = object$covariance,
+    robust = sandwiched(object$covariance, meat),
+    bhhh = invert_information(object$bhhh, object$directions)
+  ))
+}
+
+default_vcov_type <- function(fit) {
+  plain <- is.null(fit$model$data$choices$weight) && is.null(fit$model$sample)
+  if (plain) "hessian" else "robust"
+}
+
+# Parameters without a variance stay so, and do not spoil the others.
+sandwiched <- function(bread, meat) {
+  unknown <- is.na(bread)
+  bread[unknown] <- 0
+  product <- bread %*% meat %*% bread
+  replace((product + t(product)) / 2, unknown, NA)
+}
+
+#' A matrix over the free parameters, with zeros added for the fixed ones
+#' @param fit A `"rum"` object.
+#' @noRd
+over_all_parameters <- function(fit, x) {
+  names <- names(fit$coefficients)
+  free <- !fit$model$parameters$fixed
+  all <- matrix(0, length(names), length(names), dimnames = list(names, names))
+  all[free, free] <- x
+  all
+}
+
+#' Matrix: weighted scores by the free parameters, with a row per person for mixtures and per
+#' situation otherwise
+#' @param fit A `"rum"` object.
+#' @noRd
+unit_scores <- function(fit) {
+  problem <- problem_of(fit)
+  scores <- evaluate_problem(problem, problem$par, "scores")$scores
+  colnames(scores) <- names(problem$par)
+  scores * (engine_sets(fit$model)$weight %||% 1)
+}
+
+clustered_meat <- function(fit, cluster) {
+  crossprod(rowsum(unit_scores(fit), cluster_of_units(fit, cluster), reorder = FALSE))
+}
+
+cluster_of_units <- function(fit, cluster) {
+  choices <- fit$model$data$choices
+  table <- fit$data
+  if (inherits(cluster, "formula")) cluster <- all.vars(cluster)
+  if (is.atomic(cluster) && length(cluster) == nrow(table) && length(cluster) > 1L) {
+    table <- data.frame(cluster = cluster)
+    cluster <- "cluster"
+  }
+  if (!is.character(cluster) || length(cluster) != 1L) {
+    abort("`cluster` must name one column, or have a value for each row of the data.")
+  }
+  values <- column_at(table, cluster, choices)
+  if (anyNA(values)) abort("`cluster` has missing values.")
+  unit <- situation_of_rows(choices)
+  if (is_mixture(fit$model)) unit <- person_of_situations(choices)[unit]
+  own <- values[!duplicated(unit)]
+  if (any(values != own[unit])) {
+    abort(
+      "`cluster` must be the same within each ",
+      if (is_mixture(fit$model)) "person." else "choice situation."
+    )
+  }
+  own
+}
+
+#' Integer: the parameters less the fixed ones and the equality constraints
+#' @param fit A `"rum"` object.
+#' @noRd
+degrees_of_freedom <- function(fit) {
+  table <- fit$model$parameters
+  constraints <- parse_constraints(fit$model$constraints, table$name)
+  equalities <- constraints$matrix[constraints$equality, !table$fixed, drop = FALSE]
+  sum(!table$fixed) - if (length(equalities) > 0L) qr(equalities)$rank else 0L
+}

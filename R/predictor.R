@@ -1,0 +1,116 @@
+# The primitives that forecasts and other results after the fit are built on.
+
+#' A function from parameters to a model's predictions
+#'
+#' The function takes all parameters and returns a list of `probability` and `utility`, parallel to
+#' `model$data$choices$row`, and `logsum`, by situation. Each is the mean over draws and classes.
+#' Utilities include the scale of their group. Logsums are divided by it, and so are in the units of
+#' the coefficients.
+#' @param fit A `"rum"` object.
+#' @param model The fit's model, or a result of `model_on()`.
+#' @param conditional Logical: whether the people of the fit, found by their id, get the
+#'   distribution of coefficients that their choices there imply.
+#' @param divisor Integer: the position in `model$coefs` of a coefficient by which the logsum is
+#'   divided at each draw, or 0.
+#' @noRd
+new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor = 0L) {
+  engine <- new_engine(model, fit$control$threads, differenced = FALSE)
+  map <- slot_map(model_slots(model), model$parameters$name, character())
+  plan <- if (is_simulated(model)) draw_plan(fit$draws, length(model$shapes), FALSE)
+  choices <- model$data$choices
+  person <- person_of_situations(choices)
+  past <- if (conditional && is_mixture(model)) past_choices(fit, choices)
+  function(theta = fit$coefficients) {
+    shares <- prior_probabilities(model, theta)
+    request <- list(divisor = as.integer(divisor) - 1L)
+    if (!is.null(past)) {
+      known <- past(theta)
+      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
+      request$past <- known
+    }
+    by_class <- lapply(seq_len(ncol(shares)), function(class) {
+      .Call(ffi_predict, engine, slot_values(map, theta), plan, c(request, class = class - 1L))
+    })
+    mix_predictions(by_class, shares[person, , drop = FALSE], choices)
+  }
+}
+
+mix_predictions <- function(by_class, shares, choices) {
+  if (length(by_class) == 1L) return(by_class[[1L]])
+  weighted <- lapply(seq_along(by_class), function(class) {
+    by_row <- rep.int(shares[, class], diff(choices$first_row))
+    Map(`*`, by_class[[class]], list(by_row, by_row, shares[, class]))
+  })
+  Reduce(function(a, b) Map(`+`, a, b), weighted)
+}
+
+# A function from parameters to what C needs of the fit's own people.
+past_choices <- function(fit, choices) {
+  own <- fit$model$data$choices
+  if (is.null(own$id) != is.null(choices$id)) {
+    abort("Conditional predictions need the `id` column in `newdata`.")
+  }
+  person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
+  problem <- problem_of(fit)
+  function(theta) {
+    par <- theta[problem$free]
+    slots <- problem_slots(problem, par)
+    if (!is.null(fit$centre) && !identical(theta, fit$coefficients)) centre_problem(problem, slots)
+    list(
+      person = person, shares = posterior_shares(problem, par), engine = problem$likelihood$engine,
+      slots = slots, plan = whole_plan(problem)
+    )
+  }
+}
+
+posterior_shares <- function(problem, par) {
+  if (n_classes(problem$model) == 1L) return(matrix(1, n_people(problem$model$data$choices)))
+  evaluate_problem(problem, par, "posterior")$posterior
+}
+
+# The problem's draws as one set, even when it splits them to correct for bias.
+whole_plan <- function(problem) {
+  if (!is_simulated(problem$model)) return(NULL)
+  plan <- draw_plan(problem$draws, length(problem$model$shapes), correct_bias = FALSE)
+  plan$proposal <- problem$likelihood$proposal
+  plan
+}
+
+#' Each person's posterior `mean` and mean `square` of every coefficient, as matrices
+#'
+#' In willingness-to-pay space with draws, the coefficients are the values and the scale.
+#' @param fit A `"rum"` object with random coefficients or classes.
+#' @noRd
+posterior_moments <- function(fit) {
+  problem <- problem_of(fit)
+  model <- fit$model
+  slots <- problem_slots(problem, problem$par)
+  shares <- posterior_shares(problem, problem$par)
+  per_class <- length(model$coefs) + length(kernel_slots(model)) + length(model$spreads$coef)
+  varying <- if (is_simulated(model)) seq_along(model$link)
+  total <- list(mean = 0, square = 0)
+  for (class in seq_len(ncol(shares))) {
+    fixed <- slots[(class - 1L) * per_class + seq_along(model$coefs)]
+    mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, names(model$coefs)))
+    square <- mean^2
+    if (length(varying) > 0L) {
+      both <- t(.Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L))
+      mean[, varying] <- both[, 2L * varying - 1L]
+      square[, varying] <- both[, 2L * varying]
+    }
+    total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))
+  }
+  total
+}
+
+#' Matrix, points by people: each person's log-likelihood in one class at the given points
+#' @param problem A result of `problem_of()`.
+#' @param uniform Matrix in the open unit cube, with a column for each of the model's `shapes`.
+#' @param class Integer.
+#' @noRd
+integrand_at <- function(problem, uniform, class = 1L) {
+  plan <- draw_plan(rum_draws(nrow(uniform), "mc"), ncol(uniform))
+  plan$uniform <- as.double(uniform)
+  slots <- problem_slots(problem, problem$par)
+  .Call(ffi_integrand, problem$likelihood$engine, slots, plan, as.integer(class) - 1L)
+}

@@ -1,0 +1,72 @@
+# Statistics of the fit as a whole.
+
+max_constants <- 2500L
+
+#' Named numeric: the statistics of section 5 of Bierlaire (2015)
+#' @param fit A `"rum"` object.
+#' @noRd
+fit_statistics <- function(fit) {
+  null <- null_loglik(fit$model)
+  final <- fit$loglik
+  df <- degrees_of_freedom(fit)
+  gradient <- fit$optimum$gradient
+  if (!is.null(fit$directions)) gradient <- qr.fitted(qr(fit$directions), gradient)
+  c(
+    parameters = df, null = null, constants = constants_loglik(fit), initial = initial_loglik(fit),
+    final = final, likelihood_ratio = 2 * (final - null), rho_square = 1 - final / null,
+    adjusted_rho_square = 1 - (final - df) / null, aic = 2 * (df - final),
+    bic = log(nobs.rum(fit)) * df - 2 * final, gradient_norm = sqrt(sum(gradient^2))
+  )
+}
+
+# Every available alternative equally likely. On a sample, the correction applies to this model too.
+null_loglik <- function(model) {
+  choices <- model$data$choices
+  correction <- model$data$correction %||% model$sample$correction
+  by_situation <- if (is.null(correction)) {
+    -log(diff(choices$first_row))
+  } else {
+    situation <- situation_of_rows(choices)
+    -log(rowsum(exp(correction - correction[leading_rows(choices)][situation]), situation))
+  }
+  sum((choices$weight %||% 1) * by_situation)
+}
+
+# The logit with a constant for each alternative. It reproduces the shares when all alternatives are
+# always available, and is fitted otherwise. Alternatives that nobody chose have probability 0.
+constants_loglik <- function(fit) {
+  choices <- fit$model$data$choices
+  if (!is.null(fit$model$sample)) return(NA_real_)
+  chosen <- choices$alt[leading_rows(choices)]
+  weight <- choices$weight %||% rep(1, length(chosen))
+  count <- drop(rowsum(weight, chosen))
+  count <- count[count > 0]
+  if (all(diff(choices$first_row) == length(choices$alternatives))) {
+    return(sum(count * log(count / sum(count))))
+  }
+  if (length(count) > max_constants) return(NA_real_)
+  constant <- match(choices$alt, as.integer(names(count)))
+  names <- paste0("constant", seq_along(count))
+  model <- new_model(
+    new_parameters(names, start = log(count / count[1L]), fixed = seq_along(count) == 1L),
+    stats::setNames(lapply(names, as.name), names), NULL
+  )
+  model$data <- list(
+    choices = choices, dense = list(), offset = ifelse(is.na(constant), -1e4, 0),
+    indexed = list(list(coef = ifelse(is.na(constant), -1L, constant - 1L)))
+  )
+  control <- rum_control(tol = 1e-8, threads = fit$control$threads, verbose = FALSE)
+  problem <- new_problem(model, fit$draws, control)
+  run_stage(problem, problem$theta[problem$free])$value
+}
+
+initial_loglik <- function(fit) {
+  first <- fit$optimum$iterations[1L, ]
+  if (!is_simulated(fit$model)) return(first$loglik)
+  if (nrow(fit$optimum$iterations) == 1L && first$draws == fit$draws$n) return(first$loglik)
+  fit$centre <- NULL
+  problem <- problem_of(fit)
+  start <- into_bounds(problem, fit$start[problem$free])
+  if (may_centre(fit$model, fit$draws)) centre_problem(problem, problem_slots(problem, start))
+  evaluate_problem(problem, start)$value
+}
