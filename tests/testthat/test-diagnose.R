@@ -1,0 +1,69 @@
+test_that("collinear columns are named, and only they", {
+  data <- transform(travel_mode, total = 2 * gcost - wait)
+  formula <- choice ~ gcost + travel + wait + total
+  expect_error(fit_long(formula, data), "`gcost`, `wait` and `total` are", class = "rumfit_collinear")
+  expect_equal(
+    fit_long(formula, data, fixed = c(total = 0))$loglik,
+    fit_long(choice ~ gcost + travel + wait, data)$loglik
+  )
+  expect_error(
+    fit_long(choice ~ I(alt == "car"), data), "`\\(Intercept\\):car`", class = "rumfit_collinear"
+  )
+})
+
+test_that("separation names the coefficient that diverges", {
+  data <- transform(travel_mode, hint = choice * (obs <= 5))
+  expect_warning(
+    fit <- fit_long(choice ~ gcost + hint, data), "as `hint` diverges", class = "rumfit_separation"
+  )
+  expect_false(converged(fit))
+  expect_warning(
+    fit_long(choice ~ gcost + hint, transform(data, hint = choice)), "`hint`",
+    class = "rumfit_separation"
+  )
+})
+
+test_that("an alternative that nobody chose is named with its constant", {
+  by_bus <- with(travel_mode, obs[alt == "bus" & choice == 1])
+  expect_warning(
+    fit <- fit_long(choice ~ gcost, travel_mode, subset = !obs %in% by_bus),
+    "as `\\(Intercept\\):bus` diverges. Nobody chose `bus`", class = "rumfit_separation"
+  )
+  expect_true(is.finite(summary(fit)$statistics[["constants"]]))
+})
+
+test_that("a flat direction is named, and the other errors survive", {
+  # The members of this nest are never available together.
+  data <- transform(travel_mode, av = choice == 1 | !alt %in% c("bus", "train"))
+  expect_warning(
+    fit <- fit_long(choice ~ gcost | 0, data, avail = "av", nests = list(n = c("bus", "train")),
+                    upper = c(lambda.n = Inf)),
+    "involves `lambda.n`", class = "rumfit_flat"
+  )
+  logit <- fit_long(choice ~ gcost | 0, data, avail = "av")
+  expect_equal(vcov(fit, "robust")[1, 1], vcov(logit, "robust")[1, 1], tolerance = 1e-4)
+  expect_output(print(summary(fit)), "not identified")
+})
+
+test_that("a fit that runs out of iterations warns and keeps its last iterate", {
+  for (random in list(NULL, six_normals)) {
+    expect_warning(
+      fit <- fit_long(electricity_formula, electricity, id = "id", random = random, draws = 256,
+                      control = rum_control(max_iter = 2)),
+      class = "rumfit_unconverged"
+    )
+    expect_false(converged(fit))
+    expect_identical(max(iterations(fit)$iteration), 2L)
+    again <- update(fit, start = coef(fit), control = at_start)
+    expect_equal(again$loglik, fit$loglik)
+  }
+})
+
+test_that("weights that vary within a person are refused for mixtures only", {
+  data <- transform(ragged_panel(), w = obs)
+  expect_true(converged(fit_long(choice ~ x1, data, id = "id", weights = "w")))
+  expect_error(
+    fit_long(choice ~ x1, data, id = "id", weights = "w", random = c(x1 = "n")), "vary within",
+    class = "rumfit_error"
+  )
+})
