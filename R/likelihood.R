@@ -8,9 +8,10 @@ bias_groups <- 4L
 max_person_values <- 2^27
 max_importance_dim <- 50L
 
-# The divergence of a person's posterior from the prior above which centred draws are the more
-# accurate.
-importance_threshold <- 1.5
+# The Kullback-Leibler divergence of a person's posterior from the prior above which centred Sobol'
+# points have the smaller variance. The curve follows the crossing points measured on simulated
+# panels in 2 to 20 dimensions; below its floor, plain points are already very accurate.
+importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
 
 #' @param model A model description with data.
 #' @param draws A `"rum_draws"` object.
@@ -118,7 +119,8 @@ centre_draws <- function(likelihood, slots) {
   proposal <- NULL
   centred <- 0L
   if (!is.null(slots)) {
-    threshold <- if (isTRUE(likelihood$draws$importance)) -Inf else getOption("thr", importance_threshold)
+    dim <- length(likelihood$model$shapes)
+    threshold <- if (isTRUE(likelihood$draws$importance)) -Inf else importance_threshold(dim)
     proposal <- .Call(ffi_proposals, likelihood$engine, slots, likelihood$plan, threshold)
     classes <- n_classes(likelihood$model)
     factors <- proposal[seq(1L, nrow(proposal), by = nrow(proposal) / classes), , drop = FALSE]

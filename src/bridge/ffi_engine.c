@@ -1,5 +1,5 @@
-/* Passes over the data. Each takes the list of new_engine(), the slots, and the list of draw_plan().
-   Scratch memory is R's, so an interrupt leaks nothing. */
+/* Passes over the data. Each takes the list of new_engine(), the slots, and the list of
+   draw_plan(). Scratch memory is R's, so an interrupt leaks nothing. */
 #include "bridge/ffi.h"
 #include "bridge/ffi_draws.h"
 #include "bridge/ffi_model.h"
@@ -33,13 +33,14 @@ static job job_from(const model *m, SEXP slots, SEXP plan) {
     return j;
   const point_spec spec = point_spec_from(list_get(plan, "points"));
   const R_xlen_t units = (R_xlen_t)m->sets.n_people * m->mixing.n_classes;
-  j.draws = (draw_plan){.n = list_int(plan, "n"),
-                        .seed = spec.seed,
-                        .replicate = list_int(plan, "replicate"),
-                        .independent = spec.type == POINTS_MC,
-                        .n_groups = list_int(plan, "n_groups"),
-                        .proposal = list_doubles(plan, "proposal", units * (R_xlen_t)proposal_size(m)),
-                        .cache = list_doubles(plan, "cache", -1)};
+  j.draws =
+      (draw_plan){.n = list_int(plan, "n"),
+                  .seed = spec.seed,
+                  .replicate = list_int(plan, "replicate"),
+                  .independent = spec.type == POINTS_MC,
+                  .n_groups = list_int(plan, "n_groups"),
+                  .proposal = list_doubles(plan, "proposal", units * (R_xlen_t)proposal_size(m)),
+                  .cache = list_doubles(plan, "cache", -1)};
   if (spec.dim != m->mixing.dim || j.draws.n < 1 || j.draws.n > spec.n || j.draws.n_groups < 1 ||
       j.draws.n_groups > MOST_GROUPS)
     bridge_abort("The draws do not match the model.");
@@ -200,7 +201,8 @@ SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
   return fill_columns(pass_of(TASK_INTEGRAND, &j, engine, plan), j.draws.n);
 }
 
-/* `request` has `class`, `divisor`, and perhaps `past`: a list of engine, slots, plan and person. */
+/* `request` has `class`, `divisor`, and perhaps `past`: a list of engine, slots, plan and person.
+ */
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
   const model m = model_from(engine);
   job j = job_from(&m, slots, plan), past_job;

@@ -131,8 +131,9 @@ static void gev_choose(tile *t, const nest_graph *g, const double *slot, bool gr
       gev_follow_network(t, g, -1);
     }
     for (int i = 0; i < t->n_leaves; i++)
-      BY_VEC(t->reach + i, CHOOSE(t->chosen[i].v[u] > splat(0),
-                                  g->correction ? t->correction[i].v[u] : splat(0), splat(EXCLUDED)));
+      BY_VEC(t->reach + i,
+             CHOOSE(t->chosen[i].v[u] > splat(0), g->correction ? t->correction[i].v[u] : splat(0),
+                    splat(EXCLUDED)));
     gev_follow_network(t, g, 1);
   }
   if (gradient)

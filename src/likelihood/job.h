@@ -15,8 +15,8 @@ typedef struct {
   int n;
   uint64_t seed;
   uint32_t replicate;
-  bool independent; /* the points are Monte Carlo draws */
-  int n_groups;     /* above 1: that many randomisations, from which the bias is corrected */
+  bool independent;       /* the points are Monte Carlo draws */
+  int n_groups;           /* above 1: that many randomisations, from which the bias is corrected */
   const double *proposal; /* [n_people][n_classes][proposal_size()], or NULL; see proposal.h */
   const double *cache;    /* [n_cached][n_classes][cached_size()] finished draws */
   int n_cached;
@@ -44,9 +44,9 @@ struct job {
 
   /* TASK_PREDICT, TASK_MOMENTS and TASK_INTEGRAND, for one class. */
   int class_number;
-  const job *past;        /* earlier choices to condition on, or NULL */
-  const int *past_person; /* [n_people] who each person is in `past`, or -1 */
-  int divisor;            /* the coefficient that logsums are divided by, or -1 */
+  const job *past;                        /* earlier choices to condition on, or NULL */
+  const int *past_person;                 /* [n_people] who each person is in `past`, or -1 */
+  int divisor;                            /* the coefficient that logsums are divided by, or -1 */
   double *probability, *utility, *logsum; /* [rows], [rows], [n_situations], zero at first */
   const double *uniform;                  /* [dim][draws.n] */
 

@@ -22,7 +22,8 @@ static double normalise(double *share, int n) {
   return peak + log(sum);
 }
 
-/* A class's score counts by its posterior probability; membership's is (posterior - prior) trait. */
+/* A class's score counts by its posterior probability; membership's is (posterior - prior) trait.
+ */
 static void mix_classes(const job *j, workspace *w, const batch *b, int i) {
   const model *m = j->model;
   const int n_classes = m->mixing.n_classes, n_traits = m->mixing.n_traits, size = class_slots(m);

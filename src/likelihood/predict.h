@@ -78,9 +78,9 @@ static void predict_by_draws(const job *j, workspace *w, int first_person, int l
   at->key = situation_key(j, 0, 1);
   for (int person = first_person; person < last_person; person++) {
     const bool known = j->past && j->past_person[person] >= 0;
-    const posterior p = known ? open_posterior(j->past, w->past, j->past_person[person],
-                                               j->class_number)
-                              : (posterior){prior, 0};
+    const posterior p =
+        known ? open_posterior(j->past, w->past, j->past_person[person], j->class_number)
+              : (posterior){prior, 0};
     conditional_prepare(j, w, person, j->class_number);
     for (int first = 0; first < (known ? j->past : j)->draws.n; first += BLOCK) {
       if (known) {

@@ -1,7 +1,7 @@
 /* Where a person's draws should go: a normal approximation to the posterior of the standard normal
    draws, found by a safeguarded Newton iteration.
 
-   The curvature is measured between points on either side of the mode, a standard deviation or so
+   The curvature is measured between points on either side of the mode, a standard deviation
    along each axis of the current approximation. That suits skewed and kinked posteriors better
    than the curvature at the mode, and the points fill the lanes that a single one would waste. */
 #ifndef RUMFIT_LIKELIHOOD_PROPOSAL_H
@@ -10,11 +10,12 @@
 #include "likelihood/conditional.h"
 #include "likelihood/person_draws.h"
 
-#include <stdlib.h>
-static double tune(const char *name, double fallback) { const char *s = getenv(name); return s ? atof(s) : fallback; }
-/* How far out the curvature is measured, and the logistic's scale, in standard deviations. */
-#define probe_reach tune("REACH", 1)
-#define logistic_scale tune("LSCALE", 0.6)
+/* The logistic's scale, in standard deviations of the posterior. A scale of 0.6 matches the normal
+   best. A wider one makes the integrand smoother at the faces of the cube, which helps quasi-random
+   points, but wastes more of them with each dimension. */
+static double logistic_scale(size_t dim) {
+  return 0.6 + 0.35 / sqrt((double)dim);
+}
 
 typedef struct {
   int dim;
@@ -24,10 +25,10 @@ typedef struct {
   double *curvature; /* [dim][dim] along the axes */
 } search;
 
-static double probe_coordinate(const search *s, int probe, int d, double reach) {
+static double probe_coordinate(const search *s, int probe, int d) {
   if (probe == 0 || probe > 2 * s->dim)
     return s->trial[d];
-  return s->trial[d] + (probe % 2 ? reach : -reach) * s->factor[d * s->dim + (probe - 1) / 2];
+  return s->trial[d] + (probe % 2 ? 1 : -1) * s->factor[d * s->dim + (probe - 1) / 2];
 }
 
 /* Fills s->gradient, and returns the log posterior at s->trial. */
@@ -35,11 +36,10 @@ static double probe_posterior(const model *m, workspace *w, const search *s) {
   const mixing_spec *mix = &m->mixing;
   lanes *at = &w->at;
   const int dim = s->dim;
-  const double reach = probe_reach;
   double value = 0;
   for (int first = 0; first <= 2 * dim; first += BLOCK) {
     for (int d = 0; d < dim; d++) {
-      BY_LANE(at->z + d, probe_coordinate(s, first + i, d, reach));
+      BY_LANE(at->z + d, probe_coordinate(s, first + i, d));
       shape_from_normal(at->z + d, (draw_shape)mix->shape[d]);
     }
     conditional_likelihood(m, w, true);
@@ -49,9 +49,10 @@ static double probe_posterior(const model *m, workspace *w, const search *s) {
       double *gradient = s->gradient + (size_t)(first + i) * dim;
       memset(gradient, 0, sizeof(double) * dim);
       for (int e = 0; e < mix->n_spreads; e++)
-        gradient[mix->spread_dim[e]] += spreads_of(m, at)[e] * at->gain[mix->spread_coef[e]].lane[i];
+        gradient[mix->spread_dim[e]] +=
+            spreads_of(m, at)[e] * at->gain[mix->spread_coef[e]].lane[i];
       for (int d = 0; d < dim; d++) {
-        const double z = probe_coordinate(s, first + i, d, reach);
+        const double z = probe_coordinate(s, first + i, d);
         gradient[d] = gradient[d] * shape_rate(z, at->z[d].lane[i], (draw_shape)mix->shape[d]) - z;
       }
     }
@@ -80,10 +81,9 @@ static double axis_difference(const search *s, int axis, int moved) {
 static double whiten(const search *s) {
   const int dim = s->dim;
   double *lower = s->curvature, change = 0;
-  const double reach = probe_reach;
   for (int i = 0; i < dim; i++) {
     for (int k = 0; k <= i; k++) {
-      double entry = (axis_difference(s, i, k) + axis_difference(s, k, i)) / (4 * reach);
+      double entry = (axis_difference(s, i, k) + axis_difference(s, k, i)) / 4;
       change = fmax(change, fabs(entry - (i == k)));
       for (int l = 0; l < k; l++)
         entry -= lower[i * dim + l] * lower[k * dim + l];
@@ -154,7 +154,7 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
   find_mode(m, w, &s);
 
   double log_volume = 0, distance = 0, trace = 0;
-  const double scale = logistic_scale;
+  const double scale = logistic_scale(dim);
   for (size_t d = 0; d < dim; d++) {
     log_volume += log(s.factor[d * dim + d]);
     distance += s.mode[d] * s.mode[d];
@@ -164,7 +164,8 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
     }
   }
   const double divergence = 0.5 * (trace + distance - (double)dim) - log_volume;
-  const bool usable = isfinite(divergence) && trace < 4.0 * (double)dim && divergence > j->threshold;
+  const bool usable =
+      isfinite(divergence) && trace < 4.0 * (double)dim && divergence > j->threshold;
   out[PROPOSAL_LOG_FACTOR] =
       usable ? log_volume + (double)dim * (log(4 * scale) - LOG_ROOT_2PI) - 0.5 * distance : NAN;
 }

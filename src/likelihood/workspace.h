@@ -13,11 +13,11 @@ typedef struct {
   block scale, scale_slope;
   block log_p; /* of the choice; after tile_predict(), the logsum */
   int n_leaves;
-  int *place;             /* [rows of the tile] */
-  block *value, *slope;   /* [places] utility, and the derivative of log_p by it */
-  block *kernel_slope;    /* [kernel slots] */
+  int *place;              /* [rows of the tile] */
+  block *value, *slope;    /* [places] utility, and the derivative of log_p by it */
+  block *kernel_slope;     /* [kernel slots] */
   int *count, *first_leaf; /* [groups], [groups + 1] */
-  int *first_link;        /* [nests + 1] a link is an edge of the graph, to one place */
+  int *first_link;         /* [nests + 1] a link is an edge of the graph, to one place */
   int *link_child, *link_offset;
   block *chosen, *reach;                /* [places] */
   block *log_expansion, *correction;    /* [leaves] */

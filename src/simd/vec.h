@@ -43,8 +43,12 @@ typedef union {
 #define EACH_VEC(u) UNROLLED for (int u = 0; (u) < VECS; (u)++)
 
 /* Set the block at `to` from an expression in the vector number u, or in the lane number i. */
-#define BY_VEC(to, expression) EACH_VEC (u) (to)->v[u] = (expression)
-#define BY_LANE(to, expression) for (int i = 0; i < BLOCK; i++) (to)->lane[i] = (expression)
+#define BY_VEC(to, expression)                                                                     \
+  EACH_VEC (u)                                                                                     \
+  (to)->v[u] = (expression)
+#define BY_LANE(to, expression)                                                                    \
+  for (int i = 0; i < BLOCK; i++)                                                                  \
+  (to)->lane[i] = (expression)
 
 INLINE vec splat(double x) {
   return x - (vec){0};

@@ -1,0 +1,30 @@
+# What the benchmarks share.
+
+source(system.file("bench", "designs.R", package = "rumfit"))
+
+# The most memory that this process has held; known on Linux only.
+peak_megabytes <- function() {
+  if (!file.exists("/proc/self/status")) return(NA)
+  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  round(as.numeric(gsub("[^0-9]", "", line)) / 1024)
+}
+
+median_seconds <- function(run, times = 5) {
+  stats::median(vapply(seq_len(times), function(i) {
+    began <- Sys.time()
+    run()
+    as.numeric(Sys.time() - began, units = "secs")
+  }, 0))
+}
+
+attributes_of <- function(data) setdiff(names(data), c("id", "obs", "alt", "choice", "nest"))
+
+# The model of a design: all its attributes without constants, each normal if `mixed`.
+fit_design <- function(data, mixed = TRUE, ...) {
+  names <- attributes_of(data)
+  rumfit::rum(
+    stats::as.formula(paste("choice ~", paste(names, collapse = " + "), "| 0")), data,
+    obs = "obs", alt = "alt", id = if (mixed) "id",
+    random = if (mixed) stats::setNames(rep("normal", length(names)), names), ...
+  )
+}
