@@ -49,17 +49,3 @@ iteration_table <- function(rows) {
     draws = as.integer(figures[3L, ]), step = figures[4L, ], seconds = figures[5L, ]
   ))
 }
-
-#' One optimum from two runs, the second of which started where the first ended
-#' @param first,second Results of `maximize()`.
-#' @noRd
-join_runs <- function(first, second) {
-  done <- first$iterations[nrow(first$iterations), ]
-  later <- second$iterations[-1L, ]
-  later$iteration <- later$iteration + done$iteration
-  later$seconds <- later$seconds + done$seconds
-  second$iterations <- rbind(first$iterations, later, make.row.names = FALSE)
-  second$hessians <- c(first$hessians, second$hessians[-1L])
-  second$n_evaluations <- first$n_evaluations + second$n_evaluations
-  second
-}

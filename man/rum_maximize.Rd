@@ -52,7 +52,7 @@ A list of class \code{"rum_maximum"}, with methods for \code{print()}, \code{sum
 }
 \description{
 Runs the optimisers of \code{\link[=rum_control]{rum_control()}} on a function written in R. Parameters may be in any
-units: their typical sizes are measured at the start.
+units: their typical sizes are measured from \code{fn}.
 }
 \details{
 \code{fn} may return \code{NaN} or \code{-Inf} where it is undefined, and the step is then shortened. It is

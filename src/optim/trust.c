@@ -123,9 +123,10 @@ static bool iterate(trust *t) {
   update_radius(t, ratio, length);
   model_judge(&t->model, ratio < POOR || (interior && ratio > TIMID));
   if (success) {
+    /* Over a tiny step, a change of draws makes most of the change in the gradient. */
     const bool comparable =
         run->trial->n_draws == run->current->n_draws ||
-        t->gain > fmax(schedule_error(run->current), schedule_error(run->trial));
+        t->gain > 0.1 * fmax(schedule_error(run->current), schedule_error(run->trial));
     run_accept(run);
     model_advance(&t->model, run, t->gain, comparable);
   }
@@ -148,9 +149,11 @@ static bool raise_draws(trust *t) {
   return true;
 }
 
-/* The paper's test (A.1): the relative gradient is under a tenth of the error per observation. */
+/* The paper's test (A.1): the relative gradient is under a tenth of the error per observation.
+   The paper's gradient is relative to the value even where that exceeds the observations. */
 static bool is_within_noise(const optim_run *run) {
-  const double error = schedule_error(run->current) / run->problem->n_obs;
+  const double n_obs = run->problem->n_obs, size = fmax(fabs(run->current->value) / n_obs, 1);
+  const double error = size * schedule_error(run->current) / n_obs;
   return run->control->method != METHOD_AUTO && run->control->criterion == CRITERION_RELATIVE &&
          run->relative_gradient <= fmin(0.1 * error, 1e-3);
 }
