@@ -94,8 +94,8 @@ logit_engine <- function(engine, model) {
 #' @noRd
 hessian_cost <- function(engine, draws) {
   mixing <- engine$mixing
-  if (!engine$fused || mixing$n_classes > 1L) return(NA_real_)
-  if (!mixing$simulated) return(1.5 + engine$utility$n_dense / 20)
+  if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
+  if (!mixing$simulated) return(2.5 - engine$fused + engine$utility$n_dense / 20)
   pairs <- choose(engine$utility$n_coefs + 1, 2)
   too_large <- pairs > 5000 || pairs * engine$limits[2L] > 2e7
   if (too_large || draws$correct_bias) NA_real_ else 1.5 + pairs / (length(mixing$link) + 8)

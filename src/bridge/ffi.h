@@ -16,6 +16,7 @@ SEXP ffi_simd_level(void);
 
 /* ffi_model.c */
 SEXP ffi_engine_limits(SEXP engine);
+SEXP ffi_has_hessian(SEXP engine);
 SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
 SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads);
 

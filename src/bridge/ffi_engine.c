@@ -121,8 +121,7 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
   j.hessian = wants(want, "hessian");
   j.outer = wants(want, "meat") ? OUTER_MEAT : wants(want, "bhhh") ? OUTER_BHHH : OUTER_NONE;
   j.gradient = j.hessian || j.outer || wants(want, "gradient") || wants(want, "scores");
-  const bool panel = n_people != m.sets.n_situations && !m.mixing.simulated;
-  if (j.hessian && (!m.fused || m.mixing.n_classes > 1 || j.draws.n_groups > 1 || panel))
+  if (j.hessian && (!has_analytic_hessian(&m) || j.draws.n_groups > 1))
     bridge_abort("This model has no analytic Hessian.");
 
   const char *names[] = {"value",   "variance", "gradient", j.outer == OUTER_MEAT ? "meat" : "bhhh",

@@ -208,3 +208,8 @@ SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels) {
   UNPROTECT(1);
   return result;
 }
+
+SEXP ffi_has_hessian(SEXP engine) {
+  const model m = model_from(engine);
+  return Rf_ScalarLogical(has_analytic_hessian(&m));
+}

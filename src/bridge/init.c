@@ -19,6 +19,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_threads, 1),
     ENTRY(ffi_simd_level, 0),
     ENTRY(ffi_engine_limits, 1),
+    ENTRY(ffi_has_hessian, 1),
     ENTRY(ffi_number_within, 3),
     ENTRY(ffi_pack, 5),
     ENTRY(ffi_evaluate, 4),

@@ -26,22 +26,18 @@ static void conditional_prepare(const job *j, workspace *w, int person, int clas
   at->first_draw = -1;
   if (m->utility.tape.n_programs > 0)
     return;
-  if (!has_fixed_coefs(m) && !m->utility.offset) {
-    memset(at->base, 0, sizeof(double) * at->n_rows);
-    return;
-  }
   linear_prepare(m, w, at->slot, m->mixing.n_varying);
-  double *base = at->base;
-  for (int t = at->first_situation; t < last; t++) {
+  for (int t = at->first_situation, r = 0; t < last; t++) {
     linear_utilities(m, w, at->slot, t);
-    for (int i = skipped; i < rows_in(m, t); i++)
-      *base++ = w->row_value[i] - (skipped ? w->row_value[0] : 0);
+    for (int i = skipped; i < rows_in(m, t); i++, r++) {
+      at->base[r] = w->row_value[i] - (skipped ? w->row_value[0] : 0);
+      at->binary_base[r] = at->base[r] * LOG2_E;
+    }
   }
 }
 
-/* Sets the coefficients from at->z, and the utilities if they are linear. */
+/* Sets the utilities from the coefficients, if they are linear. */
 INLINE void conditional_utilities(const model *m, lanes *at) {
-  coefficients_from_draws(m, at);
   if (m->utility.tape.n_programs == 0) {
     const matrix_view x = {packed_x(m, at->first_situation), m->utility.n_dense, 1};
     combine(at->utility, at->n_rows, x, at->coef, m->mixing.n_varying, at->base);
@@ -75,6 +71,7 @@ static void general_choose(const model *m, workspace *w, bool gradient) {
   tile *t = &w->tile;
   lanes *at = &w->at;
   const utility_tape *tape = &m->utility.tape;
+  conditional_utilities(m, at);
   at->in_logs = true;
   block_fill(&at->like, 0);
   blocks_clear(t->kernel_slope, m->kernel.n_slots);
@@ -104,7 +101,7 @@ static void general_choose(const model *m, workspace *w, bool gradient) {
    by the indices, at->slope by linear utilities, and the tile's kernel_slope. */
 static void conditional_likelihood(const model *m, workspace *w, bool gradient) {
   lanes *at = &w->at;
-  conditional_utilities(m, at);
+  coefficients_from_draws(m, at);
   if (!m->fused)
     general_choose(m, w, gradient);
   else if (gradient)

@@ -5,6 +5,7 @@
 #include "likelihood/linear.h"
 #include "likelihood/tape.h"
 #include "likelihood/tile.h"
+#include "likelihood/tree_hessian.h"
 
 static void exact_prepare(const model *m, workspace *w, const double *slot) {
   if (m->utility.tape.n_programs == 0)
@@ -122,7 +123,10 @@ static void exact_likelihoods(const job *j, workspace *w, const double *slot, in
       if (j->gradient)
         add_lane_score(m, w, first, s, score + person * layout.stride);
     }
-    if (j->hessian)
+    if (j->hessian && !m->fused)
+      add_tree_hessian(m, w, slot + m->utility.n_coefs, first, n_lanes, layout.stride,
+                       sums + layout.hessian);
+    else if (j->hessian)
       add_logit_hessian(m, w, first, n_lanes, score + (first - bound[0]) * layout.stride,
                         layout.stride, sums + layout.hessian);
   }

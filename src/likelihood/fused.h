@@ -5,39 +5,50 @@
 
 #include "likelihood/workspace.h"
 #include "simd/elementary.h"
+#include "simd/matrix.h"
 
-/* One situation with any utilities: subtracts the log of its denominator from `log_like`. */
-static void fused_carefully(const block *utility, int n, block *slope, block *log_like) {
+/* One situation, the `n` rows from `first`, with utilities of any size: sets its slopes, and
+   subtracts the log of its denominator from at->like. */
+__attribute__((noinline)) static void fused_carefully(lanes *at, matrix_view x, int n_varying,
+                                                      size_t first, int n) {
+  block *row = at->slope + first;
+  x.at += first * x.row_step;
+  combine(row, n, x, at->coef, n_varying, at->base + first);
   EACH_VEC (u) {
     vec peak = splat(0);
     for (int i = 0; i < n; i++)
-      peak = vec_max(utility[i].v[u], peak);
+      peak = vec_max(row[i].v[u], peak);
     vec sum = vec_exp(-peak);
     for (int i = 0; i < n; i++)
-      sum += slope[i].v[u] = vec_exp(utility[i].v[u] - peak);
+      sum += row[i].v[u] = vec_exp(row[i].v[u] - peak);
     for (int i = 0; i < n; i++)
-      slope[i].v[u] /= -sum;
-    log_like->v[u] -= peak + vec_log(sum);
+      row[i].v[u] /= -sum;
+    at->like.v[u] -= peak + vec_log(sum);
   }
 }
 
-/* Sets at->like, and with `gradient` at->slope, from at->utility. */
+/* Sets at->like, and with `gradient` at->slope, from at->coef. Utilities are in base 2 here, and
+   are replaced by their slopes, so that a person's rows stay in the first-level cache. */
 INLINE void fused_choose(const model *m, lanes *at, const bool gradient) {
-  const block *utility = at->utility;
-  block *slope = at->slope, product;
+  const int n_varying = m->mixing.n_varying;
+  const matrix_view x = {packed_x(m, at->first_situation), m->utility.n_dense, 1};
+  for (int k = 0; k < n_varying; k++)
+    BY_VEC(at->gain + k, at->coef[k].v[u] * LOG2_E);
+  combine(at->slope, at->n_rows, x, at->gain, n_varying, at->binary_base);
+  block *row = at->slope, product;
   block_fill(&product, 1);
-  block_fill(&at->like, 0);
   at->in_logs = false;
-  for (int t = at->first_situation; t < at->first_situation + at->n_situations; t++) {
-    const int n = rows_in(m, t) - 1;
+  const int *bound = m->sets.first_row + at->first_situation, *end = bound + at->n_situations;
+  for (; bound < end; bound++) {
+    const int n = bound[1] - bound[0] - 1;
     block sum, grown;
     block_fill(&sum, 1);
     for (int i = 0; i < n; i++) {
       EACH_VEC (u) {
-        const vec term = vec_exp(utility[i].v[u]);
+        const vec term = vec_exp2(row[i].v[u]);
         sum.v[u] += term;
         if (gradient)
-          slope[i].v[u] = term;
+          row[i].v[u] = term;
       }
     }
     BY_VEC(&grown, product.v[u] * sum.v[u]);
@@ -46,16 +57,15 @@ INLINE void fused_choose(const model *m, lanes *at, const bool gradient) {
       if (gradient) {
         BY_VEC(&sum, -1 / sum.v[u]);
         for (int i = 0; i < n; i++)
-          BY_VEC(slope + i, slope[i].v[u] * sum.v[u]);
+          BY_VEC(row + i, row[i].v[u] * sum.v[u]);
       }
     } else {
+      BY_VEC(&at->like, (at->in_logs ? at->like.v[u] : splat(0)) - vec_log(product.v[u]));
       at->in_logs = true;
-      BY_VEC(&at->like, at->like.v[u] - vec_log(product.v[u]));
       block_fill(&product, 1);
-      fused_carefully(utility, n, slope, &at->like);
+      fused_carefully(at, x, n_varying, row - at->slope, n);
     }
-    utility += n;
-    slope += n;
+    row += n;
   }
   if (at->in_logs)
     BY_VEC(&at->like, at->like.v[u] - vec_log(product.v[u]));

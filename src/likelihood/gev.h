@@ -112,6 +112,7 @@ static void gev_fall(tile *t, const nest_graph *g, const double *slot) {
       }
     }
     EACH_VEC (u) {
+      t->logsum_slope[m].v[u] = by_logsum.v[u];
       t->kernel_slope[g->inward[m]].v[u] += by_inward.v[u];
       t->kernel_slope[g->outward[m]].v[u] += own->v[u] * t->logsum[m].v[u];
     }

@@ -140,6 +140,15 @@ static inline int all_slots(const model *m) {
   return m->mixing.n_classes * (class_slots(m) + m->mixing.n_traits);
 }
 
+static inline bool has_analytic_hessian(const model *m) {
+  const kernel_spec *kernel = &m->kernel;
+  if (m->mixing.n_classes > 1 || m->mixing.simulated)
+    return m->mixing.n_classes == 1 && m->fused;
+  const bool plain_tree = kernel->kind == KERNEL_GEV && kernel->graph.tree && !kernel->scale &&
+                          !kernel->graph.log_expansion && m->utility.tape.n_programs == 0;
+  return (m->fused || plain_tree) && m->sets.n_people == m->sets.n_situations;
+}
+
 static inline int rows_in(const model *m, int situation) {
   return m->sets.first_row[situation + 1] - m->sets.first_row[situation];
 }

@@ -53,6 +53,7 @@ static void predict_block(const job *j, workspace *w) {
   const model *m = j->model;
   const lanes *at = &w->at;
   tile *t = &w->tile;
+  coefficients_from_draws(m, &w->at);
   conditional_utilities(m, &w->at);
   block money = at->weight;
   if (j->divisor >= 0)

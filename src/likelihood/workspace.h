@@ -5,8 +5,8 @@
 #include "likelihood/job.h"
 #include "simd/vec.h"
 
-/* People handled together, and situations whose mean attributes are held together. */
-enum { BATCH = WIDEST_BLOCK, MEANS_AT_ONCE = 8 };
+/* People handled together; and how many vectors wait before their outer products are added. */
+enum { BATCH = WIDEST_BLOCK, MEANS_AT_ONCE = 8, SQUARES_AT_ONCE = 48 };
 
 /* What a choice kernel works on; see tile.h. A place is a leaf, or n_leaves + a nest. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
   int *link_child, *link_offset;
   block *chosen, *reach;                /* [places] */
   block *log_expansion, *correction;    /* [leaves] */
-  block *logsum;                        /* [nests] */
+  block *logsum, *logsum_slope;         /* [nests] */
   block *term, *share, *flow, *portion; /* [links] */
 } tile;
 
@@ -37,6 +37,7 @@ typedef struct {
   block *index, *own, *coef;                         /* [n_varying] see coefficients.h */
   block *gain;                                       /* [n_varying] d log like / d coef */
   double *base;                                      /* [n_rows] utility of fixed coefficients */
+  double *binary_base;                               /* the same times log2(e) */
   block *utility, *slope;                            /* [n_rows] */
 } lanes;
 
@@ -46,11 +47,18 @@ typedef struct {
   block *mean, *total, *pair;
 } curvature_space;
 
+/* See tree_hessian.h. Vectors over the slots are rows of layout_of().stride. */
+typedef struct {
+  double *gradient, *cross; /* a row per place, and per kernel slot */
+  double *square, *weight;  /* rows whose weighted outer products are to be added */
+} tree_space;
+
 typedef struct workspace workspace;
 struct workspace {
   tile tile;
   lanes at;
   curvature_space curvature;
+  tree_space tree;
   block *tape_value, *tape_slope; /* [instructions] */
   block *tape_coef, *tape_gain;   /* [n_coefs], without draws */
   int *tape_row;                  /* [programs][BLOCK] each lane's row, or -1 */
@@ -94,6 +102,7 @@ static void lay_tile(arena *a, const model *m, tile *t) {
   TAKE(t->count, g->n_groups), TAKE(t->first_leaf, g->n_groups + 1);
   TAKE(t->first_link, g->n_nests + 1), TAKE(t->link_child, links), TAKE(t->link_offset, links);
   TAKE(t->chosen, places), TAKE(t->reach, places), TAKE(t->logsum, g->n_nests);
+  TAKE(t->logsum_slope, g->n_nests);
   TAKE(t->log_expansion, m->most.leaves), TAKE(t->correction, m->most.leaves);
   TAKE(t->term, links), TAKE(t->share, links), TAKE(t->flow, links), TAKE(t->portion, links);
 }
@@ -106,7 +115,8 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   at->coef = at->own;
   if (m->mixing.multiplier >= 0)
     TAKE(at->coef, n_varying);
-  TAKE(at->base, rows), TAKE(at->utility, rows), TAKE(at->slope, rows);
+  TAKE(at->base, rows), TAKE(at->binary_base, rows);
+  TAKE(at->utility, rows), TAKE(at->slope, rows);
   /* The extra block keeps the dimensions out of each other's cache sets. */
   w->uniform_stride = padded(j->draws.n, WIDEST_BLOCK) + WIDEST_BLOCK;
   TAKE(w->uniform, dim * w->uniform_stride);
@@ -121,12 +131,23 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   }
 }
 
+static void lay_tree(arena *a, const job *j, tree_space *s) {
+  const model *m = j->model;
+  const size_t stride = layout_of(j).stride, n_nests = m->kernel.graph.n_nests;
+  const size_t squares = SQUARES_AT_ONCE + m->most.rows + 2 * n_nests;
+  TAKE(s->gradient, (m->most.leaves + n_nests) * stride),
+      TAKE(s->cross, m->kernel.n_slots * stride);
+  TAKE(s->square, squares * stride), TAKE(s->weight, squares);
+}
+
 static workspace *lay(arena *a, const job *j) {
   const model *m = j->model;
   workspace *home = take(a, 1, sizeof(workspace)), w = {0};
   lay_tile(a, m, &w.tile);
   if (m->mixing.simulated)
     lay_simulation(a, j, &w);
+  else if (j->hessian && !m->fused)
+    lay_tree(a, j, &w.tree);
   const utility_tape *tape = &m->utility.tape;
   if (tape->n_programs > 0) {
     TAKE(w.tape_value, tape->first[tape->n_programs]);

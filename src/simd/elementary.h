@@ -1,4 +1,4 @@
-/* exp and log on vectors, to a few units in the last place. */
+/* exp and log on vectors, to about 14 digits. */
 #ifndef RUMFIT_SIMD_ELEMENTARY_H
 #define RUMFIT_SIMD_ELEMENTARY_H
 
@@ -14,14 +14,10 @@ INLINE vec polynomial(vec x, const double *coefficient, int degree) {
   return y;
 }
 
-static const double exp_series[] = {
-    1.0,        1.0,         1.0 / 2,      1.0 / 6,       1.0 / 24,       1.0 / 120,      1.0 / 720,
-    1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600};
-
-/* exp(x) = 2^k exp(x - k log 2). Adding a large constant rounds k and leaves it in the low bits.
-   The result is exactly 0 below -700, which masks absent alternatives and avoids subnormal
-   numbers. Above 709 it is at least 1e307, or NaN. */
-INLINE vec vec_exp(vec x) {
+/* 2^x = 2^k 2^(x - k). Adding a large constant rounds k and leaves it in the low bits. The
+   polynomials interpolate (2^r - 1) / r at Chebyshev nodes. Very negative x gives 0 or next to it;
+   above 1,023 the result is at least 1e307, or NaN. */
+INLINE vec vec_exp2(vec x) {
 #if LANES == 8
   /* k is a multiple of 1/16, and these are the powers 2^(i/16). */
   const vec low = {1.0,
@@ -34,16 +30,36 @@ INLINE vec vec_exp(vec x) {
                    1.3542555469368927};
   const vec high = {1.4142135623730951, 1.4768261459394993, 1.5422108254079407, 1.6104903319492543,
                     1.681792830507429,  1.7562521603732995, 1.8340080864093424, 1.9152065613971474};
-  const vec rounded = x * LOG2_E + 0x1.8p48, k = rounded - 0x1.8p48;
+  static const double series[] = {1,
+                                  0.69314718055994529,
+                                  0.24022650691319,
+                                  0.055504108660625287,
+                                  0.0096183171453106692,
+                                  0.0013333739117519596};
+  const vec rounded = x + 0x1.8p48, k = rounded - 0x1.8p48;
   const vec power = _mm512_permutex2var_pd(low, (__m512i)rounded, high);
-  const __mmask8 live = _mm512_cmp_pd_mask(x, splat(-700), _CMP_NLT_UQ);
-  return _mm512_maskz_scalef_pd(live, power * polynomial(x - k * LOG_2, exp_series, 6), k);
+  return _mm512_scalef_pd(power * polynomial(x - k, series, 5), k);
 #else
-  const vec capped = vec_min(splat(709), x);
-  const vec rounded = capped * LOG2_E + (0x1.8p52 + 1023), k = rounded - (0x1.8p52 + 1023);
-  const vec y = (vec)((vec_bits)rounded << 52) * polynomial(capped - k * LOG_2, exp_series, 12);
-  return (vec)((vec_bits)y & ~(vec_bits)(x < splat(-700)));
+  static const double series[] = {1,
+                                  0.69314718055994617,
+                                  0.24022650695910061,
+                                  0.055504108664650609,
+                                  0.0096181291076105919,
+                                  0.0013333558201064982,
+                                  0.00015403530451188038,
+                                  1.5252672755451146e-05,
+                                  1.3215431857262289e-06,
+                                  1.020593723575726e-07,
+                                  7.0752617425370363e-09};
+  const vec capped = vec_max(splat(-1023), vec_min(splat(1023), x));
+  const vec rounded = capped + (0x1.8p52 + 1023), k = rounded - (0x1.8p52 + 1023);
+  return (vec)((vec_bits)rounded << 52) * polynomial(capped - k, series, 10);
 #endif
+}
+
+/* Exactly 0 below -700, which masks absent alternatives. */
+INLINE vec vec_exp(vec x) {
+  return CHOOSE(x < splat(-700), splat(0), vec_exp2(x * LOG2_E));
 }
 
 /* For positive, normal x; NaN for NaN and infinity. With x = 2^k m and m within a factor sqrt(2)

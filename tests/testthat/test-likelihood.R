@@ -114,6 +114,9 @@ test_that("three levels with scales and a random coefficient equal plain R", {
   start <- c(beta, lambda.outer = 0.7, lambda.inner = 0.4, scale.b = 1.5, scale.c = 0.6)
   expected <- exact_likelihoods(panel, function(rows) linear_in_x(rows, beta), shares)
   expect_likelihood(expected, start, nests = nests, scale = "group")
+  unscaled <- evaluated(start[1:5], formula = choice ~ x1 + x2 + x3, nests = nests, weights = "w")
+  expect_identical(unscaled$hessian_kind, "analytic")
+  on_every_path(expect_derivatives(unscaled))
   expected <- mixed_likelihoods(panel, function(rows, u) {
     linear_in_x(rows, beta + c(0, 0.5 * qnorm(u), 0))
   }, 5, 1, shares)
