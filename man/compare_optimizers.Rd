@@ -32,7 +32,8 @@ A run that does not converge is shown as such, without a warning.
 }
 \examples{
 fit <- rum(choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt")
-comparison <- compare_optimizers(fit, "newton", "bhhh", gsm = rum_control("dfp", step = "golden"))
+golden <- rum_control("dfp", step = "golden")
+comparison <- compare_optimizers(fit, "newton", "bhhh", "DFP-GSM" = golden)
 comparison
 plot(comparison)
 }

@@ -1,7 +1,8 @@
 # The optimisers: the comparison in Figure 1 of Bastin, Cirillo and Toint (2006), and the default
 # method from random starts. Run with: Rscript inst/bench/optimisers.R [figure] [starts]
 library(rumfit)
-source(system.file("bench", "designs.R", package = "rumfit"))
+designs <- new.env()
+source(system.file("bench", "designs.R", package = "rumfit"), local = designs)
 options(width = 120)
 
 parts <- commandArgs(trailingOnly = TRUE)
@@ -21,7 +22,7 @@ paper_figure <- function(n_vars, repeats = 3) {
   variables <- paste0("x", seq_len(n_vars))
   fit <- rum(
     as.formula(paste("choice ~", paste(variables, collapse = " + "), "| 0")),
-    bastin(n_vars = n_vars), obs = "obs", alt = "alt", id = "id",
+    designs$bastin(n_vars = n_vars), obs = "obs", alt = "alt", id = "id",
     random = setNames(rep("normal", n_vars), variables),
     draws = rum_draws(2000, "mc", importance = FALSE), control = rum_control(threads = 2)
   )

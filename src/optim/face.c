@@ -76,12 +76,30 @@ void face_restrict(const face *f, double *x) {
     dense_zero(n, x);
 }
 
+/* The only coordinate that q involves, as for a bound, or -1. */
+static int sole_coordinate(int n, const double *q) {
+  int found = -1;
+  for (int i = 0; i < n; i++) {
+    if (q[i] != 0 && found >= 0)
+      return -1;
+    if (q[i] != 0)
+      found = i;
+  }
+  return found;
+}
+
 void face_restrict_matrix(const face *f, double *b) {
   const int n = f->problem->n;
   const double bound = f->size > 0 ? dense_bound(n, b) : 0, filler = bound > 0 ? bound / n : 1;
   for (int k = 0; k < f->size; k++) {
     /* (I - qq') B (I - qq') + filler qq' */
     const double *q = f->basis + cell(n, 0, k);
+    const int j = sole_coordinate(n, q);
+    if (j >= 0) {
+      for (int i = 0; i < n; i++)
+        b[cell(n, i, j)] = b[cell(n, j, i)] = i == j ? filler : 0;
+      continue;
+    }
     dense_times(n, b, q, f->residual);
     const double along = dense_dot(n, q, f->residual);
     dense_add_outer(n, -1, q, f->residual, b);
