@@ -157,19 +157,6 @@ written_edges <- function(members, nest, depth) {
   do.call(rbind, c(list(own), Map(written_edges, members[inner], names(members)[inner], depth + 1L)))
 }
 
-as_labels <- function(x) {
-  if (is.double(x)) format(x, scientific = FALSE, trim = TRUE, digits = 15L, drop0trailing = TRUE) else as.character(x)
-}
-
-#' A column's values as labels
-#' @param values A vector.
-#' @return A list of the sorted `levels` that occur, and each value's `index` among them.
-#' @noRd
-label_values <- function(values) {
-  distinct <- sort(unique(values), method = "radix")
-  list(levels = as_labels(distinct), index = match(values, distinct))
-}
-
 add_column_nests <- function(model, nesting, table, choices) {
   nest <- label_values(column_at(table, nesting$x, choices))
   if (length(nest$levels) == 1L) abort_single_nest(nest$levels)

@@ -5,6 +5,12 @@
 #include <Rinternals.h>
 
 /* ffi_choices.c */
+SEXP ffi_find_runs(SEXP row, SEXP id, SEXP obs, SEXP alt);
+SEXP ffi_count_flags(SEXP sets, SEXP flag);
+SEXP ffi_count_ties(SEXP sets, SEXP x);
+SEXP ffi_varies_within(SEXP sets, SEXP x);
+SEXP ffi_move_to_front(SEXP sets, SEXP flag);
+SEXP ffi_all_finite(SEXP x);
 
 /* ffi_draws.c */
 SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);

@@ -10,6 +10,12 @@
 
 static const R_CallMethodDef entries[] = {
     /* choices */
+    ENTRY(ffi_find_runs, 4),
+    ENTRY(ffi_count_flags, 2),
+    ENTRY(ffi_count_ties, 2),
+    ENTRY(ffi_varies_within, 2),
+    ENTRY(ffi_move_to_front, 2),
+    ENTRY(ffi_all_finite, 1),
 
     /* draws */
     ENTRY(ffi_points, 4),

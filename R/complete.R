@@ -1,0 +1,85 @@
+# The situations that have all their values.
+
+#' Reads the variables, dropping each situation with a missing value in an available alternative
+#' @param spec As from `read_long()`; before the fit it has no `kinds`.
+#' @param table A result of `as_table()`.
+#' @param layout A result of `read_layout()`.
+#' @param needed Named list of further vectors, over long rows, that must not be missing.
+#' @param on_missing Function of a phrase that says what is missing where.
+#' @return A list of the remaining `sets`; `rows`, the table rows they use or `NULL` for all; the
+#'   results of `read_variable()` as `variables`; and each long row's `weight`.
+#' @noRd
+read_complete <- function(spec, table, layout, needed, on_missing) {
+  sets <- layout$sets
+  names <- names(spec$calls)
+  repeat {
+    rows <- table_rows(layout, sets, table$n)
+    variables <- lapply(stats::setNames(nm = names), function(name) {
+      read_variable(spec$calls[[name]], name, table, rows, spec$env, spec$kinds[[name]])
+    })
+    weight <- read_weights(table, layout$roles$weights, rows)
+    values <- lapply(c(lapply(variables, `[[`, "value"), weight), take_rows, layout$source)
+    flawed <- Filter(Negate(is_flawless), c(values, needed))
+    gaps <- Filter(any, lapply(flawed, situations_with, is.na, sets))
+    if (length(gaps) == 0L) break
+    incomplete <- Reduce(`|`, gaps)
+    phrase <- paste0(
+      "missing values in ", enumerate(unique(names(gaps))), ", in ",
+      name_situations(layout, sets, incomplete)
+    )
+    on_missing(phrase)
+    if (all(incomplete)) abort("No situation is complete: there are ", phrase, ".")
+    sets <- keep_situations(sets, !incomplete)
+  }
+  check_no_infinite(flawed, layout, sets)
+  list(
+    sets = sets, rows = rows, variables = variables,
+    weight = take_rows(weight[[1L]], layout$source)
+  )
+}
+
+table_rows <- function(layout, sets, n) {
+  if (length(sets$row) == layout$n) return(NULL)
+  which(flag_rows(layout$source[sets$row] %||% sets$row, n))
+}
+
+# `NULL`, or a list of the weights under their column's name.
+read_weights <- function(table, name, rows) {
+  if (is.null(name)) return(NULL)
+  table$columns[[name]] <- table_column(table, name)
+  weight <- read_variable(as.name(name), name, table, rows, NULL, list(suffixes = ""))$value
+  stats::setNames(list(as.double(weight)), name)
+}
+
+is_flawless <- function(x) if (is.double(x)) .Call(ffi_all_finite, x) else !anyNA(unclass(x))
+
+#' Logical, for each situation: whether `test` holds for one of its values
+#' @param x A vector or matrix over long rows.
+#' @noRd
+situations_with <- function(x, test, sets) {
+  flag <- test(x)
+  count_flags(sets, if (is.matrix(flag)) rowSums(flag) > 0 else flag) > 0L
+}
+
+check_no_infinite <- function(values, layout, sets) {
+  found <- Filter(any, lapply(values, situations_with, is.infinite, sets))
+  if (length(found) == 0L) return(invisible())
+  abort("`", names(found)[1L], "` is infinite in ", name_situations(layout, sets, found[[1L]]), ".")
+}
+
+#' The `on_missing` of `read_complete()`
+#'
+#' Situations are dropped whole, so all that matters is whether `na_action` drops incomplete rows.
+#' @param na_action `NULL`, a function or its name.
+#' @noRd
+missing_handler <- function(na_action) {
+  if (is.character(na_action) && length(na_action) == 1L) {
+    na_action <- get0(na_action, asNamespace("stats"), mode = "function", ifnotfound = NA)
+  }
+  if (is.null(na_action)) return(identity)
+  if (!is.function(na_action)) abort("`na.action` must be a function, such as `na.fail`.")
+  function(phrase) {
+    left <- tryCatch(na_action(data.frame(x = c(0, NA))), error = function(e) NULL)
+    if (NROW(left) != 1L) abort("There are ", phrase, ", and `na.action` does not drop them.")
+  }
+}

@@ -1,0 +1,148 @@
+# What a formula and the arguments beside it ask of a table, and whether the table can answer.
+
+#' The names of the columns `obs`, `alt`, `id`, `avail` and `weights`, and the flag `one_row`
+#' @param table A result of `as_table()`.
+#' @param roles Named list of the user's arguments.
+#' @noRd
+read_roles <- function(table, roles) {
+  for (role in column_roles) {
+    name <- roles[[role]] %||% table$index[[role]]
+    if (is.null(name)) next
+    if (!is.character(name) || length(name) != 1L || is.na(name)) {
+      abort("`", role, "` must be the name of a column of `data`, as one string.")
+    }
+    check_columns(table, name, role)
+    roles[[role]] <- name
+  }
+  if (is.null(roles$obs) && !is.null(c(roles$alt, roles$avail))) abort_no_obs()
+  c(roles, list(one_row = is.null(roles$obs)))
+}
+
+abort_no_obs <- function() {
+  abort(
+    "Name the column that identifies the choice situations in `obs`. Only data with one row per ",
+    "choice, a factor response and no `alt` or `avail` can do without."
+  )
+}
+
+# New data may bring their own indexes, and need no people or weights.
+new_roles <- function(spec, table) {
+  lapply(stats::setNames(nm = column_roles), function(role) {
+    name <- spec[[role]]
+    if (is.null(name) || name %in% names(table$columns)) return(name)
+    table$index[[role]] %||% if (!role %in% c("id", "weights")) name
+  })
+}
+
+check_new_columns <- function(table, names) {
+  absent <- setdiff(names, names(table$columns))
+  if (length(absent) > 0L) {
+    abort("`newdata` has no column ", enumerate(absent, last = "or"), ", which the model uses.")
+  }
+  check_columns(table, names, "formula")
+}
+
+#' The part of a `spec` that follows from the formula
+#'
+#' `calls` are the variables' expressions, which read the columns `inputs` and find the rest in
+#' `env`. `variables` are all the columns that the model uses.
+#' @param formula A `Formula`.
+#' @param env Its environment.
+#' @noRd
+new_spec <- function(formula, table, roles, env) {
+  parts <- formula_parts(formula, table, roles)
+  response <- attr(formula, "lhs")[[1L]]
+  columns <- function(expressions) formula_columns(expressions, table, env)
+  inputs <- columns(parts$variables)
+  response_inputs <- columns(list(response))
+  plain <- stats::formula(formula)
+  outside <- setdiff(all.names(plain), c(inputs, response_inputs, "~", "+", "|"))
+  environment(plain) <- portable_environment(outside, env)
+  list(
+    formula = plain, response = response, calls = parts$variables, terms = parts$terms,
+    offsets = parts$offsets, constants = parts$constants, env = env, kinds = NULL,
+    alternatives = NULL, inputs = inputs, response_inputs = response_inputs,
+    variables = unique(c(response_inputs, inputs, unlist(roles[column_roles], use.names = FALSE)))
+  )
+}
+
+# Character: the columns that a list of expressions reads. Other names must be constants.
+formula_columns <- function(expressions, table, env) {
+  names <- unique(as.character(unlist(lapply(expressions, all.vars))))
+  bare <- vapply(Filter(is.name, expressions), as.character, "")
+  local <- any(c("$", "@", "function", "::") %in% unlist(lapply(expressions, all.names)))
+  outside <- setdiff(names, c(names(table$columns), bare))
+  known <- vapply(outside, function(name) local || !is.null(look_up(name, env)), NA)
+  columns <- setdiff(names, outside[known])
+  check_columns(table, columns, "formula")
+  columns
+}
+
+read_response <- function(spec, table) {
+  name <- deparse1(spec$response)
+  value <- tryCatch(eval(spec$response, table$columns, spec$env), error = function(e) {
+    abort("The response `", name, "` cannot be computed: ", conditionMessage(e), ".")
+  })
+  if (length(value) != table$n) abort("The response `", name, "` must have one value in each row.")
+  table_column(list(columns = stats::setNames(list(value), name)), name)
+}
+
+one_row_alternatives <- function(response, spec, keep) {
+  if (!is.factor(response) && !is.character(response)) abort_no_obs()
+  alternatives <- label_values(blank_as_missing(response[keep %||% TRUE]))$levels
+  if (length(alternatives) < 2L) {
+    abort("The response `", deparse1(spec$response), "` must take at least two values.")
+  }
+  alternatives
+}
+
+reference_position <- function(reference, alternatives) {
+  if (is.null(reference)) return(1L)
+  if (!is.atomic(reference) || length(reference) != 1L || is.na(reference)) {
+    abort("`reference` must be the label of one alternative.")
+  }
+  match(check_known(as_labels(reference), alternatives, "reference", "an alternative"), alternatives)
+}
+
+# Whether some coefficient belongs to one alternative.
+is_specific <- function(spec) spec$constants || any(vapply(spec$terms, `[[`, 0L, "part") > 1L)
+
+#' Fails if the data cannot tell anything about the model, or about one of its generic terms
+#' @param read A result of `read_situations()`.
+#' @param values A result of `coded_values()`.
+#' @noRd
+check_estimable <- function(spec, read, values) {
+  sets <- read$sets
+  if (length(sets$row) == length(sets$origin)) {
+    abort("No situation of `", spec$obs, "` has more than one available alternative.")
+  }
+  if (!is.null(read$weight) && all(read$weight == 0)) {
+    abort("The `weights` column `", spec$weights, "` is zero in every situation.")
+  }
+  check_terms(spec)
+  varies <- vapply(values, function(x) {
+    if (is.matrix(x)) any(apply(x, 2L, varies_within, sets = sets)) else varies_within(sets, x)
+  }, NA)
+  flat <- Filter(function(term) term$part == 1L && !any(varies[names(term$full)]), spec$terms)
+  if (length(flat) == 0L) return(invisible())
+  labels <- vapply(flat, `[[`, "", "label")
+  abort(
+    enumerate(labels), if (length(flat) == 1L) " is" else " are", " constant within every ",
+    "situation, and only differences between alternatives affect a choice. A variable that ",
+    "describes the chooser belongs in the formula's second part, as in `", deparse1(spec$response),
+    " ~ ... | ", labels[1L], "`, or in an interaction.", class = "rumfit_collinear"
+  )
+}
+
+check_terms <- function(spec) {
+  if (!spec$constants && length(spec$calls) == 0L) abort("`formula` has nothing to estimate.")
+  if (is.null(spec$alt) && !spec$one_row && is_specific(spec)) {
+    abort(
+      "Constants and the formula's second and third parts need the column of alternatives: name ",
+      "it in `alt`, or leave them out with `| 0`."
+    )
+  }
+  for (name in spec$offsets) {
+    if (length(spec$kinds[[name]]$suffixes) != 1L) abort("`", name, "` must be one numeric column.")
+  }
+}

@@ -1,0 +1,143 @@
+# The values of a formula's variables. They are computed from the rows that take part, so that
+# nothing in another row affects a basis, a level or an error.
+
+# Calls that use only these functions need numbers.
+arithmetic <- c(
+  "I", "(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "log", "log1p", "log2", "log10", "exp",
+  "sqrt", "abs", "pmin", "pmax", "poly", "scale", "offset"
+)
+
+#' @param expression A name or a call.
+#' @param name String: how the formula writes it.
+#' @param table A result of `as_table()`.
+#' @param rows Increasing integers: the table rows that take part, or `NULL` for all.
+#' @param env The environment of whatever is not a column.
+#' @param kind `NULL`, or for new data the fit's result of `describe_variable()`.
+#' @return A list of `value`, a double vector or matrix, a logical vector or a factor with an entry
+#'   for each table row; and `call`, which gives the same basis on other data.
+#' @noRd
+read_variable <- function(expression, name, table, rows, env, kind = NULL) {
+  if (is.name(expression)) {
+    value <- plain_values(table$columns[[as.character(expression)]], name)
+    if (is.numeric(value)) return(list(value = as_doubles(value), call = expression))
+    value <- take_rows(value, rows)
+    if (is.null(kind$levels)) value <- numbers_from_text(value, name, rows, !is.null(kind))
+  } else {
+    inputs <- call_inputs(expression, table, rows)
+    value <- evaluate_variable(expression, name, inputs, env, is.null(kind))
+    expression <- attr(value, "basis") %||% expression
+    if (NROW(value) != length(rows %||% seq_len(table$n))) {
+      abort("`", name, "` in the formula does not have one value for each row.")
+    }
+    value <- plain_values(value, name)
+  }
+  value <- typed_values(value, name)
+  if (!is.null(rows)) value <- take_rows(value, replace(rep(NA, table$n), rows, seq_along(rows)))
+  list(value = value, call = expression)
+}
+
+as_doubles <- function(x) {
+  if (NCOL(x) > 1L || !is.null(colnames(x))) {
+    return(matrix(as.double(x), nrow(x), dimnames = list(NULL, colnames(x))))
+  }
+  if (is.double(x) && is.null(dim(x)) && !is.object(x)) x else as.double(x)
+}
+
+typed_values <- function(value, name) {
+  if (is.logical(value) && NCOL(value) == 1L) return(as.vector(value))
+  if (!is.character(value) && !is.factor(value)) return(as_doubles(value))
+  if (NCOL(value) > 1L) abort("`", name, "` in the formula is a matrix of text.")
+  labels <- label_values(if (is.factor(value)) value else blank_as_missing(as.vector(value)))
+  if (is.factor(value) && length(labels$levels) == nlevels(value)) return(value)
+  structure(
+    labels$index, levels = labels$levels, class = c(if (is.ordered(value)) "ordered", "factor"),
+    contrasts = attr(value, "contrasts")
+  )
+}
+
+call_inputs <- function(call, table, rows) {
+  names <- intersect(all.vars(call), names(table$columns))
+  numeric <- all(setdiff(all.names(call), all.vars(call)) %in% arithmetic)
+  Map(function(x, name) {
+    x <- take_rows(if (inherits(x, "integer64")) as.double(plain_values(x, name)) else x, rows)
+    if (numeric) numbers_from_text(x, name, rows) else x
+  }, table$columns[names], names)
+}
+
+# A call that fails on missing values, as poly() does, gets the complete rows.
+evaluate_variable <- function(call, name, inputs, env, learn) {
+  tryCatch(evaluate_with_basis(call, inputs, env, learn), error = function(e) {
+    complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
+    if (all(complete) || !any(complete)) abort_variable(e, name, inputs)
+    value <- evaluate_variable(call, name, lapply(inputs, take_rows, which(complete)), env, learn)
+    take_rows(value, ifelse(complete, cumsum(complete), NA))
+  })
+}
+
+# Evaluating again with the basis makes the fit's columns exactly those of a prediction.
+evaluate_with_basis <- function(call, inputs, env, learn) {
+  if (identical(call[[1L]], quote(offset))) call[[1L]] <- quote(`(`)
+  value <- eval(call, inputs, env)
+  basis <- if (learn) stats::makepredictcall(value, call) else call
+  if (identical(basis, call)) value else structure(eval(basis, inputs, env), basis = basis)
+}
+
+abort_variable <- function(error, name, inputs) {
+  for (input in names(Filter(is.numeric, inputs))) {
+    if (any(is.infinite(inputs[[input]]))) abort("The column `", input, "` has infinite values.")
+  }
+  abort("`", name, "` in the formula cannot be computed: ", conditionMessage(error), ".")
+}
+
+#' What a prediction must know of a variable
+#' @param value As from `read_variable()`.
+#' @return For numbers, the `suffixes` of the columns' names; otherwise the `levels`, and the matrix
+#'   of `contrasts`, which is `NULL` for dummies of all levels but the first.
+#' @noRd
+describe_variable <- function(value, name) {
+  if (is.double(value)) {
+    suffixes <- if (NCOL(value) > 1L) colnames(value) %||% seq_len(ncol(value)) else ""
+    return(list(suffixes = suffixes, levels = NULL))
+  }
+  levels <- if (is.logical(value)) c("FALSE", "TRUE") else levels(value)
+  if (length(levels) < 2L) {
+    abort("The variable `", name, "` has the single value `", levels, "`, so it has no effect.")
+  }
+  check_coefficient_count(length(levels) - 1L, name)
+  list(levels = levels, contrasts = contrast_matrix(value, levels, name))
+}
+
+contrast_matrix <- function(value, levels, name) {
+  given <- attr(value, "contrasts")
+  if (!is.null(dim(given))) {
+    if (nrow(given) == length(levels)) return(as.matrix(given))
+    warn("The contrasts of `", name, "` are not used, because some of its levels do not occur.")
+    given <- NULL
+  }
+  kind <- given %||% getOption("contrasts", c("contr.treatment", "contr.poly"))[[1L + is.ordered(value)]]
+  if (kind == "contr.treatment") return(NULL)
+  tryCatch(get(kind, asNamespace("stats"))(levels), error = function(e) {
+    abort("The contrasts of `", name, "` cannot be computed: ", conditionMessage(e), ".")
+  })
+}
+
+#' A variable as the fit coded it: numbers, or integer positions among the fit's levels
+#' @param kind A result of `describe_variable()`.
+#' @param rows As in `read_variable()`.
+#' @noRd
+code_variable <- function(value, name, kind, rows) {
+  if (is.null(kind$levels)) {
+    if (is.factor(value) || NCOL(value) != length(kind$suffixes)) {
+      abort("`", name, "` does not have the type that it had in the fit.")
+    }
+    return(if (is.logical(value)) as.double(value) else value)
+  }
+  if (identical(kind$levels, c("FALSE", "TRUE")) && !is.factor(value)) {
+    if (is.logical(value)) return(value + 1L)
+    if (all(take_rows(value, rows) %in% 0:1)) return((value == 1) + 1L)
+  }
+  labels <- label_values(value)
+  seen <- used_labels(labels$index, labels$levels, take_rows(labels$index, rows))$levels
+  check_known(seen, kind$levels, name, "a level in the fitted model")
+  match(labels$levels, kind$levels)[labels$index]
+}
