@@ -19,7 +19,11 @@
 #'   mean partworths.
 #' @examples
 #' head(electricity, 8)
-"electricity"
+#' @docType data
+#' @keywords datasets
+#' @usage electricity
+#' @name electricity
+NULL
 
 #' Choices of travel mode
 #'
@@ -36,7 +40,11 @@
 #'   \item{size}{The number of people who travel together.}
 #' }
 #' @source `TravelMode` in the package AER of Christian Kleiber and Achim Zeileis, with three columns
-#'   recoded. It comes from Greene (2003), *Econometric Analysis*, fifth edition, Table F21.2.
+#'   recoded. It comes from Greene (2003), *Econometric Analysis*, fifth edition.
 #' @examples
 #' with(travel_mode, tapply(choice, alt, mean))
-"travel_mode"
+#' @docType data
+#' @keywords datasets
+#' @usage travel_mode
+#' @name travel_mode
+NULL

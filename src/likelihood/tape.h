@@ -18,7 +18,7 @@ typedef struct {
 INLINE bool all_positive(const block *x) {
   bool positive = true;
   EACH_VEC (u)
-    positive &= all_below(-x->v[u], -1e-300) & all_below(x->v[u], 1e300);
+    positive &= all_below(-x->v[u], -1e-300) && all_below(x->v[u], 1e300);
   return positive;
 }
 

@@ -171,7 +171,8 @@ static workspace *lay(arena *a, const job *j) {
 }
 
 static size_t lay_workspace(const job *j, char *memory) {
-  arena a = {memory, 0};
+  arena a = {0};
+  a.memory = memory;
   lay(&a, j);
   return a.used;
 }

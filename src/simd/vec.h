@@ -40,6 +40,7 @@ typedef union {
   vec v[VECS];
   double lane[BLOCK];
 } block;
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): u is declared here */
 #define EACH_VEC(u) UNROLLED for (int u = 0; (u) < VECS; (u)++)
 
 /* Set the block at `to` from an expression in the vector number u, or in the lane number i. */
