@@ -1,0 +1,188 @@
+#' Read a BisonBiogeme model file
+#'
+#' Parses a `.mod` file and makes every check that needs no data. An error gives the file, the
+#' line, its text and what was expected. No text of the file is ever evaluated as R code.
+#'
+#' The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. `[DataFile]`, `[Derivatives]`,
+#' `[SampleEnum]`, `[IIATest]`, `[ZhengFosgerau]`, `[Gnuplot]`, `[ProbaStandardErrors]` and the
+#' nest sections of other models than the chosen one have no effect. Any other section that is not
+#' listed under Value is refused, unless it is empty or holds `$NONE`.
+#'
+#' @section Expressions:
+#' Operators, loosest first, are `||` and `&&` (one level, to the left); comparisons (to the
+#' right); `!`; `+` and `-`; `*` and `/`; the remainder, written as a percent sign; `^` (to the
+#' right); and unary minus. This is not R's order: `- 2 ^ 2` is 4. The functions are `sqrt`, `log`,
+#' `exp`, `abs`, `int` (the nearest whole number), `min` and `max`. Names may contain `-`, so a
+#' subtraction needs a space before it.
+#'
+#' An expression is held as a *tree*: a number, a name, or a call of one of these operators and
+#' functions, without nodes for parentheses. `B [ S ]` is `normal(B, S)`, which stands for B plus S
+#' times a standard normal, and `B { S }` is `uniform(B, S)`, with a uniform on (-1, 1). Sums of
+#' more than 16 terms, and such runs of `*`, `&&` or `||`, are grouped to keep the tree shallow.
+#' Definitions are not substituted into the trees that use them.
+#'
+#' @section Limits:
+#' A file may have 5 MB and 500,000 names, numbers and symbols, and its loops may expand to as
+#' many. A name may have 200 characters. An expression may be nested 100 levels and be 200
+#' operations deep. A definition may be repeated 10,000 times, by up to 10 loops.
+#'
+#' @param file The path of the model file.
+#' @return A list of class `"biogeme_model"`. Tables are data frames, with no rows if their section
+#'   is absent; other absent parts are `NULL`. P stands for `start`, `lower`, `upper` and the
+#'   logical `fixed`.
+#'
+#'   * `file`; `description`, the lines of `[ModelDescription]`; `family`, from `[Model]`: `"MNL"`,
+#'     `"NL"`, `"CNL"`, `"NGEV"` or `"BP"`; `draws`, from `[Draws]`.
+#'   * `choice`, `weight`, `exclude`, `group`: the trees of the sections of those names.
+#'   * `beta`: table of `name` and P. `mu`: list of P, from `[Mu]`.
+#'   * `latex`: table of `name` and `label`.
+#'   * `utilities`: table of `id`, `name`, `availability` (a variable's name), and the list columns
+#'     `coefficients` (a tree for each term) and `variables` (a name for each term).
+#'   * `generalized`: table of `id` and `tree`, from `[GeneralizedUtilities]`.
+#'   * `expressions`: table of `name` and `tree`, with loops expanded and without any `X = X`.
+#'   * `scale`: table of `name` (such as `Scale2`), `group` and P.
+#'   * `nests`: table of `name` and P, from `[NLNests]`, `[CNLNests]` or `[NetworkGEVNodes]`. The
+#'     parameter is mu = 1 / lambda. For `"NL"`, the list column `alternatives` holds ids.
+#'   * `links`: table of `name` (`from` and `to` joined by `_`), `from` (a nest or `__ROOT`), `to`
+#'     (a nest or an alternative's name) and P, from `[CNLAlpha]` or `[NetworkGEVLinks]`.
+#'   * `equal_nests`: table of `first` and `second`, from `[ConstraintNestCoef]`.
+#'   * `constraints`: table of `weights` (vectors named by parameter), `relation` (`"="`, `"<="` or
+#'     `">="`) and `value`, from `[LinearConstraints]`.
+#'   * `random`: table of the distinct random parameters: `name` (such as `B_S`), `mean`, `spread`
+#'     and `distribution` (`"normal"` or `"uniform"`).
+#'   * `panel`: list of `id`, a tree, and `random`, the names of the random or discrete parameters
+#'     that are constant for a person, from `[PanelData]`.
+#'   * `covariances`: table of `name`, `first`, `second` and P, from `[ParameterCovariances]`.
+#'   * `discrete`: table of `name` and the list columns `values` and `probabilities`, which hold
+#'     names of parameters, from `[DiscreteDistributions]`.
+#'   * `ratios`: table of `numerator`, `denominator` and `name`.
+#' @references Bierlaire, M. (2015). BisonBiogeme: estimating a first model. Report TRANSP-OR
+#'   150720, Ecole Polytechnique Federale de Lausanne.
+#' @examples
+#' model <- read_biogeme_model(system.file("extdata", "nested.mod", package = "rumfit"))
+#' model
+#' model$beta
+#' @export
+read_biogeme_model <- function(file) {
+  parse_biogeme_model(read_text_lines(file, "model file", biogeme_limits$model_bytes), file)
+}
+
+#' @param lines Character: the text of a model file.
+#' @param file String: its name, for messages.
+#' @noRd
+parse_biogeme_model <- function(lines, file) {
+  origin <- list(file = file, lines = lines)
+  grammar <- biogeme_grammar()
+  cursors <- split_sections(origin, names(grammar))
+  family <- read_section(grammar$Model, cursors[["Model"]])
+  grammar$Model <- NULL
+  model <- list(file = file, family = family)
+  for (section in names(grammar)) {
+    rule <- grammar[[section]]
+    applies <- section_applies(section, family)
+    if (applies || is.null(model[[rule$field]])) {
+      model[rule$field] <- list(read_section(rule, if (applies) cursors[[section]]))
+    }
+  }
+  for (section in c("Choice", "Beta", "Utilities", "Model")) {
+    if (is.null(cursors[[section]])) {
+      abort("`", file, "` needs a [", section, "] section with content.",
+            class = "rumfit_file_error")
+    }
+  }
+  if (family != "NL") model$nests$alternatives <- NULL
+  model$random <- random_parameter_table(model)
+  model$expressions <- distinct_definitions(model, origin)
+  check_biogeme_model(model, origin, vapply(cursors, function(cursor) cursor$line[1L], 0L))
+  structure(lapply(model, drop_line_column), class = "biogeme_model")
+}
+
+section_applies <- function(section, family) {
+  if (section == "ConstraintNestCoef") return(any(family %in% biogeme_nest_sections))
+  !section %in% names(biogeme_nest_sections) || identical(biogeme_nest_sections[[section]], family)
+}
+
+drop_line_column <- function(part) {
+  if (is.data.frame(part)) list2DF(as.list(part)[names(part) != "line"]) else part
+}
+
+random_parameter_table <- function(model) {
+  trees <- c(model$utilities$coefficients, lapply(model$generalized$tree, list))
+  nodes <- lapply(trees, function(level) {
+    found <- list()
+    while (length(level) > 0L) {
+      found <- c(found, Filter(is_random_node, level))
+      level <- call_arguments(level)
+    }
+    found
+  })
+  line <- rep(c(model$utilities$line, model$generalized$line), lengths(nodes))
+  parts <- vapply(unlist(nodes, recursive = FALSE), as.character, character(3L))
+  first <- !duplicated(t(parts))
+  list2DF(list(
+    name = paste(parts[2L, first], parts[3L, first], sep = "_"), mean = parts[2L, first],
+    spread = parts[3L, first], distribution = parts[1L, first], line = line[first]
+  ))
+}
+
+#' The whole utility of each alternative, linear and generalised parts added
+#' @param model A `"biogeme_model"`.
+#' @return List of trees, named by alternative.
+#' @noRd
+biogeme_utility_trees <- function(model) {
+  utilities <- model$utilities
+  stats::setNames(lapply(seq_len(nrow(utilities)), function(k) {
+    terms <- c(
+      Map(function(coefficient, variable) call("*", coefficient, as.name(variable)),
+          utilities$coefficients[[k]], utilities$variables[[k]]),
+      model$generalized$tree[model$generalized$id == utilities$id[k]]
+    )
+    if (length(terms) == 0L) 0 else join_operands(terms, rep("+", length(terms)))
+  }), utilities$name)
+}
+
+#' The names of the columns and definitions that a model uses directly
+#' @noRd
+biogeme_variables <- function(model) {
+  unique(c(
+    tree_names(c(model[c("choice", "weight", "exclude", "group")], list(model$panel$id))),
+    model$utilities$availability, unlist(model$utilities$variables),
+    setdiff(tree_names(model$generalized$tree), c(model$beta$name, model$discrete$name))
+  ))
+}
+
+#' Every parameter of a model but `[Mu]`
+#' @return Data frame of `name`, `start`, `lower`, `upper`, `fixed`, and `part`: the table of the
+#'   model that holds it.
+#' @noRd
+biogeme_parameters <- function(model) {
+  columns <- c("name", "start", "lower", "upper", "fixed")
+  do.call(rbind, lapply(biogeme_parameter_parts, function(part) {
+    cbind(model[[part]][columns], part = rep(part, nrow(model[[part]])))
+  }))
+}
+
+biogeme_parameter_parts <- c("beta", "scale", "nests", "links", "covariances")
+
+#' @rdname read_biogeme_model
+#' @param x A `"biogeme_model"`.
+#' @param ... Not used.
+#' @export
+print.biogeme_model <- function(x, ...) {
+  family <- c(MNL = "logit", NL = "nested logit", CNL = "cross-nested logit",
+              NGEV = "network GEV", BP = "binary probit")[[x$family]]
+  parameters <- biogeme_parameters(x)
+  listed <- function(label, names) {
+    if (length(names) > 0L) paste0(label, ": ", enumerate(names, 10L, quote = ""))
+  }
+  writeLines(c(
+    paste0("BisonBiogeme model from ", basename(x$file), ": ", family), x$description,
+    listed("Alternatives", x$utilities$name),
+    listed("Estimated", parameters$name[!parameters$fixed]),
+    listed("Fixed", parameters$name[parameters$fixed]),
+    listed("Nests", x$nests$name),
+    listed("Random", c(x$random$name, x$discrete$name)),
+    listed("Constant for a person", x$panel$random)
+  ))
+  invisible(x)
+}

@@ -1,0 +1,124 @@
+# The tokens of a BisonBiogeme model file, and a cursor over them.
+
+# The help pages of the readers state these.
+biogeme_limits <- list(
+  model_bytes = 5e6, settings_bytes = 1e6, data_bytes = 1e9, tokens = 5e5,
+  name_length = 200L, nesting = 100L, depth = 200L, loop = 1e4
+)
+
+#' Split lines into tokens
+#' @param origin List of `file` and `lines`.
+#' @return List of the vectors `text`, `type` and `line`.
+#' @noRd
+biogeme_tokens <- function(origin) {
+  pattern <- paste(
+    "//[^\\n]*", "\"[^\"\\n]*\"", "\\$[A-Za-z]+", "[A-Za-z_][A-Za-z0-9_-]*",
+    # Letters stuck to a number stay with it, so that `1O` or `1.2.3` is refused whole.
+    paste0(unsigned_number_pattern, "[A-Za-z0-9_.]*"), "[<>=!]=|&&|\\|\\|", "[\\x80-\\xff]+", "\\S",
+    sep = "|"
+  )
+  whole <- paste(origin$lines, collapse = "\n")
+  Encoding(whole) <- "bytes"
+  at <- gregexpr(pattern, whole, perl = TRUE, useBytes = TRUE)[[1L]]
+  if (length(at) > biogeme_limits$tokens) {
+    abort("`", origin$file, "` is over the limit of ", big_number(biogeme_limits$tokens),
+          " names, numbers and symbols.", class = "rumfit_file_error")
+  }
+  text <- substring(whole, at, at + attr(at, "match.length") - 1L)
+  Encoding(text) <- "UTF-8"
+  line <- findInterval(at, cumsum(c(1L, nchar(origin$lines, "bytes") + 1L)))
+  keep <- nzchar(text) & !startsWith(text, "//")
+  list(text = text[keep], type = token_types(text[keep]), line = line[keep])
+}
+
+token_types <- function(text) {
+  type <- rep("symbol", length(text))
+  type[grepl("^[A-Za-z_]", text, perl = TRUE)] <- "name"
+  type[is_number_text(text)] <- "number"
+  type[startsWith(text, "\"") & nchar(text) > 1L] <- "string"
+  type[type == "name" & nchar(text) > biogeme_limits$name_length] <- "overlong"
+  type
+}
+
+#' A cursor over some tokens, which ends in a token of type "end"
+#' @param tokens List from `biogeme_tokens()`, or another cursor.
+#' @param index Integer: the tokens it covers, at least one.
+#' @param section String: the section, for messages.
+#' @noRd
+token_cursor <- function(tokens, index, origin, section) {
+  list2env(list(
+    text = c(tokens$text[index], ""), type = c(tokens$type[index], "end"),
+    line = tokens$line[c(index, index[length(index)])],
+    at = 1L, nesting = 0L, expanded = 0, origin = origin, section = section
+  ))
+}
+
+peek_text <- function(cursor) cursor$text[cursor$at]
+peek_type <- function(cursor) cursor$type[cursor$at]
+
+take_token <- function(cursor) {
+  cursor$at <- cursor$at + 1L
+  cursor$text[cursor$at - 1L]
+}
+
+# Steps over the next token if it is `text`, and says whether it was.
+skip_token <- function(cursor, text) {
+  found <- cursor$text[cursor$at] == text
+  if (found) cursor$at <- cursor$at + 1L
+  found
+}
+
+abort_at_token <- function(cursor, ...) {
+  abort_at_line(cursor$origin, cursor$line[cursor$at], "in [", cursor$section, "], ", ...)
+}
+
+abort_expected <- function(cursor, expected) {
+  found <- switch(peek_type(cursor),
+    end = "the end of the section",
+    overlong = paste("a name over the limit of", biogeme_limits$name_length, "characters"),
+    paste0("`", shorten_text(peek_text(cursor)), "`")
+  )
+  abort_at_token(cursor, "expected ", expected, " but found ", found, ".")
+}
+
+take_one_of <- function(cursor, symbols) {
+  if (!peek_text(cursor) %in% symbols) abort_expected(cursor, enumerate(symbols, Inf, last = "or"))
+  take_token(cursor)
+}
+
+#' @param what String: the phrase for what is expected, as in "a lower bound".
+#' @noRd
+take_name <- function(cursor, what) {
+  if (peek_type(cursor) != "name") abort_expected(cursor, what)
+  take_token(cursor)
+}
+
+take_quoted <- function(cursor) {
+  if (peek_type(cursor) != "string") abort_expected(cursor, "text between double quotes")
+  text <- take_token(cursor)
+  substr(text, 2L, nchar(text) - 1L)
+}
+
+take_sign <- function(cursor) {
+  if (skip_token(cursor, "-")) return(-1)
+  skip_token(cursor, "+")
+  1
+}
+
+take_number <- function(cursor, what) {
+  sign <- take_sign(cursor)
+  if (peek_type(cursor) != "number") abort_expected(cursor, what)
+  value <- as.numeric(peek_text(cursor))
+  if (!is.finite(value)) abort_expected(cursor, "a number below 1e308")
+  take_token(cursor)
+  sign * value
+}
+
+take_whole <- function(cursor, what, min = -.Machine$integer.max, max = .Machine$integer.max) {
+  value <- take_number(cursor, what)
+  if (value != round(value) || value < min || value > max) {
+    cursor$at <- cursor$at - 1L
+    abort_expected(cursor, what)
+  }
+  as.integer(value)
+}
