@@ -32,7 +32,8 @@ default_report_style <- list(
 #' @param file String: the path to write, whose extension selects the format.
 #' @param ratios A named list of pairs of parameters, numerator first, whose ratios are reported.
 #' @return The path that was written, invisibly.
-#' @references Bierlaire, M. (2015). BisonBiogeme 2.4: estimating a first model. Transport and
+#' @references Bierlaire, M. (2015). BisonBiogeme: estimating a first model. Report TRANSP-OR
+#'   150720, Transport and
 #'   Mobility Laboratory, EPFL.
 #' @examples
 #' fit <- rum(choice ~ vcost + travel + wait, travel_mode, obs = "obs", alt = "alt")

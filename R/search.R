@@ -79,6 +79,9 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
     problem_objective(problem, ...), start, control, problem$lower, problem$upper,
     problem$constraints, problem$scale
   )
+  if (optimum$status %in% c("evaluated", "iterations") && problem$control$max_iter > 0L) {
+    optimum[c("status", "diagnostic")] <- c("iterations", describe_status("iterations", problem$control))
+  }
   optimum$gain <- optimum$value - optimum$iterations$loglik[1L]
   if (is.null(before)) optimum else join_runs(before, optimum)
 }

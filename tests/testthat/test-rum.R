@@ -29,7 +29,7 @@ test_that("a three-part formula agrees with mlogit", {
   peer <- mlogit::mlogit(formula, dfidx::dfidx(travel_mode, idx = c("obs", "alt")))
   fit <- fit_long(formula, travel_mode)
   expect_equal(coef(fit), c(coef(peer)), tolerance = 1e-4)
-  expect_equal(vcov(fit), vcov(peer), tolerance = 1e-4)
+  expect_equal(vcov(fit), vcov(peer)[, ], tolerance = 1e-4)
 })
 
 test_that("one row per choice agrees with nnet", {
