@@ -4,8 +4,8 @@
 #' work of Biogeme's `biopreparedata` and `biocheckdata`.
 #'
 #' Fields are separated by tabs, spaces, commas or semicolons, and may be quoted. A title above the
-#' header, blank lines and trailing separators are passed over. The file may be in UTF-8, UTF-16 or
-#' Latin-1, with any line ends, and may have up to 1 GB.
+#' header, blank lines, blank columns and trailing separators are passed over. The file may be in
+#' UTF-8, UTF-16 or Latin-1, with any line ends, and may have up to 1 GB.
 #'
 #' Decimal commas are understood. A file is refused if it mixes them with decimal points, or if its
 #' marks could all separate thousands: `1,250` in a file without semicolons, or `1.250` in one with
@@ -34,7 +34,10 @@ read_biogeme_data <- function(file) {
   header <- find_data_header(origin, filled)
   rows <- filled[filled > header$line]
   columns <- scan_plain_rows(lines[rows], header) %||% read_checked_rows(origin, rows, header)
-  list2DF(stats::setNames(columns, header$names))
+  named <- nzchar(header$names)
+  stray <- match(TRUE, !named & !vapply(columns, function(column) all(is.na(column)), NA))
+  if (!is.na(stray)) abort_at_line(origin, header$line, "column ", stray, " has no name.")
+  list2DF(stats::setNames(columns[named], header$names[named]))
 }
 
 #' The fields of lines, without quotes, padding and trailing empty fields
@@ -90,7 +93,7 @@ check_data_header <- function(names, fail) {
   if (length(numbers) > 0L) {
     fail("expected a header of column names but found the number ", numbers[1L], ".")
   }
-  if (!all(nzchar(names))) fail("column ", match("", names), " has no name in the header.")
+  names <- names[nzchar(names)]
   if (anyDuplicated(names)) fail("two columns are named `", names[anyDuplicated(names)], "`.")
 }
 
@@ -103,7 +106,7 @@ scan_plain_rows <- function(lines, header) {
   allowed <- switch(separator, ";" = ";", "," = ".,", "\t" = ".\t", ". \t")
   unusual <- paste0("[^-+0-9eE", allowed, "]|[eE](?![-+]?[0-9])")
   if (any(grepl(unusual, lines, perl = TRUE, useBytes = TRUE))) return(NULL)
-  connection <- rawConnection(charToRaw(paste(c(lines, ""), collapse = "\n")))
+  connection <- textConnection(lines, encoding = "bytes")
   on.exit(close(connection))
   columns <- tryCatch(
     scan(connection, rep(list(0), length(header$names)), sep = separator, quote = "",
@@ -134,9 +137,9 @@ read_checked_rows <- function(origin, rows, header) {
   pointed <- chartr(",\u2212", ".-", distinct)
   valid <- is_number_text(pointed)
   numbers <- as.numeric(replace(pointed, !valid, NA))[match(text, distinct)]
-  bad <- which(!is.finite(numbers))
+  bad <- which(!is.finite(numbers) & (nzchar(text) | rep(nzchar(header$names), sum(whole))))
   problems <- data.frame(line = c(rows[!whole], line[bad]), problem = c(
-    sprintf("%d fields where the header has %d", fields$count[!whole], width),
+    sprintf("the header has %d fields and this row %d", width, fields$count[!whole]),
     sprintf("`%s` is %s", header$names[(bad - 1L) %% width + 1L], ifelse(
       nzchar(text[bad]), sprintf("`%s`, not a number", shorten_text(text[bad])), "empty"
     ))
@@ -173,7 +176,8 @@ abort_faulty_rows <- function(file, problems) {
     "The data file `", file, "` has ", count_of(length(unique(problems$line)), "faulty row"), ":",
     paste0("\n  line ", shown$line, ": ", shown$problem, collapse = ""),
     if (nrow(problems) > 10L) paste0("\n  and ", big_number(nrow(problems) - 10L), " more faults"),
-    "\nEvery row needs a number for each column. Write 99999 for a missing value.",
+    "\nEvery row needs a number for each column. Remove columns of text, and write 99999 for a ",
+    "missing value.",
     class = "rumfit_file_error", data = list(file = file, problems = problems)
   )
 }

@@ -24,9 +24,9 @@ biogeme_setting_ranges <- list(
 #' @noRd
 read_biogeme_settings <- function(model_file) {
   check_string(model_file, "model_file")
-  files <- c(paste0(sub("\\.mod$", "", model_file, ignore.case = TRUE), ".par"),
-             file.path(dirname(model_file), "default.par"))
-  file <- Find(file.exists, files)
+  stems <- c(sub("\\.mod$", "", model_file, ignore.case = TRUE),
+             file.path(dirname(model_file), "default"))
+  file <- Find(file.exists, paste0(rep(stems, each = 2L), c(".par", ".PAR")))
   settings <- list(file = file, values = biogeme_default_settings, ignored = character())
   if (is.null(file)) return(settings)
   lines <- read_text_lines(file, "settings file", biogeme_limits$settings_bytes, allow_empty = TRUE)

@@ -17,7 +17,7 @@ read_text_lines <- function(file, what, max_bytes, allow_empty = FALSE) {
   size <- file.size(file)
   if (size > max_bytes) fail("is larger than the limit of ", big_number(max_bytes), " bytes.")
   text <- if (size > 0) decode_text(readBin(normalizePath(file), "raw", size)) else ""
-  if (is.na(text)) fail("is binary or damaged. Save it as plain text, in UTF-8.")
+  if (is.na(text)) fail("is binary or holds control characters. Save it as plain text, in UTF-8.")
   if (!allow_empty && !grepl("\\S", text, perl = TRUE, useBytes = TRUE)) fail("is empty.")
   text <- gsub("\r\r?\n|\r", "\n", text, perl = TRUE, useBytes = TRUE)
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1L]]
@@ -35,8 +35,8 @@ decode_text <- function(bytes) {
   }
   if (length(grepRaw(as.raw(0L), bytes, fixed = TRUE)) > 0L) return(NA_character_)
   # A byte-order mark, and the end-of-file mark of DOS.
-  text <- gsub("^(?:\\xef\\xbb\\xbf)+|\\x1a\\s*$", "", rawToChar(bytes),
-               perl = TRUE, useBytes = TRUE)
+  text <- sub("^(?:\\xef\\xbb\\xbf)+", "", rawToChar(bytes), perl = TRUE, useBytes = TRUE)
+  text <- sub("\\x1a\\s*$", "", text, perl = TRUE, useBytes = TRUE)
   if (grepl("[\\x01-\\x08\\x0e-\\x1f]", text, perl = TRUE, useBytes = TRUE)) return(NA_character_)
   if (!validUTF8(text)) text <- iconv(text, "CP1252", "UTF-8", sub = "?")
   gsub("\\xc2\\xa0", " ", text, perl = TRUE, useBytes = TRUE) # no-break spaces

@@ -18,8 +18,8 @@ work of Biogeme's \code{biopreparedata} and \code{biocheckdata}.
 }
 \details{
 Fields are separated by tabs, spaces, commas or semicolons, and may be quoted. A title above the
-header, blank lines and trailing separators are passed over. The file may be in UTF-8, UTF-16 or
-Latin-1, with any line ends, and may have up to 1 GB.
+header, blank lines, blank columns and trailing separators are passed over. The file may be in
+UTF-8, UTF-16 or Latin-1, with any line ends, and may have up to 1 GB.
 
 Decimal commas are understood. A file is refused if it mixes them with decimal points, or if its
 marks could all separate thousands: \verb{1,250} in a file without semicolons, or \code{1.250} in one with

@@ -38,4 +38,5 @@ write_model("logit.mod", "logit", "$MNL")
 write_model("nested.mod", "bus and rail in a nest", "$NL",
             more = c("", "[NLNests]", "transit 1 1 10 0 1 2", "private 1 1 10 1 3"))
 write_model("panel.mod", "a normal time coefficient for each person", "$MNL", "B_TIME [ S_TIME ]",
-            "S_TIME 0.5 -10 10 0", c("", "[PanelData]", "ID", "B_TIME_S_TIME", "", "[Draws]", "200"))
+            "S_TIME 0.5 -10 10 0",
+            c("", "[PanelData]", "ID", "B_TIME_S_TIME", "", "[Draws]", "200"))

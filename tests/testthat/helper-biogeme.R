@@ -16,6 +16,10 @@ small_model <- function(..., family = "$MNL", beta = NULL) {
 
 tree_of <- function(text) small_model("[Weight]", text)$weight
 
+value_of <- function(text, data = data.frame(z = 1), model = small_model()) {
+  biogeme_values(biogeme_evaluator(model, data), tree_of(text))$value
+}
+
 expect_reads_back <- function(model) {
   testthat::expect_identical(parse_biogeme_model(format_biogeme_model(model), model$file), model)
 }

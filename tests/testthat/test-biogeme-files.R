@@ -25,7 +25,7 @@ test_that("data is read as people save it", {
     c("a\tb", "1.5\t2", "-3\t4e2"), c(" a  b", "1.5\t 2 ", "", "-3 400"),
     c("a\tb", "1.5 2", "-3 \t400\t"), c("\"a\",\"b\",", "1.5, 2,", ",,", "\"-3\",+400,"),
     c("Survey 2015;", "", "a;b", "1,5;2", "-3;400"), c("a b", "1,5 2", "-3 400"),
-    c("sep=,", "a,b", "\"1,5\",2", "-3,400")
+    c("a,,b", "1.5,,2", "-3,,400"), c("sep=,", "a,b", "\"1,5\",2", "-3,400")
   )
   for (form in forms) expect_identical(data_of(form), data.frame(a = c(1.5, -3), b = c(2, 400)))
 })
@@ -42,6 +42,7 @@ test_that("faulty and ambiguous data is refused", {
   expect_refusal(data_of("1 2", "3 4"), "expected a header")
   expect_refusal(data_of("a,b", "min,km", "3,4"), "could both be the header")
   expect_refusal(data_of("a b", "NA x", "3 4"), "could both be the header")
+  expect_refusal(data_of("a,,b", "3,4,5"), "column 2 has no name")
   expect_refusal(data_of("a a", "3 4"), "two columns are named `a`")
   expect_refusal(data_of("a b"), "at least one row")
 })

@@ -1,7 +1,3 @@
-value_of <- function(text, data = data.frame(z = 1), model = small_model()) {
-  biogeme_values(biogeme_evaluator(model, data), tree_of(text))$value
-}
-
 test_that("operators follow Biogeme's order", {
   expected <- c(
     "- 2 ^ 2" = 4, "1 || 0 && 0" = 0, "2 * 7 % 4" = 6, "3 > 2 > 1" = 1, "2 ^ 3 ^ 2" = 512,
