@@ -1,10 +1,11 @@
 # Cells as people type them: numbers held as text, and ways to say yes and no.
 
+plain_number <- "^[-+]?(([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?|Inf)$"
 # Digits with the separators, signs and currency marks that spreadsheets add.
 formatted_number <- "^[^0-9A-Za-z<>=]{0,4}[0-9][0-9.,' ]*[^0-9A-Za-z+]{0,5}$"
 missing_marks <- c("", "na", "n/a", "n.a.", "#n/a", "nan", "null", ".", "-", "?")
 
-tidy_text <- function(x) trimws(iconv(enc2utf8(x), "UTF-8", "UTF-8", sub = "?"), whitespace = "\\s")
+tidy_text <- function(x) trimws(valid_utf8(x), whitespace = "[\\h\\v]")
 
 #' Text as numbers if any of it looks like a number, and otherwise unchanged
 #' @param x A vector.
@@ -16,7 +17,7 @@ numbers_from_text <- function(x, name, rows, always = FALSE) {
   if (!is.character(x) && !(is.factor(x) && (always || is_misread(levels(x))))) return(x)
   distinct <- as.character(unique(x))
   text <- tidy_text(distinct)
-  number <- suppressWarnings(as.double(text))
+  number <- as.double(replace(text, !grepl(plain_number, text, perl = TRUE), NA))
   if (!always && !any(is.finite(number) | grepl(formatted_number, text, useBytes = TRUE))) return(x)
   index <- match(x, distinct)
   unread <- is.na(number) & !text %in% c(NA, "", "NA", "NaN")

@@ -1,14 +1,14 @@
 # What was chosen, and the checked description of the choice situations.
 
 #' Logical for each long row: whether it was chosen, or `NA`
-#' @param response The response's value in each long row.
+#' @param response The response's value in each table row.
 #' @param name String: the response as the formula writes it.
 #' @param layout A result of `read_layout()`.
 #' @noRd
 read_chosen <- function(response, name, layout) {
+  response <- take_rows(response, layout$source)
   flags <- if (!layout$one_row) read_flags(response)
-  named <- layout$one_row || !is.null(layout$roles$alt) && names_alternatives(response, flags, layout)
-  if (!named) {
+  if (!layout$one_row && !names_alternatives(response, flags, layout)) {
     check_flags(
       flags, response, layout, layout$sets, paste0("response `", name),
       ", or the chosen alternative's label in every row of a situation"
@@ -23,7 +23,9 @@ read_chosen <- function(response, name, layout) {
 # A label is the same throughout a situation, which tells it from a flag even when the alternatives
 # are called 0 and 1, or yes and no.
 names_alternatives <- function(response, flags, layout) {
-  if (varies_within(layout$sets, flags$flag) && length(flags$other) == 0L) return(FALSE)
+  if (is.null(layout$roles$alt)) return(FALSE)
+  lone <- length(layout$sets$row) == length(layout$sets$origin)
+  if (length(flags$other) == 0L && (lone || varies_within(layout$sets, flags$flag))) return(FALSE)
   labels <- label_values(blank_as_missing(response))
   !varies_within(layout$sets, labels$index) && any(labels$levels %in% layout$alt$levels)
 }

@@ -11,12 +11,9 @@
 #' @noRd
 read_complete <- function(spec, table, layout, needed, on_missing) {
   sets <- layout$sets
-  names <- names(spec$calls)
   repeat {
     rows <- table_rows(layout, sets, table$n)
-    variables <- lapply(stats::setNames(nm = names), function(name) {
-      read_variable(spec$calls[[name]], name, table, rows, spec$env, spec$kinds[[name]])
-    })
+    variables <- read_variables(spec, table, rows, layout, sets)
     weight <- read_weights(table, layout$roles$weights, rows)
     values <- lapply(c(lapply(variables, `[[`, "value"), weight), take_rows, layout$source)
     flawed <- Filter(Negate(is_flawless), c(values, needed))
@@ -36,6 +33,22 @@ read_complete <- function(spec, table, layout, needed, on_missing) {
     sets = sets, rows = rows, variables = variables,
     weight = take_rows(weight[[1L]], layout$source)
   )
+}
+
+# An infinite input can make a call fail or give NaN, and must not pass for a missing value.
+read_variables <- function(spec, table, rows, layout, sets) {
+  Map(function(call, name) {
+    check_inputs <- function(...) {
+      inputs <- Filter(is.numeric, table$columns[intersect(all.vars(call), spec$inputs)])
+      check_no_infinite(lapply(inputs, take_rows, layout$source), layout, sets)
+    }
+    variable <- withCallingHandlers(
+      read_variable(call, name, table, rows, spec$env, spec$kinds[[name]]),
+      rumfit_error = check_inputs
+    )
+    if (is.call(call) && is.double(variable$value) && any(is.nan(variable$value))) check_inputs()
+    variable
+  }, spec$calls, names(spec$calls))
 }
 
 table_rows <- function(layout, sets, n) {

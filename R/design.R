@@ -54,7 +54,8 @@ term_width <- function(term, spec) {
     if (full) length(kind$levels) else ncol(kind$contrasts) %||% (length(kind$levels) - 1L)
   }
   n_alts <- length(spec$alternatives)
-  prod(unlist(Map(width, spec$kinds[names(term$full)], term$full)), c(1, n_alts - 1, n_alts)[term$part])
+  copies <- c(1, n_alts - 1, n_alts)[term$part]
+  prod(copies, unlist(Map(width, spec$kinds[names(term$full)], term$full)))
 }
 
 term_block <- function(term, spec, values, alt) {
@@ -100,7 +101,7 @@ cross_blocks <- function(a, b) {
     single <- length(b$names) == 1L && q$everywhere
     list(
       code = if (single) p$code else (p$code + width * (q$code - 1L)) * (p$code > 0L & q$code > 0L),
-      value = if (is.null(p$value)) q$value else if (is.null(q$value)) p$value else p$value * q$value,
+      value = Reduce(`*`, Filter(Negate(is.null), list(p$value, q$value))),
       columns = as.vector(outer(p$columns, width * (q$columns - 1L), `+`)),
       everywhere = p$everywhere && q$everywhere
     )

@@ -49,6 +49,12 @@ part_terms <- function(side, dot) {
 
 read_part <- function(terms, part) {
   variables <- as.list(attr(terms, "variables"))[-1L]
+  if (any(vapply(variables, function(x) is.call(x) && identical(x[[1L]], quote(`|`)), NA))) {
+    abort(
+      "`formula` has `|` within parentheses, as `update()` leaves it in a plain formula. Write ",
+      "the parts out without them; for a logical \"or\", use `I(a | b)`."
+    )
+  }
   factors <- attr(terms, "factors")
   names(variables) <- rownames(factors) %||% vapply(variables, deparse1, "")
   offsets <- names(variables)[attr(terms, "offset")]

@@ -43,13 +43,15 @@ used_labels <- function(index, levels, seen = index) {
 # Numbers within text count by their value, and case only breaks ties: "a2", "A3", "a10".
 natural_order <- function(x) {
   if (!is.character(x)) return(order(x))
-  x <- iconv(enc2utf8(x), "UTF-8", "UTF-8", sub = "byte")
+  x <- valid_utf8(x)
   number <- suppressWarnings(as.double(x))
   if (!anyNA(number)) return(order(number, x, method = "radix"))
   key <- gsub("([A-Z]+)", "\\L\\1", x, perl = TRUE)
   key <- gsub("([0-9]+)", paste0(strrep("0", 19L), "\\1"), key, perl = TRUE)
   order(gsub("(?<![0-9])0*([0-9]{20})", "\\1", key, perl = TRUE), x, method = "radix")
 }
+
+valid_utf8 <- function(x) iconv(enc2utf8(x), "UTF-8", "UTF-8", sub = "byte")
 
 #' Numbers that sort as identifiers do, whether these are numbers, text or a factor
 #' @param values A vector or `NULL`.

@@ -32,7 +32,7 @@ read_layout <- function(table, roles, keep, alternatives) {
   layout$kept <- keep_rows(layout$all, layout$keep)
   layout["available"] <- list(read_availability(table_column(table, roles$avail), layout))
   # A row whose availability is missing stays, so that its situation is dropped as incomplete.
-  layout$sets <- keep_rows(layout$kept, if (!is.null(roles$avail)) !layout$available %in% FALSE)
+  layout$sets <- keep_rows(layout$kept, layout$available | is.na(layout$available))
   layout
 }
 

@@ -34,15 +34,17 @@ read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = 
   keep <- subset_flags(keep, table$n)
   response <- read_response(spec, table)
   if (spec$one_row) spec$alternatives <- one_row_alternatives(response, spec, keep)
-  read <- read_situations(spec, table, response, keep, extra, missing_handler(na_action))
+  on_missing <- missing_handler(na_action)
+  read <- read_situations(spec, table, response, keep, extra, on_missing)
 
   alt <- read$layout$alt
-  alt <- used_labels(alt$index, alt$levels, alt$index[read$sets$row])
-  if (spec$one_row) alt <- read$layout$alt
+  if (!spec$one_row && !is.null(read$rows)) {
+    alt <- used_labels(alt$index, alt$levels, alt$index[read$rows])
+  }
   spec$alternatives <- alt$levels
   spec$reference <- reference_position(reference, alt$levels)
   spec$calls <- lapply(read$variables, `[[`, "call")
-  spec$kinds <- Map(function(x, name) describe_variable(x$value, name), read$variables, names(spec$calls))
+  spec$kinds <- Map(describe_variable, lapply(read$variables, `[[`, "value"), names(spec$calls))
   spec$variables <- unique(c(spec$variables, extra))
   values <- coded_values(spec, read)
   check_estimable(spec, read, values)
@@ -85,12 +87,13 @@ read_situations <- function(spec, table, response, keep, extra, on_missing) {
   name <- deparse1(spec$response)
   chosen <- NULL
   if (!is.null(response)) {
-    chosen <- read_chosen(take_rows(response, layout$source), name, layout)
+    chosen <- read_chosen(response, name, layout)
     layout <- drop_unchosen(layout, chosen)
   }
   check_offered(layout)
   needed <- c(
-    stats::setNames(list(chosen), name), stats::setNames(list(layout$available), spec$avail %||% ""),
+    stats::setNames(list(chosen), name),
+    if (!is.null(spec$avail)) stats::setNames(list(layout$available), spec$avail),
     if (!is.null(spec$alt)) stats::setNames(list(layout$alt$index), spec$alt),
     lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$source))
   )
@@ -123,7 +126,7 @@ coded_values <- function(spec, read) {
 valid_choices <- function(spec, table, read) {
   if (!all(spec$response_inputs %in% names(table$columns))) return(NULL)
   tryCatch(rumfit_error = function(e) NULL, {
-    chosen <- read_chosen(take_rows(read_response(spec, table), read$layout$source), "", read$layout)
+    chosen <- read_chosen(read_response(spec, table), "", read$layout)
     if (all(count_flags(read$sets, chosen) == 1L)) chosen
   })
 }

@@ -33,7 +33,7 @@ varies_within <- function(sets, x) .Call(ffi_varies_within, sets, x)
 #' @param flag Logical without `NA`, or `NULL` for all rows.
 #' @noRd
 keep_rows <- function(sets, flag) {
-  if (is.null(flag) || all(flag)) return(sets)
+  if (all(flag)) return(sets)
   size <- count_flags(sets, flag)
   list(
     row = sets$row[flag[sets$row]], first = c(0L, cumsum(size[size > 0L])),
@@ -54,7 +54,7 @@ keep_situations <- function(sets, keep) {
 
 flag_rows <- function(rows, n) replace(logical(n), rows, TRUE)
 
-#' The situations that hold flagged rows, as a phrase: "situations 3 and 8"
+#' Some situations as a phrase: "situations 3 and 8"
 #' @param layout A result of `read_layout()`.
 #' @param which Logical, for each situation of `sets`.
 #' @noRd

@@ -110,7 +110,8 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
 }
 
 rows_to_keep <- function(expression, data, env) {
-  tryCatch(eval(expression, if (is.list(data)) data, env), error = function(e) {
+  columns <- as_table(data)$columns
+  tryCatch(eval(expression, columns, env), error = function(e) {
     abort("In `subset`: ", conditionMessage(e), ".")
   })
 }

@@ -52,9 +52,8 @@ check_new_columns <- function(table, names) {
 new_spec <- function(formula, table, roles, env) {
   parts <- formula_parts(formula, table, roles)
   response <- attr(formula, "lhs")[[1L]]
-  columns <- function(expressions) formula_columns(expressions, table, env)
-  inputs <- columns(parts$variables)
-  response_inputs <- columns(list(response))
+  inputs <- formula_columns(parts$variables, table)
+  response_inputs <- formula_columns(list(response), table)
   plain <- stats::formula(formula)
   outside <- setdiff(all.names(plain), c(inputs, response_inputs, "~", "+", "|"))
   environment(plain) <- portable_environment(outside, env)
@@ -66,14 +65,10 @@ new_spec <- function(formula, table, roles, env) {
   )
 }
 
-# Character: the columns that a list of expressions reads. Other names must be constants.
-formula_columns <- function(expressions, table, env) {
-  names <- unique(as.character(unlist(lapply(expressions, all.vars))))
-  bare <- vapply(Filter(is.name, expressions), as.character, "")
-  local <- any(c("$", "@", "function", "::") %in% unlist(lapply(expressions, all.names)))
-  outside <- setdiff(names, c(names(table$columns), bare))
-  known <- vapply(outside, function(name) local || !is.null(look_up(name, env)), NA)
-  columns <- setdiff(names, outside[known])
+# Character: the columns that a list of expressions reads. Only a call may name something else.
+formula_columns <- function(expressions, table) {
+  bare <- vapply(Filter(is.name, expressions), as.character, "", USE.NAMES = FALSE)
+  columns <- union(bare, intersect(unlist(lapply(expressions, all.vars)), names(table$columns)))
   check_columns(table, columns, "formula")
   columns
 }
@@ -101,7 +96,8 @@ reference_position <- function(reference, alternatives) {
   if (!is.atomic(reference) || length(reference) != 1L || is.na(reference)) {
     abort("`reference` must be the label of one alternative.")
   }
-  match(check_known(as_labels(reference), alternatives, "reference", "an alternative"), alternatives)
+  label <- check_known(as_labels(reference), alternatives, "reference", "an alternative")
+  match(label, alternatives)
 }
 
 # Whether some coefficient belongs to one alternative.

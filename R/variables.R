@@ -24,7 +24,10 @@ read_variable <- function(expression, name, table, rows, env, kind = NULL) {
     if (is.null(kind$levels)) value <- numbers_from_text(value, name, rows, !is.null(kind))
   } else {
     inputs <- call_inputs(expression, table, rows)
-    value <- evaluate_variable(expression, name, inputs, env, is.null(kind))
+    value <- tryCatch(
+      evaluate_complete(expression, inputs, env, is.null(kind)),
+      error = function(e) abort_variable(e, expression, name, table, env)
+    )
     expression <- attr(value, "basis") %||% expression
     if (NROW(value) != length(rows %||% seq_len(table$n))) {
       abort("`", name, "` in the formula does not have one value for each row.")
@@ -47,8 +50,7 @@ typed_values <- function(value, name) {
   if (is.logical(value) && NCOL(value) == 1L) return(as.vector(value))
   if (!is.character(value) && !is.factor(value)) return(as_doubles(value))
   if (NCOL(value) > 1L) abort("`", name, "` in the formula is a matrix of text.")
-  labels <- label_values(if (is.factor(value)) value else blank_as_missing(as.vector(value)))
-  if (is.factor(value) && length(labels$levels) == nlevels(value)) return(value)
+  labels <- label_values(if (is.factor(value)) value else as.vector(value))
   structure(
     labels$index, levels = labels$levels, class = c(if (is.ordered(value)) "ordered", "factor"),
     contrasts = attr(value, "contrasts")
@@ -65,11 +67,11 @@ call_inputs <- function(call, table, rows) {
 }
 
 # A call that fails on missing values, as poly() does, gets the complete rows.
-evaluate_variable <- function(call, name, inputs, env, learn) {
+evaluate_complete <- function(call, inputs, env, learn) {
   tryCatch(evaluate_with_basis(call, inputs, env, learn), error = function(e) {
     complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
-    if (all(complete) || !any(complete)) abort_variable(e, name, inputs)
-    value <- evaluate_variable(call, name, lapply(inputs, take_rows, which(complete)), env, learn)
+    if (all(complete) || !any(complete)) stop(e)
+    value <- evaluate_complete(call, lapply(inputs, take_rows, which(complete)), env, learn)
     take_rows(value, ifelse(complete, cumsum(complete), NA))
   })
 }
@@ -82,10 +84,9 @@ evaluate_with_basis <- function(call, inputs, env, learn) {
   if (identical(basis, call)) value else structure(eval(basis, inputs, env), basis = basis)
 }
 
-abort_variable <- function(error, name, inputs) {
-  for (input in names(Filter(is.numeric, inputs))) {
-    if (any(is.infinite(inputs[[input]]))) abort("The column `", input, "` has infinite values.")
-  }
+abort_variable <- function(error, call, name, table, env) {
+  is_value <- function(name) !is.null(look_up(name, env)) && !is.function(look_up(name, env))
+  check_columns(table, Filter(Negate(is_value), all.vars(call)), "formula")
   abort("`", name, "` in the formula cannot be computed: ", conditionMessage(error), ".")
 }
 
@@ -114,7 +115,8 @@ contrast_matrix <- function(value, levels, name) {
     warn("The contrasts of `", name, "` are not used, because some of its levels do not occur.")
     given <- NULL
   }
-  kind <- given %||% getOption("contrasts", c("contr.treatment", "contr.poly"))[[1L + is.ordered(value)]]
+  defaults <- getOption("contrasts", c("contr.treatment", "contr.poly"))
+  kind <- given %||% defaults[[1L + is.ordered(value)]]
   if (kind == "contr.treatment") return(NULL)
   tryCatch(get(kind, asNamespace("stats"))(levels), error = function(e) {
     abort("The contrasts of `", name, "` cannot be computed: ", conditionMessage(e), ".")
