@@ -66,7 +66,7 @@ comparison_row <- function(fit, start, control) {
 print.rum_comparison <- function(x, ...) {
   shown <- as.data.frame(x)
   times <- startsWith(names(shown), "seconds")
-  shown[times] <- lapply(shown[times], formatC, digits = 2L, format = "fg", flag = "#")
+  shown[times] <- lapply(shown[times], formatC, digits = 2L, format = "fg")
   if (!is.null(shown$loglik)) shown$loglik <- sprintf("%.3f", shown$loglik)
   names(shown)[names(shown) == "seconds_per_iteration"] <- "s/iteration"
   print(shown, row.names = FALSE, ...)
