@@ -21,6 +21,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   on.exit(close_likelihood(problem$likelihood))
   prepare_start(problem)
   optimum <- search_optimum(problem)
+  optimum <- settle_expansion(problem, optimum)
   curvature <- with_last_iterate(curvature_at(problem, optimum), function() optimum$par)
   optimum <- diagnose(problem, optimum, curvature)
   optimum[c("last", "state", "gain")] <- NULL

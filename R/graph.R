@@ -53,16 +53,21 @@ abort_cycle <- function(nests, parent, child) {
 #' @param nests A model's `nests`: a result of `new_graph()`, or nests by a column.
 #' @param table A data frame.
 #' @param choices Its choices.
+#' @param whole For a sample of alternatives, logical: whether each nest is sampled whole.
 #' @noRd
-graph_of_rows <- function(nests, table, choices) {
-  if (is.null(nests$column)) return(compile_graph(nests, choices$alternatives, choices$alt))
+graph_of_rows <- function(nests, table, choices, whole = NULL) {
+  if (is.null(nests$column)) return(compile_graph(nests, choices$alternatives, choices$alt, whole))
   nest <- label_values(column_at(table, nests$column, choices))
   lambda <- unname(nests$lambda[nest$levels])
   if (nests$shared) {
     # Such nests are alike, so a situation's own can be numbered from 1. Thousands of zones then
     # cost no more than the few that a situation has.
-    nest$index <- .Call(ffi_number_within, nest$index, choices$first_row, length(lambda))$number
-    nest$levels <- as.character(seq_len(max(nest$index)))
+    number <- .Call(ffi_number_within, nest$index, choices$first_row, length(lambda))$number
+    kinds <- unique(whole)
+    most <- max(number)
+    if (length(kinds) > 1L) number <- number + most * unname(whole != kinds[1L])[nest$index]
+    whole <- rep(kinds, each = most)
+    nest <- list(index = number, levels = as.character(seq_len(max(most, length(whole)))))
     lambda <- rep(unname(nests$lambda[1L]), length(nest$levels))
   } else {
     check_known(nest$levels, names(nests$lambda), nests$column, "a nest of the fitted model")
@@ -73,14 +78,15 @@ graph_of_rows <- function(nests, table, choices) {
     nest$levels, scales$inward, scales$outward, edges, as.list(numeric(length(lambda))),
     nests$homogeneous
   )
-  compile_graph(graph, nest$levels, nest$index)
+  compile_graph(graph, nest$levels, nest$index, whole)
 }
 
 #' @param graph A result of `new_graph()`.
 #' @param labels Character: the leaves that occur in the data.
 #' @param leaf Integer: each row's position in `labels`.
+#' @param whole As for `graph_of_rows()`.
 #' @noRd
-compile_graph <- function(graph, labels, leaf) {
+compile_graph <- function(graph, labels, leaf, whole = NULL) {
   root <- length(graph$inward)
   loose <- setdiff(labels, graph$leaf)
   parent <- c(graph$parent, rep(root, length(loose)))
@@ -105,6 +111,7 @@ compile_graph <- function(graph, labels, leaf) {
     slots = unname(every[!duplicated(key)]), homogeneous = graph$homogeneous, n_groups = max(group),
     group = (group[match(labels, leaves)] - 1L)[leaf], inward = slot[seq_len(root)],
     outward = slot[root + seq_len(root)], first_edge = c(0L, cumsum(tabulate(parent[kept], root))),
-    child = child, offset = offset[kept], tree = !anyDuplicated(child)
+    child = child, offset = offset[kept], tree = !anyDuplicated(child),
+    whole = if (!is.null(whole)) as.integer(c(whole, FALSE))
   )
 }

@@ -20,7 +20,7 @@ importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
 #' @noRd
 new_likelihood <- function(model, draws, threads = NULL, first_stream = 0L) {
   likelihood <- new.env(parent = emptyenv())
-  likelihood$model <- model
+  likelihood$model <- model <- likelihood_model(model)
   likelihood$draws <- draws
   if (is_simulated(model)) likelihood$plan <- draw_plan(draws, length(model$shapes))
   likelihood$engine <- new_engine(model, threads, first_stream = first_stream)

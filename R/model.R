@@ -61,12 +61,17 @@ extra_columns <- function(model) {
 #' @param model A model description.
 #' @param rows A list as from `read_rows()`.
 #' @param table The data frame that the rows were read from.
+#' @param likelihood Logical: whether more than predictions are wanted.
 #' @noRd
-attach_data <- function(model, rows, table) {
+attach_data <- function(model, rows, table, likelihood = TRUE) {
   choices <- rows$choices
-  if (!is.null(model$nests)) rows$graph <- graph_of_rows(model$nests, table, choices)
   if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
   if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
+  if (is.null(model$tape) && is_sample(table, choices)) {
+    return(attach_sample(model, rows, table, likelihood))
+  }
+  if (!is.null(model$nests)) rows$graph <- graph_of_rows(model$nests, table, choices)
+  model["sample"] <- list(NULL)
   model$data <- rows
   model
 }
@@ -78,7 +83,7 @@ attach_data <- function(model, rows, table) {
 #' @noRd
 model_on <- function(model, newdata, need_choice = FALSE) {
   rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
-  attach_data(model, rows, newdata)
+  attach_data(model, rows, newdata, need_choice)
 }
 
 is_simulated <- function(model) length(model$shapes) > 0L || isTRUE(model$tape$situation_draws)
@@ -119,7 +124,7 @@ data_of_people <- function(data, people) {
   rows <- spans(choices$first_row, situations)
   data$dense <- lapply(data$dense, `[`, choices$row[rows])
   data$indexed <- lapply(data$indexed, lapply, `[`, rows)
-  for (name in c("offset", "program", "log_expansion", "correction")) {
+  for (name in c("offset", "program", sample_vectors)) {
     data[[name]] <- data[[name]][rows]
   }
   if (!is.null(data$graph)) data$graph$group <- data$graph$group[rows]
@@ -157,5 +162,7 @@ add_layers <- function(model, layers, rows, table) {
   model <- add_nests(model, layers$nesting, table, rows$choices)
   model <- add_scale(model, layers$scale, table, rows$choices)
   model <- add_classes(model, layers$latent, table, rows$choices)
-  attach_data(model, rows, table)
+  model <- attach_data(model, rows, table)
+  check_sample(model)
+  model
 }

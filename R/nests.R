@@ -29,6 +29,8 @@
 #' @param shared Logical: whether all nests have one coefficient, `lambda`.
 #' @param normalised Logical. `FALSE` gives the non-normalised nested logit, in which utilities are
 #'   not divided by `lambda` within a nest.
+#' @param whole Logical, for [sampled_alternatives]: whether a chooser's sample holds every available
+#'   member of each nest that it touches. `NA` finds this out from the data, nest by nest.
 #' @return A list of class `"rum_nesting"`.
 #' @examples
 #' nests <- list(ground = c("train", "bus", "car"))
@@ -37,13 +39,17 @@
 #' both <- nesting(list(public = c("train", "bus"), other = c("air", "car")), shared = TRUE)
 #' rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt", nests = both)
 #' @export
-nesting <- function(x, shared = FALSE, normalised = TRUE) {
+nesting <- function(x, shared = FALSE, normalised = TRUE, whole = NA) {
   column <- is.character(x) && length(x) == 1L && !is.na(x)
   if (!column && (!is.list(x) || length(x) == 0L)) {
     abort("`nests` must be a named list of alternatives, or the name of a column.")
   }
+  if (!is.logical(whole) || length(whole) != 1L) abort("`whole` must be TRUE, FALSE or NA.")
   structure(
-    list(x = x, shared = check_flag(shared, "shared"), normalised = check_flag(normalised, "normalised")),
+    list(
+      x = x, shared = check_flag(shared, "shared"),
+      normalised = check_flag(normalised, "normalised"), whole = whole
+    ),
     class = "rum_nesting"
   )
 }
@@ -64,7 +70,7 @@ add_nests <- function(model, nesting, table, choices) {
   if (is.null(nesting)) return(model)
   if (model$kernel == "probit") abort("A probit model cannot have nests.")
   if (is.character(nesting$x)) return(add_column_nests(model, nesting, table, choices))
-  edges <- nest_edges(nesting$x, choices$alternatives)
+  edges <- nest_edges(nesting$x, nestable_alternatives(nesting$x, table, choices))
   nests <- unique(edges$parent)
   top <- setdiff(nests, edges$child[edges$to_nest])
   if (length(top) == 1L && all(choices$alternatives %in% edges$child[!edges$to_nest])) {
@@ -86,6 +92,7 @@ add_nests <- function(model, nesting, table, choices) {
   offset <- as.list(numeric(length(alpha)))
   offset[split] <- Map(allocation_slot, alpha[split], scales$inward[match(edges$parent[split], nests)])
   model$nests <- new_graph(nests, scales$inward, scales$outward, edges, offset, nesting$normalised)
+  model$nests$whole <- nesting$whole
   model
 }
 
@@ -164,7 +171,7 @@ add_column_nests <- function(model, nesting, table, choices) {
   lambda <- lambda_names(nest$levels, local$repeated, nesting)
   model$nests <- list(
     column = nesting$x, lambda = stats::setNames(lambda, nest$levels), shared = nesting$shared,
-    homogeneous = nesting$normalised
+    homogeneous = nesting$normalised, whole = nesting$whole
   )
   add_lambdas(model, lambda, 1)
 }

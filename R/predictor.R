@@ -14,6 +14,7 @@
 #'   divided at each draw, or 0.
 #' @noRd
 new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor = 0L) {
+  model <- forecast_model(model)
   engine <- new_engine(model, fit$control$threads, differenced = FALSE)
   map <- slot_map(model_slots(model), model$parameters$name, character())
   plan <- if (is_simulated(model)) draw_plan(fit$draws, length(model$shapes), FALSE)

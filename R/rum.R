@@ -50,7 +50,7 @@
 #'
 #' @param formula A formula of up to three parts.
 #' @param data A data frame with one row per alternative of each choice situation, in any order; or
-#'   a `dfidx` table. See [as_long()] for wide data, and [sample_alternatives()] for samples.
+#'   a `dfidx` table. See [as_long()] for wide data, and [sampled_alternatives] for samples.
 #' @param obs,alt,id Strings: the columns that name the choice situation, the alternative and the
 #'   person. Random coefficients and classes are constant within a person, and the robust covariance
 #'   is clustered by person.

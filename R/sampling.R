@@ -4,7 +4,7 @@
 #' with the correction that keeps estimates on such sets consistent. For nested models it can add a
 #' second sample, D*, from which the logsums are estimated. The table of all choosers by all
 #' alternatives is never built. Add the attributes that depend on both (travel times, say) to the
-#' result, and pass it to `rum()`, which applies the corrections.
+#' result, and pass it to [rum()], which applies the corrections: see [sampled_alternatives].
 #'
 #' @section Methods:
 #' Below, `p` is a unit's share of the total weight.
@@ -70,6 +70,7 @@
 #'     one. With strata it is conditional on the actual choice, and for the chosen unit is the mean
 #'     over all other choices. For `"without_replacement"` it is the approximation
 #'     `1 - exp(-t * p)`, with `t` set to give the right size when choices follow the weights.
+#'   * `.unit`, if `unit` is given: the unit's number, in order of first appearance.
 #'
 #'   The columns of both tables follow. The `key` columns describe the row's alternative, not the
 #'   chosen one. Any other name that both tables have stays with the column of `alternatives`, and
@@ -116,6 +117,7 @@ sample_alternatives <- function(choosers, alternatives, key, size, prob = NULL,
   cells <- if (is.function(prob)) frame$n_units else max(frame$n_units / 32, n_sampled)
   blocks <- sample_blocks(settings, weights_of, frame$unit[chosen], ceiling(2^20 / cells))
   sampled <- sampled_rows(blocks, frame$unit, chosen)
+  if (!is.null(unit)) sampled$.unit <- frame$unit[sampled$.alt]
   result <- c(
     sampled, stats::setNames(repeat_rows(choosers[columns], sampled$.obs), names(columns)),
     repeat_rows(alternatives, sampled$.alt)
@@ -180,7 +182,7 @@ chosen_rows <- function(choosers, alternatives, key) {
 chooser_columns <- function(of_choosers, of_alternatives, key) {
   kept <- setdiff(of_choosers, key)
   renamed <- paste0(kept, ifelse(kept %in% of_alternatives, ".chooser", ""))
-  all_names <- c(sample_columns, renamed, of_alternatives)
+  all_names <- c(sample_columns, ".unit", renamed, of_alternatives)
   if (anyDuplicated(all_names)) {
     abort(
       "The sample needs the name `", all_names[anyDuplicated(all_names)], "` for a column of its ",

@@ -22,7 +22,7 @@ fit_statistics <- function(fit) {
 # Every available alternative equally likely. On a sample, the correction applies to this model too.
 null_loglik <- function(model) {
   choices <- model$data$choices
-  correction <- model$data$correction %||% model$sample$correction
+  correction <- model$data$correction
   by_situation <- if (is.null(correction)) {
     -log(diff(choices$first_row))
   } else {

@@ -40,5 +40,7 @@ SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start);
 /* ffi_sampling.c */
 SEXP ffi_sample(SEXP settings, SEXP weights, SEXP chosen, SEXP first);
 SEXP ffi_inclusion(SEXP protocol_list, SEXP weights);
+SEXP ffi_survey_nests(SEXP rows, SEXP log_weight, SEXP unit);
+SEXP ffi_find_orphans(SEXP rows, SEXP log_weight, SEXP correction);
 
 #endif

@@ -66,6 +66,7 @@ static kernel_spec kernel_from(SEXP list, int n_situations, int n_rows) {
                               .child = list_ints(graph, "child", -1),
                               .offset = list_ints(graph, "offset", list_length(graph, "child")),
                               .tree = list_int(graph, "tree"),
+                              .whole = list_ints(graph, "whole", n_nests),
                               .log_expansion = list_doubles(graph, "log_expansion", n_rows),
                               .correction = list_doubles(graph, "correction", n_rows)};
   return kernel;

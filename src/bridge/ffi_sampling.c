@@ -1,6 +1,7 @@
 #include "bridge/ffi.h"
 #include "bridge/sexp.h"
 #include "sampling/sample.h"
+#include "sampling/survey.h"
 
 #include <math.h>
 
@@ -81,4 +82,39 @@ SEXP ffi_inclusion(SEXP protocol_list, SEXP weights) {
   sample_inclusion(&protocol, weights_from(weights), memory, REAL(inclusion));
   UNPROTECT(1);
   return inclusion;
+}
+
+/* Reads the list made by nested_rows() in R. */
+static nested_rows nested_rows_from(SEXP list) {
+  return (nested_rows){.n_situations = Rf_length(list_get(list, "first_row")) - 1,
+                       .n_nests = list_int(list, "n_nests"),
+                       .first_row = list_ints(list, "first_row", -1),
+                       .leaf = list_ints(list, "leaf", -1),
+                       .first_nest = list_ints(list, "first_nest", -1),
+                       .nest = list_ints(list, "nest", -1)};
+}
+
+SEXP ffi_survey_nests(SEXP rows, SEXP log_weight, SEXP unit) {
+  const nested_rows x = nested_rows_from(rows);
+  const char *names[] = {"situations", "rows", "uneven", "expanded", "unit", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  nest_survey out;
+  out.situations = INTEGER(new_element(result, 0, INTSXP, x.n_nests));
+  out.rows = INTEGER(new_element(result, 1, INTSXP, x.n_nests));
+  out.uneven = LOGICAL(new_element(result, 2, LGLSXP, x.n_nests));
+  out.expanded = LOGICAL(new_element(result, 3, LGLSXP, x.n_nests));
+  out.unit = INTEGER(new_element(result, 4, INTSXP, x.n_nests));
+  survey_nests(x, REAL_RO(log_weight), unit == R_NilValue ? NULL : INTEGER_RO(unit), out,
+               (int *)R_alloc(x.n_nests, sizeof(int)));
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP ffi_find_orphans(SEXP rows, SEXP log_weight, SEXP correction) {
+  const nested_rows x = nested_rows_from(rows);
+  SEXP orphan = PROTECT(Rf_allocVector(LGLSXP, Rf_xlength(log_weight)));
+  find_orphans(x, REAL_RO(log_weight), REAL_RO(correction), LOGICAL(orphan),
+               (int *)R_alloc(x.n_nests, sizeof(int)));
+  UNPROTECT(1);
+  return orphan;
 }

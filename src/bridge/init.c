@@ -41,6 +41,8 @@ static const R_CallMethodDef entries[] = {
     /* sampling */
     ENTRY(ffi_sample, 4),
     ENTRY(ffi_inclusion, 2),
+    ENTRY(ffi_survey_nests, 3),
+    ENTRY(ffi_find_orphans, 3),
 
     {NULL, NULL, 0},
 };

@@ -5,7 +5,8 @@
 
    On a sample of alternatives (Guevara and Ben-Akiva, 2013), S_m sums over the logsum sample with
    expansion weights, each leaf's probability is multiplied by exp(correction), and the result is
-   the chosen leaf's part of the sum over the sampled set. The root's S then cancels. */
+   the chosen leaf's part of the sum over the sampled set. The root's S then cancels. A nest that
+   is sampled whole has its exact S, and carries its members' weight into the sum above it. */
 #ifndef RUMFIT_LIKELIHOOD_GEV_H
 #define RUMFIT_LIKELIHOOD_GEV_H
 
@@ -13,6 +14,23 @@
 
 /* The log weight of a leaf that a sum leaves out: far below any sum of absent values. */
 #define EXCLUDED (-1e250)
+
+/* Sets the share of each link of nest m to its term plus its log weight in the nest's sum, and the
+   nest's own log weight. */
+static void gev_expand(tile *t, const nest_graph *g, int m) {
+  const bool whole = g->whole && g->whole[m];
+  block *own = t->log_expansion + t->n_leaves + m;
+  block_fill(own, whole ? ABSENT : 0);
+  for (int l = t->first_link[m]; l < t->first_link[m + 1]; l++) {
+    const block *weight = t->log_expansion + t->link_child[l];
+    if (whole) {
+      t->share[l] = t->term[l];
+      BY_VEC(own, vec_max(own->v[u], weight->v[u]));
+    } else {
+      BY_VEC(t->share + l, t->term[l].v[u] + weight->v[u]);
+    }
+  }
+}
 
 /* Sets each nest's logsum and value, and each link's term and share. */
 static void gev_rise(tile *t, const nest_graph *g, const double *slot) {
@@ -25,12 +43,9 @@ static void gev_rise(tile *t, const nest_graph *g, const double *slot) {
       const int child = t->link_child[l];
       const double offset = slot[t->link_offset[l]];
       BY_VEC(t->term + l, inward * t->value[child].v[u] + offset);
-      if (g->log_expansion) {
-        t->share[l] = t->term[l];
-        if (child < t->n_leaves)
-          BY_VEC(t->share + l, t->term[l].v[u] + t->log_expansion[child].v[u]);
-      }
     }
+    if (g->log_expansion)
+      gev_expand(t, g, m);
     block *logsum = t->logsum + m;
     softmax((g->log_expansion ? t->share : t->term) + first, n, t->share + first, logsum);
     BY_VEC(t->value + t->n_leaves + m,

@@ -91,6 +91,7 @@ typedef struct {
   const int *first_edge;       /* [n_nests + 1] */
   const int *child, *offset;   /* [edges] a group, or n_groups + a nest */
   bool tree;                   /* no child has two parents */
+  const int *whole;            /* [n_nests] whether a sample has all of a nest or none; or NULL */
   const double *log_expansion; /* [rows] log weight in the logsums, maybe -Inf; or NULL */
   const double *correction;    /* [rows] of a sample; -Inf outside the choice set; or NULL */
 } nest_graph;

@@ -61,7 +61,7 @@ static void mark_leaves(tile *t, const model *m, int first, int n_situations, bo
   const int *first_row = m->sets.first_row + first;
   blocks_clear(t->chosen, t->n_leaves);
   for (int i = 0; g->log_expansion && i < t->n_leaves; i++) {
-    block_fill(t->log_expansion + i, 0);
+    block_fill(t->log_expansion + i, ABSENT);
     block_fill(t->correction + i, EXCLUDED);
   }
   for (int s = 0; s < n_situations; s++) {

@@ -20,7 +20,8 @@ typedef struct {
   int *first_link;         /* [nests + 1] a link is an edge of the graph, to one place */
   int *link_child, *link_offset;
   block *chosen, *reach;                /* [places] */
-  block *log_expansion, *correction;    /* [leaves] */
+  block *log_expansion;                 /* [places] */
+  block *correction;                    /* [leaves] */
   block *logsum, *logsum_slope;         /* [nests] */
   block *term, *share, *flow, *portion; /* [links] */
 } tile;
@@ -103,7 +104,7 @@ static void lay_tile(arena *a, const model *m, tile *t) {
   TAKE(t->first_link, g->n_nests + 1), TAKE(t->link_child, links), TAKE(t->link_offset, links);
   TAKE(t->chosen, places), TAKE(t->reach, places), TAKE(t->logsum, g->n_nests);
   TAKE(t->logsum_slope, g->n_nests);
-  TAKE(t->log_expansion, m->most.leaves), TAKE(t->correction, m->most.leaves);
+  TAKE(t->log_expansion, places), TAKE(t->correction, m->most.leaves);
   TAKE(t->term, links), TAKE(t->share, links), TAKE(t->flow, links), TAKE(t->portion, links);
 }
 

@@ -8,7 +8,7 @@ sample_city <- function(prob = nearby, ..., trips = city$trips, options = city$a
 
 test_that("zones bring all their modes, and rows carry the columns of both tables", {
   s <- sample_city(logsum_size = 5)
-  expect_identical(names(s), c(sample_columns, "origin", "owner", "zone", "mode", "band"))
+  expect_identical(names(s), c(sample_columns, ".unit", "origin", "owner", "zone", "mode", "band"))
   expect_true(all(table(s$.obs, s$zone) %in% c(0L, 3L)))
   expect_identical(nrow(unique(s[c(".obs", "zone", sample_columns[4:7])])) * 3L, nrow(s))
   expect_equal(s[names(city$alternatives)], city$alternatives[s$.alt, ], ignore_attr = TRUE)
