@@ -35,7 +35,7 @@
 #' mu V[i] + (lambda - 1) log(sum(w[j] exp(mu V[j]))) + correction[i]
 #' ```
 #'
-#' where `j` runs over the nest's part of D* and `w` is `.expansion` (Guevara and Ben-Akiva 2013).
+#' where `j` runs over the nest's part of D* and `w` is `.expansion` (Guevara and Ben-Akiva 2010).
 #' Cross-nested and deeper models expand each of their logsums alike. With
 #' `nesting(shared = TRUE, normalised = FALSE)` this is equation 15 of Daly, Hess and Dekker. The
 #' estimates are biased while D* is small, so check that they hold when it is doubled.
@@ -81,8 +81,8 @@
 #' @references
 #' Daly, A., Hess, S. and Dekker, T. Sampling of alternatives for spatial choice modelling.
 #'
-#' Guevara, C. A. and Ben-Akiva, M. (2013). Sampling of alternatives in multivariate extreme value
-#' (MEV) models. *Transportation Research Part B*, 48, 31-52.
+#' Guevara, C. A. and Ben-Akiva, M. (2010). Sampling of alternatives in multivariate extreme value
+#' (MEV) models. World Conference on Transport Research, Lisbon.
 #'
 #' McFadden, D. (1978). Modelling the choice of residential location. In *Spatial Interaction Theory
 #' and Residential Location*. North-Holland, 75-96.

@@ -21,7 +21,7 @@ set_rows <- function(sample, choices, situations) {
 
 #' The log weights with which D stands in for D*
 #'
-#' Murthy's (1957) unbiased weight is pi(D | j) / pi(D), so the correction gives it up to a factor
+#' Murthy's unbiased weight is pi(D | j) / pi(D), so the correction gives it up to a factor
 #' for each chooser. That is set so that weight times inclusion probability averages 1.
 #' @param at A result of `set_rows()`.
 #' @noRd
@@ -83,7 +83,7 @@ set_inclusion <- function(sample) {
 
 #' The optimum at which the expansion factors of D* = D agree with the estimates
 #'
-#' This is the second procedure of Guevara and Ben-Akiva (2013). The problem is left with the final
+#' This is the second procedure of Guevara and Ben-Akiva (2010). The problem is left with the final
 #' factors.
 #' @param problem A result of `new_problem()`.
 #' @param optimum Its optimum at the first factors.

@@ -4,7 +4,7 @@
 \alias{nesting}
 \title{Nests and their options}
 \usage{
-nesting(x, shared = FALSE, normalised = TRUE)
+nesting(x, shared = FALSE, normalised = TRUE, whole = NA)
 }
 \arguments{
 \item{x}{A named list, or a string.}
@@ -13,6 +13,9 @@ nesting(x, shared = FALSE, normalised = TRUE)
 
 \item{normalised}{Logical. \code{FALSE} gives the non-normalised nested logit, in which utilities are
 not divided by \code{lambda} within a nest.}
+
+\item{whole}{Logical, for \link{sampled_alternatives}: whether a chooser's sample holds every available
+member of each nest that it touches. \code{NA} finds this out from the data, nest by nest.}
 }
 \value{
 A list of class \code{"rum_nesting"}.

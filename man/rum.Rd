@@ -34,7 +34,7 @@ rum(
 \item{formula}{A formula of up to three parts.}
 
 \item{data}{A data frame with one row per alternative of each choice situation, in any order; or
-a \code{dfidx} table. See \code{\link[=as_long]{as_long()}} for wide data, and \code{\link[=sample_alternatives]{sample_alternatives()}} for samples.}
+a \code{dfidx} table. See \code{\link[=as_long]{as_long()}} for wide data, and \link{sampled_alternatives} for samples.}
 
 \item{obs, alt, id}{Strings: the columns that name the choice situation, the alternative and the
 person. Random coefficients and classes are constant within a person, and the robust covariance

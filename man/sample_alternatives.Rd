@@ -63,6 +63,7 @@ constant for each chooser; 0 outside D.
 one. With strata it is conditional on the actual choice, and for the chosen unit is the mean
 over all other choices. For \code{"without_replacement"} it is the approximation
 \code{1 - exp(-t * p)}, with \code{t} set to give the right size when choices follow the weights.
+\item \code{.unit}, if \code{unit} is given: the unit's number, in order of first appearance.
 }
 
 The columns of both tables follow. The \code{key} columns describe the row's alternative, not the
@@ -75,7 +76,7 @@ Gives each chooser a small set D that holds the chosen alternative and a sample 
 with the correction that keeps estimates on such sets consistent. For nested models it can add a
 second sample, D*, from which the logsums are estimated. The table of all choosers by all
 alternatives is never built. Add the attributes that depend on both (travel times, say) to the
-result, and pass it to \code{rum()}, which applies the corrections.
+result, and pass it to \code{\link[=rum]{rum()}}, which applies the corrections: see \link{sampled_alternatives}.
 }
 \section{Methods}{
 

@@ -3,7 +3,7 @@
    A link from nest m has term = inward value(child) + offset, and is taken with probability
    exp(term - S_m). The probability of a leaf is the sum over paths from the root of the products.
 
-   On a sample of alternatives (Guevara and Ben-Akiva, 2013), S_m sums over the logsum sample with
+   On a sample of alternatives (Guevara and Ben-Akiva, 2010), S_m sums over the logsum sample with
    expansion weights, each leaf's probability is multiplied by exp(correction), and the result is
    the chosen leaf's part of the sum over the sampled set. The root's S then cancels. A nest that
    is sampled whole has its exact S, and carries its members' weight into the sum above it. */
