@@ -84,7 +84,7 @@ differenced_hessian <- function(problem, par) {
 refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fit$control,
                   model = fit$model) {
   check_fit(fit)
-  model$mirrored <- character()
+  model <- unturned(model)
   table <- model$parameters
   given <- !table$fixed & table$name %in% names(start)
   model$parameters$start[given] <- start[table$name[given]]

@@ -123,7 +123,7 @@ problem_of <- function(fit, draws = fit$draws) {
   check_fit(fit)
   control <- fit$control
   control["workers"] <- list(NULL)
-  problem <- new_problem(fit$model, draws, control)
+  problem <- new_problem(model_with_factor(fit, draws$factor), draws, control)
   problem$par <- fit$coefficients[problem$free]
   problem$scale <- fit$scale
   if (!identical(draws, fit$draws) && may_centre(fit$model, draws)) {

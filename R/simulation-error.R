@@ -4,17 +4,19 @@
 #'
 #' Each person's log-likelihood and score are computed again, at the estimates, on independent
 #' randomisations of the same points. With `S` the sum over people of the variances of the first,
-#' the total has standard deviation `sqrt(S)` and bias `-S / 2`. For plain Monte Carlo draws `S`
-#' comes from the spread of the draws themselves (Bastin, Cirillo and Toint, 2006). With `V` the
-#' variance of the total score, the estimates have the covariance `H^-1 V H^-1`.
+#' the total has standard deviation `sqrt(S)` and bias `-S / 2`. For Monte Carlo draws `S` is at
+#' least the estimate from the spread of the draws themselves (Bastin, Cirillo and Toint, 2006).
+#' With `V` the variance of the total score, the estimates have the covariance `H^-1 V H^-1`.
 #'
-#' The bias formula holds when each person's error is small, and understates a large bias.
+#' The bias formula holds when each person's error is small, and gives only the rough size of a
+#' large bias. The estimates are then biased too, which `coef` does not show.
 #' @param fit A `"rum"` object.
 #' @param replicates Whole number, at least 2: the randomisations. The default falls from 16 to 2 as
 #'   the number of people grows, since their errors average out.
 #' @return A list with the standard deviation `sd`, the 90% `radius` and the `bias` of the total
 #'   log-likelihood, and `coef`, the simulation standard deviation of each estimate. All are zero
 #'   for a model without draws, and the bias is zero when the fit has corrected for it.
+#' @seealso [compare_draws()] for other kinds and numbers of draws; `vignette("mixed-logit")`.
 #' @references
 #' Bastin, F., Cirillo, C. and Toint, P. L. (2006). Application of an adaptive Monte Carlo algorithm
 #' to mixed logit estimation. *Transportation Research Part B*, 40, 577-593.
@@ -30,22 +32,34 @@ simulation_error <- function(fit, replicates = NULL) {
   if (!is_simulated(fit$model)) {
     return(list(sd = 0, radius = 0, bias = 0, coef = fit$coefficients * 0))
   }
-  if (fit$draws$type == "halton") {
-    abort(
-      "Plain Halton points are not random, so their error cannot be estimated. Use the type ",
-      "\"halton_shift\", \"halton_fl\" or \"sobol\"."
-    )
-  }
+  check_randomised(fit$draws)
   by_default <- min(16, 1 + ceiling(4000 / n_people(fit$model$data$choices)))
   replicates <- check_count(replicates %||% by_default, "replicates", 2L, 10000L)
   spread <- replicate_spread(fit, replicates)
-  variance <- if (fit$draws$type == "mc" && !fit$draws$correct_bias) spread$within else spread$loglik
+  # A pass's own estimate is the steadier, but is too low when a few draws carry a person's whole
+  # likelihood, and ignores that classes share their draws.
+  variance <- max(spread$loglik, if (fit$draws$type == "mc") spread$within)
   covariance <- over_all_parameters(fit, sandwiched(fit$covariance, spread$score))
   list(
     sd = sqrt(variance), radius = stats::qnorm(0.95) * sqrt(variance),
     bias = if (fit$draws$correct_bias) 0 else -spread$per_weight * variance / 2,
     coef = sqrt(pmax(diag(covariance), 0))
   )
+}
+
+check_randomised <- function(draws) {
+  if (draws$type == "halton") {
+    abort(
+      "Plain Halton points are not random, so their error cannot be estimated. Use the type ",
+      "\"halton_shift\", \"halton_fl\" or \"sobol\"."
+    )
+  }
+}
+
+check_simulated <- function(fit) {
+  if (!is_simulated(check_fit(fit)$model)) {
+    abort("This model has no random coefficients, so its likelihood uses no draws.")
+  }
 }
 
 # The variances over randomisations of the total log-likelihood and score, by Welford's updates for

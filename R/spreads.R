@@ -60,7 +60,27 @@ rotate_spreads <- function(model, theta) {
   sorted <- order(coef)
   model$spreads <- list(
     coef = coef[sorted], dim = c(normal[cells$dim], spreads$dim[!turned])[sorted],
-    value = unname(c(value, spreads$value[!turned]))[sorted], rotated = TRUE
+    value = unname(c(value, spreads$value[!turned]))[sorted], rotated = TRUE,
+    cholesky = spreads
   )
   model
+}
+
+#' The model with its draws laid on the coefficients as they were before it was fitted
+#' @param model A model description.
+#' @noRd
+unturned <- function(model) {
+  model$mirrored <- character()
+  model$spreads <- model$spreads$cholesky %||% model$spreads
+  model
+}
+
+#' A fit's model with either factor
+#' @param fit A `"rum"` object.
+#' @param factor String, as in `rum_draws()`.
+#' @noRd
+model_with_factor <- function(fit, factor) {
+  if (factor == fit$draws$factor) return(fit$model)
+  model <- unturned(fit$model)
+  if (factor == "pca") rotate_spreads(model, fit$coefficients) else model
 }

@@ -23,11 +23,12 @@ How far the log-likelihood and the estimates would move with other draws.
 \details{
 Each person's log-likelihood and score are computed again, at the estimates, on independent
 randomisations of the same points. With \code{S} the sum over people of the variances of the first,
-the total has standard deviation \code{sqrt(S)} and bias \code{-S / 2}. For plain Monte Carlo draws \code{S}
-comes from the spread of the draws themselves (Bastin, Cirillo and Toint, 2006). With \code{V} the
-variance of the total score, the estimates have the covariance \verb{H^-1 V H^-1}.
+the total has standard deviation \code{sqrt(S)} and bias \code{-S / 2}. For Monte Carlo draws \code{S} is at
+least the estimate from the spread of the draws themselves (Bastin, Cirillo and Toint, 2006).
+With \code{V} the variance of the total score, the estimates have the covariance \verb{H^-1 V H^-1}.
 
-The bias formula holds when each person's error is small, and understates a large bias.
+The bias formula holds when each person's error is small, and gives only the rough size of a
+large bias. The estimates are then biased too, which \code{coef} does not show.
 }
 \examples{
 fit <- rum(
@@ -39,4 +40,7 @@ simulation_error(fit)
 \references{
 Bastin, F., Cirillo, C. and Toint, P. L. (2006). Application of an adaptive Monte Carlo algorithm
 to mixed logit estimation. \emph{Transportation Research Part B}, 40, 577-593.
+}
+\seealso{
+\code{\link[=compare_draws]{compare_draws()}} for other kinds and numbers of draws; \code{vignette("mixed-logit")}.
 }

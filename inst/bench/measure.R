@@ -28,3 +28,18 @@ fit_design <- function(data, mixed = TRUE, ...) {
     random = if (mixed) stats::setNames(rep("normal", length(names)), names), ...
   )
 }
+
+# A mixed design's model at its true parameters: every mean is `mean` and every spread is 1.
+at_true_values <- function(data, mean, ...) {
+  names <- attributes_of(data)
+  start <- stats::setNames(rep(c(mean, 1), each = length(names)), c(names, paste0("sd.", names)))
+  fit_design(data, start = start, control = rumfit::rum_control(max_iter = 0), ...)
+}
+
+# Prints a table whose column `met` says whether each row reaches its target.
+show_targets <- function(title, table) {
+  cat("\n", title, "\n", sep = "")
+  numbers <- vapply(table, is.double, NA)
+  table[numbers] <- lapply(table[numbers], formatC, digits = 3, format = "fg", big.mark = ",")
+  print(table, row.names = FALSE)
+}
