@@ -59,10 +59,10 @@ integrand_anova <- function(fit, order = NULL, n = 1024, replicates = 8, seed = 
   dim <- length(fit$model$shapes)
   sets <- projections_up_to(dim, order)
   replicates <- check_count(replicates, "replicates", 2L, 10000L)
-  integrand <- relative_integrand(fit)
+  problem <- problem_of(fit, rum_draws(4096, seed = seed, factor = fit$draws$factor))
   closed <- vapply(seq_len(replicates), function(replicate) {
     points <- rum_points(n, 2L * dim, seed = seed, replicate = replicate)
-    closed_variances(integrand, points, c(sets, list(seq_len(dim))))
+    closed_variances(relative_integrand(problem, replicate), points, c(sets, list(seq_len(dim))))
   }, numeric(length(sets) + 1L))
   total <- mean(closed[length(sets) + 1L, ])
   if (identical(total, 0)) abort("The likelihood does not vary with the draws: every spread is 0.")
@@ -97,12 +97,12 @@ projections_up_to <- function(dim, order) {
 }
 
 # A list of `at`, a function from points to a matrix, people by points, of each person's likelihood
-# over its mean; and `weight`, the people's weights, which sum to 1.
-relative_integrand <- function(fit) {
-  model <- fit$model
-  problem <- problem_of(fit, rum_draws(4096, factor = fit$draws$factor))
-  loglik <- evaluate_problem(problem, problem$par, "loglik")$loglik
-  shift <- log(prior_probabilities(model, fit$coefficients)) - loglik
+# over its mean; and `weight`, the people's weights, which sum to 1. Each replicate simulates the
+# means afresh, so that their error shows in the standard errors.
+relative_integrand <- function(problem, replicate) {
+  model <- problem$model
+  loglik <- evaluate_problem(problem, problem$par, "loglik", replicate = replicate)$loglik
+  shift <- log(prior_probabilities(model, all_parameters(problem, problem$par))) - loglik
   weight <- engine_sets(model)$weight %||% rep(1, length(loglik))
   at <- function(points) {
     total <- 0

@@ -69,7 +69,7 @@ test_that("the shares by order are near those of Munger et al. for their design"
 })
 
 test_that("blocks of points change nothing", {
-  integrand <- relative_integrand(at_truth(normal_panel(8, 2)))
+  integrand <- relative_integrand(problem_of(at_truth(normal_panel(8, 2))), 1)
   points <- rum_points(100, 4)
   sets <- list(1, 2, 1:2)
   whole <- closed_variances(integrand, points, sets)
