@@ -33,7 +33,9 @@ latent <- function(n, membership = ~1, common = NULL) {
   }
   if (!is.null(common) && !is.character(common)) abort("`common` must name coefficients.")
   structure(
-    list(n = check_count(n, "classes", max = max_classes), membership = membership, common = common),
+    list(
+      n = check_count(n, "classes", max = max_classes), membership = membership, common = common
+    ),
     class = "rum_latent"
   )
 }
@@ -173,10 +175,12 @@ order_classes <- function(problem, optimum) {
   own <- matrix(which(!is.na(table$class)), ncol = length(order))
   theta[own] <- theta[own[, order]]
   member <- table$role == "membership"
-  logits <- matrix(c(numeric(ncol(model$data$trait)), theta[member]), ncol = length(order))[, order, drop = FALSE]
-  theta[member] <- logits[, -1L] - logits[, 1L]
+  logits <- cbind(0, matrix(theta[member], ncol = length(order) - 1L))
+  theta[member] <- logits[, order[-1L]] - logits[, order[1L]]
   moved <- stats::setNames(table$name[own], table$name[own[, order]])
-  model$mirrored <- unname(ifelse(model$mirrored %in% names(moved), moved[model$mirrored], model$mirrored))
+  model$mirrored <- unname(
+    ifelse(model$mirrored %in% names(moved), moved[model$mirrored], model$mirrored)
+  )
   map_model(problem, model)
   par <- theta[problem$free]
   if (!is.null(problem$centre)) centre_problem(problem, problem_slots(problem, par))

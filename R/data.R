@@ -39,8 +39,8 @@ NULL
 #'   \item{income}{The household's income.}
 #'   \item{size}{The number of people who travel together.}
 #' }
-#' @source `TravelMode` in the package AER of Christian Kleiber and Achim Zeileis, with three columns
-#'   recoded. It comes from Greene (2003), *Econometric Analysis*, fifth edition.
+#' @source `TravelMode` in the package AER of Christian Kleiber and Achim Zeileis, with three
+#'   columns recoded. It comes from Greene (2003), *Econometric Analysis*, fifth edition.
 #' @examples
 #' with(travel_mode, tapply(choice, alt, mean))
 #' @docType data

@@ -15,7 +15,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
                      data = NULL) {
   began <- proc.time()[["elapsed"]]
   draws <- as_draws(draws)
-  if (!inherits(control, "rum_control")) abort("`control` must be the result of `rum_control()`.")
+  control <- as_control(control)
   check_person_weights(model)
   problem <- new_problem(model, draws, control)
   on.exit(close_likelihood(problem$likelihood))

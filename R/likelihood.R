@@ -107,7 +107,9 @@ note_full_pass <- function(likelihood, slots) {
 #' @param offset Logical: whether offsets count.
 #' @noRd
 evaluate_logit <- function(likelihood, coefs, want, offset = TRUE) {
-  if (is.null(likelihood$logit)) likelihood$logit <- logit_engine(likelihood$engine, likelihood$model)
+  if (is.null(likelihood$logit)) {
+    likelihood$logit <- logit_engine(likelihood$engine, likelihood$model)
+  }
   engine <- likelihood$logit
   if (!offset) engine$utility$offset <- NULL
   .Call(ffi_evaluate, engine, coefs, NULL, want)

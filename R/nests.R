@@ -29,8 +29,8 @@
 #' @param shared Logical: whether all nests have one coefficient, `lambda`.
 #' @param normalised Logical. `FALSE` gives the non-normalised nested logit, in which utilities are
 #'   not divided by `lambda` within a nest.
-#' @param whole Logical, for [sampled_alternatives]: whether a chooser's sample holds every available
-#'   member of each nest that it touches. `NA` finds this out from the data, nest by nest.
+#' @param whole Logical, for [sampled_alternatives]: whether a chooser's sample holds every
+#'   available member of each nest that it touches. `NA` finds this out from the data, nest by nest.
 #' @return A list of class `"rum_nesting"`.
 #' @examples
 #' nests <- list(ground = c("train", "bus", "car"))
@@ -90,7 +90,9 @@ add_nests <- function(model, nesting, table, choices) {
 
   scales <- lambda_slots(lambda, nesting$normalised)
   offset <- as.list(numeric(length(alpha)))
-  offset[split] <- Map(allocation_slot, alpha[split], scales$inward[match(edges$parent[split], nests)])
+  offset[split] <- Map(
+    allocation_slot, alpha[split], scales$inward[match(edges$parent[split], nests)]
+  )
   model$nests <- new_graph(nests, scales$inward, scales$outward, edges, offset, nesting$normalised)
   model$nests$whole <- nesting$whole
   model
@@ -117,7 +119,9 @@ add_lambdas <- function(model, lambda, start) {
 
 lambda_slots <- function(lambda, normalised) {
   outward <- lapply(lambda, function(name) if (is.na(name)) 1 else as.name(name))
-  inward <- lapply(outward, function(slot) if (normalised && is.name(slot)) call("/", 1, slot) else 1)
+  inward <- lapply(
+    outward, function(slot) if (normalised && is.name(slot)) call("/", 1, slot) else 1
+  )
   list(inward = inward, outward = outward)
 }
 
@@ -161,7 +165,9 @@ written_edges <- function(members, nest, depth) {
     parent = nest, child = c(plain, names(members)[inner]),
     to_nest = rep(c(FALSE, TRUE), c(length(plain), sum(inner)))
   )
-  do.call(rbind, c(list(own), Map(written_edges, members[inner], names(members)[inner], depth + 1L)))
+  do.call(
+    rbind, c(list(own), Map(written_edges, members[inner], names(members)[inner], depth + 1L))
+  )
 }
 
 add_column_nests <- function(model, nesting, table, choices) {

@@ -28,7 +28,7 @@ latex_report <- function(fit, summary) {
     c(
       "", paste0("\\subsection*{", section$title, "}"),
       if (!is.null(section$lines)) paste0(escape_latex(section$lines), "\\par"),
-      if (!is.null(fields)) latex_table(escape_latex(cbind(names(fields), unname(fields))), "lp{15cm}"),
+      if (!is.null(fields)) latex_table(escape_latex(cbind(names(fields), fields)), "lp{15cm}"),
       if (!is.null(section$table)) latex_numbers(section, fit$report$labels)
     )
   })
@@ -45,7 +45,9 @@ latex_numbers <- function(section, labels) {
   table <- section$table
   cells <- escape_latex(table)
   number <- col(table) > section$n_text & grepl("^-?[0-9]", table)
-  cells[number] <- paste0("$", sub("e\\+?(-?)0*([0-9]+)$", " \\\\cdot 10^{\\1\\2}", table[number]), "$")
+  cells[number] <- paste0(
+    "$", sub("e\\+?(-?)0*([0-9]+)$", " \\\\cdot 10^{\\1\\2}", table[number]), "$"
+  )
   labelled <- isTRUE(section$labelled) & table[, 1L] %in% names(labels)
   cells[labelled, 1L] <- paste0("{", labels[table[labelled, 1L]], "}")
   columns <- paste(ifelse(seq_len(ncol(table)) <= section$n_text, "l", "r"), collapse = "")

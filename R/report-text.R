@@ -16,7 +16,8 @@ text_report <- function(fit, summary) {
 text_section <- function(section) {
   fields <- section$fields
   c(
-    "", section$title, strrep("*", nchar(section$title)), if (!is.null(section$lines)) one_line(section$lines),
+    "", section$title, strrep("*", nchar(section$title)),
+    if (!is.null(section$lines)) one_line(section$lines),
     if (!is.null(fields)) paste0(format(names(fields), justify = "right"), ": ", one_line(fields)),
     if (!is.null(section$table)) text_table(section$table, section$n_text)
   )
@@ -35,7 +36,9 @@ f12_report <- function(fit, summary) {
   covariance <- vcov.rum(fit, "robust")[free, free, drop = FALSE]
   se <- sqrt(pmax(diag(covariance), 0))
   correlation <- (covariance / tcrossprod(se))[upper.tri(covariance)]
-  fields <- sprintf("%7d", as.integer(round(1e5 * replace(correlation, !is.finite(correlation), 0))))
+  fields <- sprintf(
+    "%7d", as.integer(round(1e5 * replace(correlation, !is.finite(correlation), 0)))
+  )
   logliks <- summary$statistics[c("null", "constants", "final")]
   number <- function(x) sprintf("%+.12e", replace(x, is.na(x), 0))
   c(

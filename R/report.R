@@ -54,14 +54,18 @@ write_report <- function(fit, file, ratios = NULL) {
 
 # Each takes the fit and its summary, and returns lines.
 report_formats <- function() {
-  list(rep = text_report, txt = text_report, html = html_report, tex = latex_report, f12 = f12_report)
+  list(
+    rep = text_report, txt = text_report, html = html_report, tex = latex_report, f12 = f12_report
+  )
 }
 
 check_ratios <- function(ratios, known) {
   if (length(ratios) == 0L) return(NULL)
   pairs <- is.list(ratios) && all(lengths(ratios) == 2L) && is.character(unlist(ratios))
   if (!pairs || is.null(names(ratios))) {
-    abort("`ratios` must be a named list of pairs of parameters: `list(vot = c(\"time\", \"cost\"))`.")
+    abort(
+      "`ratios` must be a named list of pairs of parameters: `list(vot = c(\"time\", \"cost\"))`."
+    )
   }
   check_known(unlist(ratios), known, "ratios", "a parameter of the model")
   ratios
@@ -132,7 +136,8 @@ report_fields <- function(fit, summary, style) {
     "Adjusted rho-square" = statistic("adjusted_rho_square"),
     "Final gradient norm" = sprintf("%+.3e", summary$statistics[["gradient_norm"]]),
     "Diagnostic" = paste(
-      if (fit$optimum$converged) "Convergence reached." else "NOT CONVERGED.", fit$optimum$diagnostic
+      if (fit$optimum$converged) "Convergence reached." else "NOT CONVERGED.",
+      fit$optimum$diagnostic
     ),
     "Iterations" = nrow(fit$optimum$iterations) - 1L,
     "Run time" = sprintf("%02d:%05.2f", as.integer(fit$seconds %/% 60), fit$seconds %% 60),
@@ -147,7 +152,8 @@ report_fields <- function(fit, summary, style) {
 # A test, followed by a star where it does not reject at 5%.
 test_columns <- function(t, name, style, p_value = style$p_values) {
   columns <- cbind(
-    decimals(t, style$test_digits), if (p_value) decimals(2 * stats::pnorm(-abs(t)), style$test_digits),
+    decimals(t, style$test_digits),
+    if (p_value) decimals(2 * stats::pnorm(-abs(t)), style$test_digits),
     ifelse(!is.na(t) & abs(t) < 1.96, "*", "")
   )
   colnames(columns) <- c(name, if (p_value) sub("t-test", "p-val", name, fixed = TRUE), "")
@@ -161,13 +167,16 @@ estimate_table <- function(fit, rows, covariances, status, against_one, style) {
     se <- sqrt(diag(covariance)[rows])
     se[which(se == 0)] <- NA
     cbind(
-      matrix(significant(se, style$parameter_digits), dimnames = list(NULL, paste0(prefix, "Std err"))),
+      matrix(
+        significant(se, style$parameter_digits), dimnames = list(NULL, paste0(prefix, "Std err"))
+      ),
       test_columns(value / se, paste0(prefix, "t-test", if (against_one) "(0)"), style),
       if (against_one) test_columns((value - 1) / se, paste0(prefix, "t-test(1)"), style)
     )
   }, covariances, c("", "Rob. "))
   table <- cbind(
-    Name = names(value), Value = significant(value, style$parameter_digits), errors[[1L]], errors[[2L]]
+    Name = names(value), Value = significant(value, style$parameter_digits), errors[[1L]],
+    errors[[2L]]
   )
   held <- nzchar(status[rows]) & table[, 3L] == ""
   table[held, 3L] <- paste0("--", status[rows][held], "--")
@@ -191,7 +200,9 @@ ratio_table <- function(fit, covariances, style) {
 }
 
 utility_section <- function(fit) {
-  if (!is.null(fit$report$utilities)) return(list(title = "Utility functions", lines = fit$report$utilities))
+  if (!is.null(fit$report$utilities)) {
+    return(list(title = "Utility functions", lines = fit$report$utilities))
+  }
   call <- fit$call
   # A call made by do.call() holds the data themselves.
   if (is.list(call$data)) call$data <- quote(data)
@@ -213,25 +224,30 @@ pair_sections <- function(fit, covariances, style) {
     variance <- matrix(diag(covariance)[pairs], ncol = 2L)
     spread <- rowSums(variance) - 2 * covariance[pairs]
     list(
-      covariance = covariance[pairs], correlation = covariance[pairs] / sqrt(variance[, 1L] * variance[, 2L]),
+      covariance = covariance[pairs],
+      correlation = covariance[pairs] / sqrt(variance[, 1L] * variance[, 2L]),
       t = difference / sqrt(ifelse(spread > 1e-12 * rowSums(variance), spread, NA))
     )
   })
+  headings <- list(
+    c("Covariance", "Correlation", "t-test"), c("Rob. covar.", "Rob. correl.", "Rob. t-test")
+  )
   columns <- Map(function(own, names) {
     numbers <- significant(cbind(own$covariance, own$correlation), style$parameter_digits)
     cbind(`colnames<-`(numbers, names[1:2]), test_columns(own$t, names[3L], style, FALSE))
-  }, statistics, list(c("Covariance", "Correlation", "t-test"), c("Rob. covar.", "Rob. correl.", "Rob. t-test")))
+  }, statistics, headings)
   names <- names(fit$coefficients)
-  table <- cbind(Coeff1 = names[pairs[, 1L]], Coeff2 = names[pairs[, 2L]], columns[[1L]], columns[[2L]])
+  table <- cbind(
+    Coeff1 = names[pairs[, 1L]], Coeff2 = names[pairs[, 2L]], columns[[1L]], columns[[2L]]
+  )
   matrices <- Map(function(covariance, title) {
     list(title = title, n_text = 1L, table = cbind(
       Name = names[free], significant(covariance[free, free], style$parameter_digits)
     ))
   }, covariances, c("Covariance matrix", "Robust covariance matrix"))
+  table <- table[order(abs(statistics[[2L]]$t)), , drop = FALSE]
   c(
-    if (style$pairs) {
-      list(list(title = title, n_text = 2L, table = table[order(abs(statistics[[2L]]$t)), , drop = FALSE]))
-    },
+    if (style$pairs) list(list(title = title, n_text = 2L, table = table)),
     if (style$matrices) matrices
   )
 }

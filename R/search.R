@@ -80,7 +80,9 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
     problem$constraints, problem$scale
   )
   if (optimum$status %in% c("evaluated", "iterations") && problem$control$max_iter > 0L) {
-    optimum[c("status", "diagnostic")] <- c("iterations", describe_status("iterations", problem$control))
+    optimum[c("status", "diagnostic")] <- c(
+      "iterations", describe_status("iterations", problem$control)
+    )
   }
   optimum$gain <- optimum$value - optimum$iterations$loglik[1L]
   if (is.null(before)) optimum else join_runs(before, optimum)
@@ -93,7 +95,9 @@ join_runs <- function(before, after) {
   new$seconds <- new$seconds + old$seconds[nrow(old)]
   # The last row must show the final value, even when the last run took no step.
   if (length(new$loglik) == 0L) {
-    for (name in c("loglik", "gradient", "draws")) old[[name]][nrow(old)] <- after$iterations[[name]]
+    for (name in c("loglik", "gradient", "draws")) {
+      old[[name]][nrow(old)] <- after$iterations[[name]]
+    }
   }
   after$iterations <- structure(list2DF(Map(c, old, new)), class = class(old))
   if (!is.null(after$hessians)) after$hessians <- c(before$hessians, after$hessians[-1L])
@@ -120,8 +124,7 @@ climb <- function(problem, start) {
 rough_fit <- function(problem, start, centring) {
   control <- problem$control
   n <- problem$draws$n
-  wanted <- control$method == "auto" || centring && control$method == "btrda" ||
-    problem$draws$factor == "pca"
+  wanted <- control$method %in% c("auto", if (centring) "btrda") | problem$draws$factor == "pca"
   if (!wanted || n < 128L || control$max_iter == 0L) return(NULL)
   few <- as.integer(2^min(floor(log2(n)) - 2, 7))
   optimum <- run_stage(problem, start, NULL, TRUE, if (centring) 32L else few)
@@ -147,8 +150,8 @@ settle <- function(problem, start, before, centring, n_draws, enough) {
     start <- if (reversed) before$par else with_positive_spreads(problem, before$par)
     turned <- !identical(start, before$par)
     reversed <- reversed || turned
-    moved <- centring && (adaptive || isTRUE(before$gain > enough))
-    if (!before$converged || !turned && !moved) break
+    moved <- centring & (adaptive | isTRUE(before$gain > enough))
+    if (!before$converged || !any(turned, moved)) break
   }
   before
 }

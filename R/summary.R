@@ -32,7 +32,8 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
   type <- type %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
   errors <- cbind(
-    hessian = standard_errors(object, "hessian"), robust = standard_errors(object, "robust", cluster)
+    hessian = standard_errors(object, "hessian"),
+    robust = standard_errors(object, "robust", cluster)
   )
   se <- if (type == "bhhh") standard_errors(object, type, cluster) else errors[, type]
   estimate <- object$coefficients

@@ -32,7 +32,9 @@ write_new_file <- function(lines, path) {
 
 write_utf8 <- function(lines, path) {
   bytes <- charToRaw(paste0(enc2utf8(lines), "\n", collapse = ""))
-  failed <- function(condition) abort("`", path, "` cannot be written: ", conditionMessage(condition), ".")
+  failed <- function(condition) {
+    abort("`", path, "` cannot be written: ", conditionMessage(condition), ".")
+  }
   # An absolute path cannot be taken for a URL or a device's nickname.
   absolute <- file.path(normalizePath(dirname(path)), basename(path))
   problem <- tryCatch(writeBin(bytes, absolute), warning = identity, error = identity)

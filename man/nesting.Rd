@@ -14,8 +14,8 @@ nesting(x, shared = FALSE, normalised = TRUE, whole = NA)
 \item{normalised}{Logical. \code{FALSE} gives the non-normalised nested logit, in which utilities are
 not divided by \code{lambda} within a nest.}
 
-\item{whole}{Logical, for \link{sampled_alternatives}: whether a chooser's sample holds every available
-member of each nest that it touches. \code{NA} finds this out from the data, nest by nest.}
+\item{whole}{Logical, for \link{sampled_alternatives}: whether a chooser's sample holds every
+available member of each nest that it touches. \code{NA} finds this out from the data, nest by nest.}
 }
 \value{
 A list of class \code{"rum_nesting"}.

@@ -43,7 +43,7 @@ With \code{mu = 1 / lambda}, alternative \code{i} of nest \code{m} enters a logi
 \if{html}{\out{<div class="sourceCode">}}\preformatted{mu V[i] + (lambda - 1) log(sum(w[j] exp(mu V[j]))) + correction[i]
 }\if{html}{\out{</div>}}
 
-where \code{j} runs over the nest's part of D* and \code{w} is \code{.expansion} (Guevara and Ben-Akiva 2013).
+where \code{j} runs over the nest's part of D* and \code{w} is \code{.expansion} (Guevara and Ben-Akiva 2010).
 Cross-nested and deeper models expand each of their logsums alike. With
 \code{nesting(shared = TRUE, normalised = FALSE)} this is equation 15 of Daly, Hess and Dekker. The
 estimates are biased while D* is small, so check that they hold when it is doubled.
@@ -106,8 +106,8 @@ tapply(predict(fit), sampled$mode, sum)
 \references{
 Daly, A., Hess, S. and Dekker, T. Sampling of alternatives for spatial choice modelling.
 
-Guevara, C. A. and Ben-Akiva, M. (2013). Sampling of alternatives in multivariate extreme value
-(MEV) models. \emph{Transportation Research Part B}, 48, 31-52.
+Guevara, C. A. and Ben-Akiva, M. (2010). Sampling of alternatives in multivariate extreme value
+(MEV) models. World Conference on Transport Research, Lisbon.
 
 McFadden, D. (1978). Modelling the choice of residential location. In \emph{Spatial Interaction Theory
 and Residential Location}. North-Holland, 75-96.

@@ -17,8 +17,8 @@ A data frame with 840 rows, one per mode of each journey:
 }
 }
 \source{
-\code{TravelMode} in the package AER of Christian Kleiber and Achim Zeileis, with three columns
-recoded. It comes from Greene (2003), \emph{Econometric Analysis}, fifth edition.
+\code{TravelMode} in the package AER of Christian Kleiber and Achim Zeileis, with three
+columns recoded. It comes from Greene (2003), \emph{Econometric Analysis}, fifth edition.
 }
 \usage{
 travel_mode

@@ -1,4 +1,5 @@
-# Installs what a task needs and the machine lacks: prebuilt from Debian where it can, else from CRAN.
+# Installs what a task needs and the machine lacks: prebuilt from Debian where it can, else from
+# CRAN.
 #
 #   Rscript tools/setup.R run | install | test | lint | docs | bench
 
@@ -7,7 +8,9 @@ listed_in <- function(field) {
   trimws(sub("\\(.*", "", entries))
 }
 
-missing_packages <- function(names) names[!nzchar(vapply(names, function(name) system.file(package = name), ""))]
+missing_packages <- function(names) {
+  names[!nzchar(vapply(names, function(name) system.file(package = name), ""))]
+}
 
 apt <- local({
   updated <- FALSE
@@ -21,7 +24,10 @@ apt <- local({
     offered <- intersect(names, system("apt-cache pkgnames", intern = TRUE))
     if (length(offered) > 0) {
       message("Installing ", toString(offered))
-      system(paste(prefix, "install -y --no-install-recommends", paste(offered, collapse = " ")), ignore.stdout = TRUE)
+      system(
+        paste(prefix, "install -y --no-install-recommends", paste(offered, collapse = " ")),
+        ignore.stdout = TRUE
+      )
     }
     setdiff(names, offered)
   }
@@ -37,7 +43,9 @@ from_cran <- function(names) {
   if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
     utils::chooseCRANmirror(ind = 1, local.only = TRUE)
   }
-  needed <- unique(unlist(tools::package_dependencies(names, utils::available.packages(), recursive = TRUE)))
+  needed <- unique(
+    unlist(tools::package_dependencies(names, utils::available.packages(), recursive = TRUE))
+  )
   from_debian(missing_packages(as.character(needed)))
   utils::install.packages(names, writable_library(), Ncpus = 2, quiet = TRUE)
 }
@@ -72,10 +80,14 @@ imports <- listed_in("Imports")
 switch(commandArgs(trailingOnly = TRUE)[1],
   run = install(imports),
   install = install_rumfit(),
-  test = install(c(imports, "testthat", "withr"), setdiff(listed_in("Suggests"), c("testthat", "withr"))),
+  test = install(
+    c(imports, "testthat", "withr"), setdiff(listed_in("Suggests"), c("testthat", "withr"))
+  ),
   lint = install(
     c(imports, "lintr", "knitr", "rmarkdown"),
-    programs = c("clang-format" = "clang-format", "clang-tidy" = "clang-tidy", pandoc = "pandoc", qpdf = "qpdf")
+    programs = c(
+      "clang-format" = "clang-format", "clang-tidy" = "clang-tidy", pandoc = "pandoc", qpdf = "qpdf"
+    )
   ),
   docs = install(c(imports, "roxygen2")),
   bench = install(c(imports, "logitr", "choicer")),

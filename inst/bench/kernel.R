@@ -13,7 +13,8 @@ nanoseconds <- function(path, threads = 1, fused = TRUE, want = "gradient") {
   fit$control$threads <- threads
   problem <- internal$problem_of(fit)
   slots <- internal$problem_slots(problem, problem$par)
-  median_seconds(function() internal$evaluate_slots(problem$likelihood, slots, want), 41) / cells * 1e9
+  pass <- function() internal$evaluate_slots(problem$likelihood, slots, want)
+  median_seconds(pass, 41) / cells * 1e9
 }
 
 table <- do.call(rbind, lapply(rev(internal$offered_simd_paths()), function(path) {

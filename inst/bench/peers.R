@@ -24,7 +24,9 @@ by_logitr <- function(data, draws, ...) {
 
 by_choicer <- function(data, run, ...) {
   choicer::set_num_threads(threads)
-  fit <- suppressMessages(run(data, "obs", "alt", "choice", attributes_of(data), ..., use_asc = FALSE))
+  fit <- suppressMessages(
+    run(data, "obs", "alt", "choice", attributes_of(data), ..., use_asc = FALSE)
+  )
   list(loglik = as.numeric(logLik(fit)), se = sqrt(diag(vcov(fit))))
 }
 
@@ -74,7 +76,9 @@ time_here <- function(workload, package) {
 
 time_in_child <- function(workload, package) {
   script <- sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE))
-  output <- system2(file.path(R.home("bin"), "Rscript"), c(shQuote(script), "--child", workload, package), TRUE)
+  output <- system2(
+    file.path(R.home("bin"), "Rscript"), c(shQuote(script), "--child", workload, package), TRUE
+  )
   stats::setNames(scan(text = utils::tail(output, 1), quiet = TRUE), c("s", "loglik", "mb"))
 }
 
@@ -95,6 +99,8 @@ if (identical(arguments[1], "--child")) {
   time_here(arguments[2], arguments[3])
 } else {
   options(width = 130)
-  chosen <- if (length(arguments) > 0) match.arg(arguments, names(workloads), TRUE) else names(workloads)
+  chosen <- match.arg(
+    if (length(arguments) > 0) arguments else names(workloads), names(workloads), TRUE
+  )
   print(do.call(rbind, lapply(chosen, compare)), row.names = FALSE)
 }

@@ -57,7 +57,8 @@ constants <- function() {
   alt <- as.vector(replicate(1e5, sample.int(2001, 20)))
   data <- data.frame(obs = rep(1:1e5, each = 20), alt, x = rnorm(2e6))
   utility <- truth[alt] + data$x - log(-log(runif(2e6)))
-  data$choice <- rep(1:20, 1e5) == max.col(matrix(utility, ncol = 20, byrow = TRUE), "first")[data$obs]
+  best <- max.col(matrix(utility, ncol = 20, byrow = TRUE), "first")
+  data$choice <- rep(1:20, 1e5) == best[data$obs]
   fit <- rumfit::rum(choice ~ x, data, obs = "obs", alt = "alt")
   report(fit, megabytes(data))
   cat("correlation with the true constants:", round(cor(coef(fit)[1:2000], truth[-1]), 3), "\n")
@@ -75,7 +76,10 @@ cells <- function() {
   }
   cat(
     "cells over 2^31:", round(1100 * 99 * 2e4 / 2^31, 3), " log-likelihoods:",
-    format(c(loglik(wide, stats::setNames(rep(-0.5 / 1100, 1100), names)), loglik(data, c(x1 = -0.5))), nsmall = 6), "\n"
+    format(
+      c(loglik(wide, stats::setNames(rep(-0.5 / 1100, 1100), names)), loglik(data, c(x1 = -0.5))),
+      nsmall = 6
+    ), "\n"
   )
 }
 

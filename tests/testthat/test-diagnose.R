@@ -1,7 +1,9 @@
 test_that("collinear columns are named, and only they", {
   data <- transform(travel_mode, total = 2 * gcost - wait)
   formula <- choice ~ gcost + travel + wait + total
-  expect_error(fit_long(formula, data), "`gcost`, `wait` and `total` are", class = "rumfit_collinear")
+  expect_error(
+    fit_long(formula, data), "`gcost`, `wait` and `total` are", class = "rumfit_collinear"
+  )
   expect_equal(
     fit_long(formula, data, fixed = c(total = 0))$loglik,
     fit_long(choice ~ gcost + travel + wait, data)$loglik

@@ -72,7 +72,9 @@ test_that("the Hessian of a censored coefficient has the curvature of its kink",
   fit <- evaluated(c(beta, spreads[1]), random = c(x1 = "censored"), draws = plain_draws(2^15))
   problem <- problem_of(fit)
   gradient <- function(x) evaluate_problem(problem, x, "gradient")$gradient
-  expect_equal(unname(fit$hessian), central_differences(gradient, problem$par, 0.03), tolerance = 0.01)
+  expect_equal(
+    unname(fit$hessian), central_differences(gradient, problem$par, 0.03), tolerance = 0.01
+  )
 })
 
 test_that("willingness-to-pay space equals plain R, with and without draws", {
@@ -160,7 +162,9 @@ test_that("panel latent classes equal plain R, with and without draws", {
   )
   classes <- latent(2, ~age, common = "x3")
   within <- function(beta, sd, n) {
-    mixed_likelihoods(panel, function(rows, u) linear_in_x(rows, beta + c(sd * qnorm(u), 0, 0)), n, 1)
+    mixed_likelihoods(
+      panel, function(rows, u) linear_in_x(rows, beta + c(sd * qnorm(u), 0, 0)), n, 1
+    )
   }
   mixed <- function(sd, n) {
     (1 - second) * within(beta, sd[1], n) + second * within(c(-1, 0.9, 0.2), sd[2], n)
@@ -173,7 +177,8 @@ test_that("panel latent classes equal plain R, with and without draws", {
   fit <- evaluated(start, classes = classes)
   expect_equal(unname(class_probabilities(fit, "prior")[, 2]), second)
   expect_equal(
-    unname(class_probabilities(fit)[, 2]), second * within(c(-1, 0.9, 0.2), 0, 1) / mixed(c(0, 0), 1)
+    unname(class_probabilities(fit)[, 2]),
+    second * within(c(-1, 0.9, 0.2), 0, 1) / mixed(c(0, 0), 1)
   )
 })
 

@@ -6,7 +6,8 @@ test_that("Swissmetro's GEV and scale models have their reference results", {
   expect_reference(fit_swissmetro(nests = nests), "nested", existing, "existing")
   expect_reference(
     fit_swissmetro(nests = c(nests, list(rail = c("train", "sm")))), "cross_nested",
-    c(existing, rail = "lambda.rail", existing_Train = "alpha.existing:train"), c("existing", "rail")
+    c(existing, rail = "lambda.rail", existing_Train = "alpha.existing:train"),
+    c("existing", "rail")
   )
   expect_reference(fit_swissmetro(scale = "group"), "scale", c(Scale3 = "scale.3"))
   expect_reference(
@@ -76,7 +77,9 @@ test_that("a column gives the same model as a list, and a nest of one has no par
   expect_identical(grep("lambda", names(coef(by_list)), value = TRUE), "lambda.ground")
   shared <- fit_long(modes, data, nests = nesting("kind", shared = TRUE))
   expect_equal(coef(shared)[["lambda"]], coef(by_list)[["lambda.ground"]])
-  expect_equal(predict(shared, data[data$alt != "air", ]), predict(by_list, data[data$alt != "air", ]))
+  expect_equal(
+    predict(shared, data[data$alt != "air", ]), predict(by_list, data[data$alt != "air", ])
+  )
   expect_output(print(summary(by_list)), "Tests against 1:\n.*\nlambda.ground")
   expect_equal(
     summary(by_list)$against_one[, "z value"],

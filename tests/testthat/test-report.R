@@ -28,7 +28,9 @@ test_that("a text report holds the fit's figures", {
   })
   near(numbers_after(lines, "vcost +travel"), unlist(expected))
   slope <- central_differences(function(x) x[[2]] / x[[1]], b[pair], 1e-8)
-  near(numbers_after(lines, "vot")[1:2], c(b[5] / b[4], sqrt(slope %*% v[[1]][pair, pair] %*% slope)))
+  near(
+    numbers_after(lines, "vot")[1:2], c(b[5] / b[4], sqrt(slope %*% v[[1]][pair, pair] %*% slope))
+  )
   near(numbers_after(lines, "Smallest"), min(svd(fit$hessian)$d))
   expect_match(lines, "^wait .*--fixed--", all = FALSE)
 })
@@ -60,10 +62,14 @@ test_that("names stay text in HTML", {
 test_that("names stay text in LaTeX, and the document compiles", {
   folder <- withr::local_tempdir()
   path <- write_report(fit_long(choice ~ wait, awkward), file.path(folder, "fit.tex"))
-  expect_match(readLines(path), "50\\%\\_\\$\\#\\{\\textbackslash{}input", fixed = TRUE, all = FALSE)
+  expect_match(
+    readLines(path), "50\\%\\_\\$\\#\\{\\textbackslash{}input", fixed = TRUE, all = FALSE
+  )
   skip_if_not(nzchar(Sys.which("pdflatex")), "pdflatex is not installed")
   withr::local_dir(folder)
-  expect_identical(system2("pdflatex", c("-halt-on-error", "-draftmode", "fit.tex"), FALSE, FALSE), 0L)
+  expect_identical(
+    system2("pdflatex", c("-halt-on-error", "-draftmode", "fit.tex"), FALSE, FALSE), 0L
+  )
 })
 
 test_that("no file is replaced, and bad paths are named", {
@@ -73,7 +79,11 @@ test_that("no file is replaced, and bad paths are named", {
   expect_message(write_report(fit, path), "my.fit~1.rep")
   expect_message(write_report(fit, path), "my.fit~2.rep")
   expect_identical(readLines(path), "mine")
-  expect_error(write_report(fit, file.path(folder, "no", "a.rep")), "does not exist", class = "rumfit_error")
+  expect_error(
+    write_report(fit, file.path(folder, "no", "a.rep")), "does not exist", class = "rumfit_error"
+  )
   expect_error(write_report(fit, file.path(folder, "a.pdf")), "must end in", class = "rumfit_error")
-  expect_error(write_report(fit, path, list(a = c("travle", "vcost"))), "`travel`", class = "rumfit_error")
+  expect_error(
+    write_report(fit, path, list(a = c("travle", "vcost"))), "`travel`", class = "rumfit_error"
+  )
 })

@@ -87,7 +87,9 @@ test_that("row order, units, threads and the cache of draws change nothing", {
   expect_identical(fit(panel[withr::with_seed(1, sample(nrow(panel))), ]), tidy)
   rescaled <- fit(transform(panel, x1 = x1 * 1e6, x3 = x3 / 1e4))
   expect_equal(rescaled$loglik, tidy$loglik, tolerance = 1e-9)
-  expect_equal(rescaled$coefficients[["sd.x1"]] * 1e6, tidy$coefficients[["sd.x1"]], tolerance = 1e-5)
+  expect_equal(
+    rescaled$coefficients[["sd.x1"]] * 1e6, tidy$coefficients[["sd.x1"]], tolerance = 1e-5
+  )
 })
 
 test_that("a fit leaves R's random state alone", {
@@ -123,7 +125,7 @@ test_that("misspelt names get the nearest one", {
   fails("only random coefficients", random = c(wait = "u"), correlated = "wait")
   fails("fixed or \"lognormal\"", wtp = "gcost", random = c(gcost = "n"))
   fails("lower bound above", lower = c(wait = 1), upper = c(wait = 0))
-  fails("`control` must be", control = list())
+  fails("`control` must be", control = 1)
 })
 
 test_that("a fit from a later format is refused", {

@@ -30,8 +30,8 @@ test_that("workers give the one-process fit", {
 test_that("a worker that dies gives an error from which the fit restarts", {
   cluster <- local_cluster()
   parallel::clusterEvalQ(cluster[2], {
-    passes <- 0
-    dies <- quote(if ((.GlobalEnv$passes <- .GlobalEnv$passes + 1) > 3) quit("no"))
+    count <- new.env()
+    dies <- quote(if ((count$passes <- sum(count$passes, 1)) > 3) quit("no"))
     trace("evaluate_slots", dies, where = asNamespace("rumfit"), print = FALSE)
   })
   error <- expect_error(fit_panel(nests = "nest", workers = cluster), class = "rumfit_worker_error")
