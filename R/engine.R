@@ -82,10 +82,8 @@ logit_engine <- function(engine, model) {
   engine$sets <- c(engine_sets(plain), list(first_stream = 0L))
   engine$kernel <- engine_kernel(plain)
   engine$mixing <- engine_mixing(plain)
-  engine$utility$offset <- model$data$offset
-  if (!is.null(model$data$correction)) {
-    engine$utility$offset <- (model$data$offset %||% 0) + pmax(model$data$correction, -1e100)
-  }
+  # A correction of -Inf gives a row outside the sampled set the probability 0.
+  engine$utility$offset <- Reduce(`+`, Filter(length, model$data[c("offset", "correction")]))
   finish_engine(engine)
 }
 

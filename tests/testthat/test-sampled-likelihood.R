@@ -67,6 +67,16 @@ test_that("the logit on a sample equals plain R, on the fused kernel", {
   expect_identical(max(engine$sets$first_row), sum(panel$.in_set))
 })
 
+test_that("a nested model starts from the logit on the sampled set", {
+  on_every_path({
+    logit <- evaluated(beta)
+    nested <- problem_of(evaluated(c(beta, lambdas), nests = two_nests))
+    start <- evaluate_logit(nested$likelihood, unname(beta), "hessian")
+    expect_equal(start$value, logit$loglik)
+    expect_equal(start$hessian, unname(logit$hessian))
+  })
+})
+
 test_that("neither a group's scale nor that of money multiplies the correction", {
   scales <- c(a = 1, b = 1.7, c = 0.4)
   expected <- likelihoods_under(function(v, rows) exp(v * scales[rows$group]))
