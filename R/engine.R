@@ -40,7 +40,7 @@ engine_sets <- function(model, mixture = is_mixture(model)) {
   if (mixture) {
     return(list(
       first_situation = choices$first_situation, first_row = choices$first_row,
-      weight = choices$weight[leading_situations(choices)]
+      weight = choices$weight[leading_situations(choices)], cluster = choices$cluster
     ))
   }
   list(

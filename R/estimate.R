@@ -20,6 +20,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   problem <- new_problem(model, draws, control)
   on.exit(close_likelihood(problem$likelihood))
   prepare_start(problem)
+  separate_classes(problem)
   optimum <- search_optimum(problem)
   optimum <- settle_expansion(problem, optimum)
   curvature <- with_last_iterate(curvature_at(problem, optimum), function() optimum$par)

@@ -26,7 +26,8 @@ search_optimum <- function(problem) {
 
 start_count <- function(model, control) {
   if (control$max_iter == 0L) return(1L)
-  by_default <- isTRUE(model$classes$latent) && anyNA(model$parameters$start)
+  by_default <- isTRUE(model$classes$latent) &&
+    (anyNA(model$parameters$start) || length(equal_starts(model)) > 0L)
   if (by_default && !control$starts_given) default_class_starts else control$starts
 }
 

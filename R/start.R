@@ -19,6 +19,27 @@ prepare_start <- function(problem) {
   problem$scale <- parameter_scale(problem, slot_sizes(problem, size))
 }
 
+#' Matrix: the free parameters' positions, a column per class, if all classes start alike; or `NULL`
+#' @param model A model description.
+#' @noRd
+equal_starts <- function(model) {
+  if (!isTRUE(model$classes$latent)) return(NULL)
+  table <- model$parameters
+  own <- matrix(which(!is.na(table$class)), ncol = n_classes(model))
+  own <- own[rowSums(array(table$fixed[own], dim(own))) == 0, , drop = FALSE]
+  if (isTRUE(all(table$start[own] == table$start[own[, 1L]]))) own
+}
+
+# Nothing would separate equal classes, so each moves by a part of its start or of a unit step.
+separate_classes <- function(problem) {
+  own <- equal_starts(problem$model)
+  if (length(own) == 0L || problem$control$max_iter == 0L) return(invisible())
+  theta <- problem$theta
+  unit <- ifelse(theta == 0, replace(theta, problem$free, problem$scale), theta)
+  theta[c(own)] <- theta[c(own)] + unit[c(own)] * (1 - 2 * col(own) / (ncol(own) + 1))
+  problem$theta[problem$free] <- into_bounds(problem, theta[problem$free])
+}
+
 into_bounds <- function(problem, par) pmin(pmax(par, problem$lower), problem$upper)
 
 # Whether the model is the plain logit, with a parameter for each coefficient.

@@ -32,9 +32,10 @@ open_likelihood <- function(model, draws, control) {
 # Workers often share a machine, so each has one thread unless told otherwise.
 worker_threads <- function(control) control$threads %||% 1L
 
-# Consecutive people, in parts of about equally many rows.
+# Consecutive people, in parts of about equally many rows. A cluster stays together.
 split_people <- function(choices, n) {
   before <- choices$first_row[leading_situations(choices)]
+  if (!is.null(choices$cluster)) before <- before[match(choices$cluster, choices$cluster)]
   unname(split(seq_along(before), as.integer(before / length(choices$row) * n)))
 }
 

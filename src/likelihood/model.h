@@ -34,7 +34,9 @@ typedef enum {
   OP_DRAW,     /* draw number a of the situation, of shape b */
   OP_NEGATE,   /* from here on a, b and c are earlier instructions of the program */
   OP_EXP,
+  OP_EXPM1,
   OP_LOG,
+  OP_LOG1P,
   OP_SQRT,
   OP_ABS,
   OP_SIN,

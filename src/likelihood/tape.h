@@ -70,7 +70,9 @@ static void tape_apply(const instruction *step, const block *value, block *y) {
   switch ((operation)step->op) {
   case OP_NEGATE: BY_VEC(y, -a->v[u]); break;
   case OP_EXP: block_exp(y, a); break;
+  case OP_EXPM1: BY_LANE(y, expm1(a->lane[i])); break;
   case OP_LOG: block_log(y, a); break;
+  case OP_LOG1P: BY_LANE(y, log1p(a->lane[i])); break;
   case OP_SQRT: BY_VEC(y, vec_sqrt(a->v[u])); break;
   case OP_ABS: BY_VEC(y, vec_abs(a->v[u])); break;
   case OP_SIN: BY_LANE(y, sin(a->lane[i])); break;
@@ -104,7 +106,9 @@ static void tape_pass_back(const instruction *step, const block *value, const bl
   switch ((operation)step->op) {
   case OP_NEGATE: PASS(step->a, -one); break;
   case OP_EXP: PASS(step->a, y->v[u]); break;
+  case OP_EXPM1: PASS(step->a, 1 + y->v[u]); break;
   case OP_LOG: PASS(step->a, 1 / a->v[u]); break;
+  case OP_LOG1P: PASS(step->a, 1 / (1 + a->v[u])); break;
   case OP_SQRT: PASS(step->a, CHOOSE(y->v[u] != zero, 0.5 / y->v[u], zero)); break;
   case OP_ABS: PASS(step->a, CHOOSE(a->v[u] < zero, -one, one)); break;
   case OP_SIN: BY_LANE(&d, cos(a->lane[i])); PASS(step->a, d.v[u]); break;

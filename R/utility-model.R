@@ -1,0 +1,150 @@
+# From one call per alternative, and wide data, to a model description.
+
+#' The `model` and its `rows`, ready for `add_layers()`
+#' @param trees Named list: each alternative's utility. Names in it are parameters, draws, discrete
+#'   coefficients or constants; whatever holds none of them is data, and is left to `data_part()`.
+#' @param parameters Data frame from `new_parameters()`, with every `start`.
+#' @param reader A result of `wide_reader()`.
+#' @param data A data frame with a row per choice.
+#' @param draws Named character: the standard draws, with distributions as in `distributions`.
+#' @param per_situation Character: the draws that are made anew in each of a person's situations.
+#' @param mixtures As for `add_mixtures()`.
+#' @param constants Named numeric: names that stand for numbers.
+#' @param kernel As in `new_model()`.
+#' @param keep,na_action,extra As in `read_long()`.
+#' @param panel Logical: whether classes will be added, which tie a person's situations together.
+#' @noRd
+utility_model <- function(trees, parameters, reader, data, draws = character(),
+                          per_situation = character(), mixtures = list(), constants = numeric(),
+                          kernel = "logit", keep = NULL, na_action = NULL, extra = character(),
+                          panel = FALSE) {
+  if (kernel == "probit" && length(trees) != 2L) {
+    abort("The probit model is binary, but there are ", length(trees), " alternatives.")
+  }
+  # With no draw or class of their own, people only cluster, and each situation gets the good points.
+  reader$clusters <- length(draws) > 0L && all(names(draws) %in% per_situation) && !panel &&
+    length(mixtures) == 0L
+  if (reader$clusters || is.null(reader$roles$id)) per_situation <- character()
+  graph <- new_node_graph(c(parameters$name, names(mixtures)), draws, per_situation, constants)
+  form <- compile_utilities(graph, trees)
+  reader$plan <- form$plan
+  table <- as_table(data)
+  read <- read_wide(reader, table, subset_flags(keep, table$n), extra, missing_handler(na_action))
+  check_informative(read$choices, reader)
+  model <- compiled_model(form, graph, parameters, read$reader, kernel)
+  list(model = add_mixtures(model, mixtures), rows = utility_rows(read))
+}
+
+#' The linear form of utilities if they have one, and otherwise their tape
+#'
+#' Its `plan` says how to make rows from data. `parts` are the calls for `data_part()`, and `users`
+#' the alternatives that need each. `offset` and each of `dense` and `indexed` are columns: a `call`
+#' on the parts for each alternative in `alt`, and zero elsewhere.
+#' @param graph A result of `new_node_graph()`.
+#' @noRd
+compile_utilities <- function(graph, trees) {
+  utilities <- lapply(trees, lower_tree, graph = graph)
+  form <- if (getOption("rumfit.linear", TRUE)) linear_form(graph, utilities)
+  form <- form %||% tape_form(graph, utilities)
+  if (length(form$coefs) == 0L) abort("The utilities hold no parameter.")
+  plan <- list(
+    dense = form$dense, indexed = form$indexed, offset = form$offset, linear = is.null(form$tape)
+  )
+  columns <- c(plan$dense, plan$indexed, list(plan$offset))
+  symbols <- lapply(do.call(c, lapply(columns, `[[`, "call")), all.names, functions = FALSE)
+  alt <- rep(as.integer(unlist(lapply(columns, `[[`, "alt"))), lengths(symbols))
+  part <- factor(unlist(symbols), sprintf(".%d", seq_along(graph$parts)))
+  users <- lapply(split(alt, part), unique)
+  plan$users <- users[lengths(users) > 0L]
+  plan$parts <- stats::setNames(graph$parts, names(users))[names(plan$users)]
+  c(form, list(plan = plan))
+}
+
+compiled_model <- function(form, graph, parameters, reader, kernel) {
+  field <- function(name) lapply(form$coefs, `[[`, name)
+  spreads <- list(
+    coef = rep(seq_along(form$coefs), lengths(field("dim"))),
+    dim = as.integer(unlist(field("dim"))), value = as.list(do.call(c, field("value")))
+  )
+  new_model(
+    parameters, stats::setNames(field("mean"), make.unique(unlist(field("name")))), reader,
+    link = unlist(field("link"))[seq_len(form$n_varying)], shapes = graph$shapes, spreads = spreads,
+    tape = form$tape, kernel = kernel
+  )
+}
+
+#' The result of `read_rows()`
+#' @param read A result of `read_wide()`.
+#' @noRd
+utility_rows <- function(read) {
+  plan <- read$reader$plan
+  choices <- read$choices
+  n <- choices$n_rows %/% length(choices$alternatives)
+  parts <- list2env(read$values, parent = asNamespace("stats"))
+  long <- function(column) {
+    values <- rep(list(numeric(n)), length(choices$alternatives))
+    values[column$alt] <- lapply(column$call, function(call) {
+      value <- as.double(suppressWarnings(eval(call, parts)))
+      if (length(value) == n) value else rep_len(value, n)
+    })
+    values <- unlist(values)
+    # A tape may hold infinite values in a branch that it does not take.
+    if (plan$linear && !is_flawless(values)) check_finite_utilities(values[choices$row], choices)
+    values
+  }
+  indexed <- lapply(plan$indexed, function(term) {
+    coef <- replace(rep(-1L, length(choices$alternatives)), term$alt, term$coef - 1L)
+    ones <- all(vapply(term$call, identical, NA, 1))
+    list(coef = coef[choices$alt], value = if (!ones) long(term)[choices$row])
+  })
+  list(
+    choices = choices, dense = lapply(plan$dense, long), indexed = indexed,
+    offset = if (!is.null(plan$offset)) long(plan$offset)[choices$row],
+    program = if (!plan$linear) choices$alt - 1L
+  )
+}
+
+#' @param values Numeric, parallel to `choices$row`.
+#' @param ... The end of the message.
+#' @noRd
+check_finite_utilities <- function(values, choices, ...) {
+  if (is_flawless(values)) return(invisible())
+  bad <- !is.finite(values)
+  alt <- min(choices$alt[bad])
+  rows <- sort(choices$obs[situation_of_rows(choices)[bad & choices$alt == alt]])
+  abort(
+    "The utility of `", choices$alternatives[alt], "` is not finite in row",
+    if (length(rows) > 1L) "s", " ", enumerate(rows, quote = ""), ...,
+    ". Look for a logarithm, a root or a division that is not defined there."
+  )
+}
+
+#' Fails if a utility is not finite at the starting values
+#' @param model A result of `utility_model()` with its data and the user's parameter values.
+#' @noRd
+check_start_utilities <- function(model) {
+  table <- model$parameters
+  start <- ifelse(table$fixed, table$start, pmin(pmax(table$start, table$lower), table$upper))
+  names(start) <- table$name
+  choices <- model$data$choices
+  values <- if (is.null(model$tape)) {
+    ifelse(choices$alt %in% undefined_alternatives(model, start), NaN, 0)
+  } else {
+    new_predictor(list(draws = rum_draws(32L)), model)(start)$utility
+  }
+  check_finite_utilities(values, choices, " at the starting values")
+}
+
+# Integer: the alternatives of a linear model that have a coefficient which is not finite.
+undefined_alternatives <- function(model, theta) {
+  slots <- c(model$coefs, model$spreads$value)
+  coef <- c(seq_along(model$coefs), model$spreads$coef)
+  bad <- unlist(lapply(model$classes$rename %||% list(NULL), function(rename) {
+    coef[!is.finite(evaluate_calls(substitute_all(unname(slots), rename), theta))]
+  }))
+  plan <- model$reader$plan
+  unlist(c(
+    lapply(plan$dense[intersect(bad, seq_along(plan$dense))], `[[`, "alt"),
+    lapply(plan$indexed, function(term) term$alt[term$coef %in% bad])
+  ))
+}
