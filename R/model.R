@@ -50,6 +50,13 @@ new_model <- function(parameters, coefs, reader, link = character(), shapes = ch
 #' @noRd
 read_rows <- function(reader, table, extra, need_choice) UseMethod("read_rows")
 
+#' A table with the columns that a front end computes before it reads rows
+#' @noRd
+derive_columns <- function(reader, table) UseMethod("derive_columns")
+
+#' @export
+derive_columns.default <- function(reader, table) table
+
 #' Character: the columns that a model uses beside those of its utilities
 #' @param model A model description.
 #' @noRd
@@ -82,6 +89,7 @@ attach_data <- function(model, rows, table, likelihood = TRUE) {
 #' @param need_choice Logical.
 #' @noRd
 model_on <- function(model, newdata, need_choice = FALSE) {
+  newdata <- derive_columns(model$reader, newdata)
   rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
   attach_data(model, rows, newdata, need_choice)
 }

@@ -40,3 +40,12 @@ write_utf8 <- function(lines, path) {
   problem <- tryCatch(writeBin(bytes, absolute), warning = identity, error = identity)
   if (inherits(problem, "condition")) failed(problem)
 }
+
+# For a file that only grows. If writing fails, the old file stays as it was.
+replace_file <- function(lines, path) {
+  draft <- tempfile("draft", dirname(path))
+  on.exit(unlink(draft))
+  write_utf8(lines, draft)
+  if (!suppressWarnings(file.rename(draft, path))) abort("`", path, "` cannot be updated.")
+  path
+}
