@@ -33,6 +33,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
     data = data, draws = draws, control = control, scale = problem$scale, centre = problem$centre,
     n_centred = problem$n_centred, seconds = proc.time()[["elapsed"]] - began
   )
+  if (!is.null(data)) fit$na.action <- sandwich_rows(model$data$choices)
   structure(c(fit, curvature), class = c("rum", "rum_optimum"))
 }
 

@@ -1,21 +1,127 @@
-#' Predictions
+#' Predictions and residuals
 #'
+#' Choice probabilities, utilities or the most likely choice, on the fit's data or on new data.
+#'
+#' With random coefficients or classes, probabilities and utilities are means over the distribution
+#' of the coefficients, on the fit's draws. With `conditional = TRUE`, a person of the fit, found by
+#' `id`, gets the distribution that their choices there imply; other people get that of the
+#' population. Utilities include the scale of their group.
+#'
+#' `newdata` needs no choices, and may have fewer alternatives or factor levels than the fit. Where
+#' no coefficient belongs to one alternative, it may also have new alternatives.
+#'
+#' Intervals show the uncertainty of the parameters. Those of the delta method for probabilities are
+#' symmetric in the log-odds, and so stay between 0 and 1.
 #' @param object A `"rum"` object.
 #' @param newdata A data frame like that of the fit; by default that data.
-#' @param type String: `"probability"`.
-#' @param ... Not used.
-#' @return A numeric vector with a value for each row of long data, in that data's order.
+#' @param type String: what to predict.
+#' @param conditional Logical: whether to use each person's choices in the fit.
+#' @param interval String: `"none"`, or a method of [delta_method()].
+#' @param level Number: the confidence level.
+#' @param ... For intervals: `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @return For long data, a vector with a value for each row, in the data's order; `"choice"` marks
+#'   the most likely row of each situation with 1. For data with one row per choice, a matrix of
+#'   rows by alternatives; `"choice"` gives a factor. An unavailable alternative has the probability
+#'   0 and the utility `-Inf`. Situations that were dropped, or are outside `subset`, have `NA`.
+#'
+#'   With an interval, `estimate`, `se`, `lower` and `upper` each have that shape: they form a data
+#'   frame for long data, and a list otherwise.
+#'
+#'   `fitted()` gives the probabilities, and `residuals()` the choices (0 or 1) less these.
+#' @seealso [shares()], [elasticities()], [simulate.rum()]
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 #' head(predict(fit))
+#'
+#' no_bus <- subset(travel_mode, obs == 1 & alt != "bus")
+#' cbind(no_bus["alt"], predict(fit, no_bus, interval = "delta"))
 #' @export
-predict.rum <- function(object, newdata = NULL, type = "probability", ...) {
+predict.rum <- function(object, newdata = NULL, type = c("probability", "utility", "choice"),
+                        conditional = FALSE, interval = c("none", "delta", "krinsky_robb"),
+                        level = 0.95, ...) {
   check_fit(object, "object")
-  check_choice(type, "probability", "type")
-  model <- if (is.null(newdata)) object$model else model_on(object$model, newdata)
+  type <- check_choice(type, c("probability", "utility", "choice"), "type")
+  plan <- interval_plan(object, interval, level, ...)
+  model <- scenario_model(object, newdata)
   choices <- model$data$choices
-  result <- rep(NA_real_, choices$n_rows)
-  result[choices$unavailable] <- 0
-  result[choices$row] <- new_predictor(object, model)()$probability
-  result
+  predictor <- new_predictor(object, model, conditional)
+  if (type == "choice") {
+    if (!is.null(plan)) abort("A predicted choice has no interval. Ask for that of the probability.")
+    return(as_response(best_rows(predictor()$probability, choices), choices))
+  }
+  unavailable <- c(probability = 0, utility = -Inf)[[type]]
+  if (is.null(plan)) return(in_data_order(predictor()[[type]], choices, unavailable))
+  table <- with_intervals(object, function(theta) predictor(theta)[[type]], plan, type != "utility")
+  columns <- Map(in_data_order, table, list(choices), c(unavailable, 0, unavailable, unavailable))
+  if (choices$one_row) columns else list2DF(columns)
+}
+
+#' @rdname predict.rum
+#' @export
+fitted.rum <- function(object, conditional = FALSE, ...) {
+  predict.rum(object, conditional = conditional)
+}
+
+#' @rdname predict.rum
+#' @export
+residuals.rum <- function(object, conditional = FALSE, ...) {
+  choices <- check_fit(object, "object")$model$data$choices
+  in_data_order(observed_choices(choices), choices) - fitted.rum(object, conditional)
+}
+
+#' Predicted shares
+#'
+#' The weighted mean of each alternative's probability over the choice situations, in one scenario
+#' or several.
+#' @inheritParams predict.rum
+#' @param fit A `"rum"` object.
+#' @param newdata A data frame like that of the fit, by default that data; or a named list of
+#'   scenarios, in which `NULL` stands for the fit's data.
+#' @param weights String: a column of weights, constant within a situation. By default the fit's
+#'   column of weights, where the data have it; `FALSE` gives equal weights.
+#' @return A vector named by the alternatives, or for a list a matrix of scenarios by alternatives.
+#'   With an interval, a data frame of `scenario` (for a list), `alternative`, `estimate`, `se`,
+#'   `lower` and `upper`.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' toll <- transform(travel_mode, gcost = gcost + 20 * (alt == "car"))
+#' shares(fit, list(today = NULL, toll = toll, no_bus = subset(travel_mode, alt != "bus")))
+#' shares(fit, toll, weights = "size", interval = "delta")
+#' @export
+shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
+                   interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...) {
+  plan <- interval_plan(check_fit(fit), interval, level, ...)
+  if (!is.list(newdata) || is.data.frame(newdata)) {
+    return(scenario_shares(newdata, fit, weights, conditional, plan))
+  }
+  scenarios <- names(newdata)
+  if (length(scenarios) == 0L || !all(nzchar(scenarios)) || anyDuplicated(scenarios)) {
+    abort("Give each scenario in `newdata` a name of its own.")
+  }
+  results <- lapply(newdata, scenario_shares, fit, weights, conditional, plan)
+  if (!is.null(plan)) return(stack_tables(results, "scenario"))
+  alternatives <- unique(unlist(lapply(results, names)))
+  none <- stats::setNames(numeric(length(alternatives)), alternatives)
+  do.call(rbind, lapply(results, function(share) replace(none, names(share), share)))
+}
+
+scenario_shares <- function(newdata, fit, weights, conditional, plan) {
+  model <- scenario_model(fit, newdata)
+  choices <- model$data$choices
+  weight <- scenario_weights(weights, newdata %||% fit$data, choices)
+  predictor <- new_predictor(fit, model, conditional)
+  share <- function(theta) sum_by_alternative(predictor(theta)$probability, weight, choices)
+  if (is.null(plan)) return(share(fit$coefficients))
+  data.frame(
+    alternative = choices$alternatives, with_intervals(fit, share, plan, probability = TRUE),
+    row.names = NULL
+  )
+}
+
+#' One data frame from a named list of them, whose names fill the first column
+#' @param column String: that column's name.
+#' @noRd
+stack_tables <- function(tables, column) {
+  key <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
+  data.frame(key, do.call(rbind, unname(tables)), row.names = NULL)
 }

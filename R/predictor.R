@@ -14,23 +14,37 @@
 #'   divided at each draw, or 0.
 #' @noRd
 new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor = 0L) {
+  predict_mixture <- new_mixture_predictor(fit, model, divisor)
+  plan <- if (is_simulated(model)) draw_plan(fit$draws, length(model$shapes), FALSE)
+  past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
+    past_choices(fit, model$data$choices)
+  }
+  function(theta = fit$coefficients) {
+    shares <- prior_probabilities(model, theta)
+    known <- if (!is.null(past)) past(theta)
+    if (!is.null(known)) {
+      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
+    }
+    predict_mixture(theta, shares, plan, known)
+  }
+}
+
+#' The predictions of each class, mixed
+#'
+#' The function takes all parameters; the matrix `shares` of people by classes; a `plan` of draws;
+#' `past`, a value of `past_choices()` or `NULL`; and whether each person has draws of their own.
+#' @noRd
+new_mixture_predictor <- function(fit, model, divisor = 0L) {
   model <- forecast_model(model)
   engine <- new_engine(model, fit$control$threads, differenced = FALSE)
   map <- slot_map(model_slots(model), model$parameters$name, character())
-  plan <- if (is_simulated(model)) draw_plan(fit$draws, length(model$shapes), FALSE)
   choices <- model$data$choices
   person <- person_of_situations(choices)
-  past <- if (conditional && is_mixture(model)) past_choices(fit, choices)
-  function(theta = fit$coefficients) {
-    shares <- prior_probabilities(model, theta)
-    request <- list(divisor = as.integer(divisor) - 1L)
-    if (!is.null(past)) {
-      known <- past(theta)
-      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
-      request$past <- known
-    }
+  function(theta, shares, plan, past = NULL, own_draws = FALSE) {
+    slots <- slot_values(map, theta)
+    request <- list(divisor = as.integer(divisor) - 1L, own_draws = as.integer(own_draws), past = past)
     by_class <- lapply(seq_len(ncol(shares)), function(class) {
-      .Call(ffi_predict, engine, slot_values(map, theta), plan, c(request, class = class - 1L))
+      .Call(ffi_predict, engine, slots, plan, c(request, class = class - 1L))
     })
     mix_predictions(by_class, shares[person, , drop = FALSE], choices)
   }
@@ -48,15 +62,19 @@ mix_predictions <- function(by_class, shares, choices) {
 # A function from parameters to what C needs of the fit's own people.
 past_choices <- function(fit, choices) {
   own <- fit$model$data$choices
+  person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
+  if (is.null(own$id) && !identical(own, choices)) {
+    abort("Conditional predictions on new data find people by `id`, and the fit has no `id`.")
+  }
   if (is.null(own$id) != is.null(choices$id)) {
     abort("Conditional predictions need the `id` column in `newdata`.")
   }
-  person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
+  if (all(person < 0L)) warn("No `id` of `newdata` is in the fit, so nothing is conditioned on.")
+  # The draws stay centred where the fit left them, which keeps predictions smooth in the parameters.
   problem <- problem_of(fit)
   function(theta) {
     par <- theta[problem$free]
     slots <- problem_slots(problem, par)
-    if (!is.null(fit$centre) && !identical(theta, fit$coefficients)) centre_problem(problem, slots)
     list(
       person = person, shares = posterior_shares(problem, par), engine = problem$likelihood$engine,
       slots = slots, plan = whole_plan(problem)
@@ -79,7 +97,7 @@ whole_plan <- function(problem) {
 
 #' Each person's posterior `mean` and mean `square` of every coefficient, as matrices
 #'
-#' In willingness-to-pay space with draws, the coefficients are the values and the scale.
+#' In willingness-to-pay space, the coefficients are the values and the scale.
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @noRd
 posterior_moments <- function(fit) {
@@ -87,11 +105,11 @@ posterior_moments <- function(fit) {
   model <- fit$model
   slots <- problem_slots(problem, problem$par)
   shares <- posterior_shares(problem, problem$par)
-  per_class <- length(model$coefs) + length(kernel_slots(model)) + length(model$spreads$coef)
+  laws <- coefficient_laws(model)(fit$coefficients)
   varying <- if (is_simulated(model)) seq_along(model$link)
   total <- list(mean = 0, square = 0)
   for (class in seq_len(ncol(shares))) {
-    fixed <- slots[(class - 1L) * per_class + seq_along(model$coefs)]
+    fixed <- laws[[class]]$location
     mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, names(model$coefs)))
     square <- mean^2
     if (length(varying) > 0L) {

@@ -2,26 +2,72 @@
 % Please edit documentation in R/predict.R
 \name{predict.rum}
 \alias{predict.rum}
-\title{Predictions}
+\alias{fitted.rum}
+\alias{residuals.rum}
+\title{Predictions and residuals}
 \usage{
-\method{predict}{rum}(object, newdata = NULL, type = "probability", ...)
+\method{predict}{rum}(
+  object,
+  newdata = NULL,
+  type = c("probability", "utility", "choice"),
+  conditional = FALSE,
+  interval = c("none", "delta", "krinsky_robb"),
+  level = 0.95,
+  ...
+)
+
+\method{fitted}{rum}(object, conditional = FALSE, ...)
+
+\method{residuals}{rum}(object, conditional = FALSE, ...)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
 
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
-\item{type}{String: \code{"probability"}.}
+\item{type}{String: what to predict.}
 
-\item{...}{Not used.}
+\item{conditional}{Logical: whether to use each person's choices in the fit.}
+
+\item{interval}{String: \code{"none"}, or a method of \code{\link[=delta_method]{delta_method()}}.}
+
+\item{level}{Number: the confidence level.}
+
+\item{...}{For intervals: \code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
 }
 \value{
-A numeric vector with a value for each row of long data, in that data's order.
+For long data, a vector with a value for each row, in the data's order; \code{"choice"} marks
+the most likely row of each situation with 1. For data with one row per choice, a matrix of
+rows by alternatives; \code{"choice"} gives a factor. An unavailable alternative has the probability
+0 and the utility \code{-Inf}. Situations that were dropped, or are outside \code{subset}, have \code{NA}.
+
+With an interval, \code{estimate}, \code{se}, \code{lower} and \code{upper} each have that shape: they form a data
+frame for long data, and a list otherwise.
+
+\code{fitted()} gives the probabilities, and \code{residuals()} the choices (0 or 1) less these.
 }
 \description{
-Predictions
+Choice probabilities, utilities or the most likely choice, on the fit's data or on new data.
+}
+\details{
+With random coefficients or classes, probabilities and utilities are means over the distribution
+of the coefficients, on the fit's draws. With \code{conditional = TRUE}, a person of the fit, found by
+\code{id}, gets the distribution that their choices there imply; other people get that of the
+population. Utilities include the scale of their group.
+
+\code{newdata} needs no choices, and may have fewer alternatives or factor levels than the fit. Where
+no coefficient belongs to one alternative, it may also have new alternatives.
+
+Intervals show the uncertainty of the parameters. Those of the delta method for probabilities are
+symmetric in the log-odds, and so stay between 0 and 1.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 head(predict(fit))
+
+no_bus <- subset(travel_mode, obs == 1 & alt != "bus")
+cbind(no_bus["alt"], predict(fit, no_bus, interval = "delta"))
+}
+\seealso{
+\code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=simulate.rum]{simulate.rum()}}
 }

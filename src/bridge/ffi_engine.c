@@ -200,13 +200,14 @@ SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
   return fill_columns(pass_of(TASK_INTEGRAND, &j, engine, plan), j.draws.n);
 }
 
-/* `request` has `class`, `divisor`, and perhaps `past`: a list of engine, slots, plan and person.
- */
+/* `request` has `class`, `divisor`, `own_draws`, and perhaps `past`: a list of engine, slots, plan
+   and person. */
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
   const model m = model_from(engine);
   job j = job_from(&m, slots, plan), past_job;
   j.class_number = class_from(&m, list_get(request, "class"));
   j.divisor = list_int(request, "divisor");
+  j.own_draws = list_int(request, "own_draws");
   pass p = pass_of(TASK_PREDICT, &j, engine, plan);
   SEXP past = list_get(request, "past");
   model past_model;

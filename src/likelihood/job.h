@@ -47,6 +47,7 @@ struct job {
   const job *past;                        /* earlier choices to condition on, or NULL */
   const int *past_person;                 /* [n_people] who each person is in `past`, or -1 */
   int divisor;                            /* the coefficient that logsums are divided by, or -1 */
+  bool own_draws;                         /* people do not share one set of draws */
   double *probability, *utility, *logsum; /* [rows], [rows], [n_situations], zero at first */
   const double *uniform;                  /* [dim][draws.n] */
 

@@ -71,13 +71,17 @@ static void predict_block(const job *j, workspace *w) {
 }
 
 /* People without a past share one set of draws, so that a prediction does not depend on who else is
-   predicted. */
+   predicted. To simulate choices, each needs draws of their own. */
 static void predict_by_draws(const job *j, workspace *w, int first_person, int last_person) {
   lanes *at = &w->at;
   const draw_source prior = {NULL, NULL, 0};
   fill_uniforms(j, w, 0, 0);
   at->key = situation_key(j, 0, 1);
   for (int person = first_person; person < last_person; person++) {
+    if (j->own_draws) {
+      fill_uniforms(j, w, person, 0);
+      at->key = situation_key(j, person, 1);
+    }
     const bool known = j->past && j->past_person[person] >= 0;
     const posterior p =
         known ? open_posterior(j->past, w->past, j->past_person[person], j->class_number)

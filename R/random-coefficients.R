@@ -1,0 +1,117 @@
+#' The distribution of the coefficients over people
+#'
+#' `random_coefficients()` describes the coefficients themselves, where `coef()` gives the
+#' parameters behind them, such as the mean of a logarithm or a Cholesky factor. With classes, it
+#' describes the whole population of the fit. The values are in closed form, not simulated. In
+#' willingness-to-pay space the coefficients are the values and the scale.
+#' @inheritParams delta_method
+#' @param fit A `"rum"` object with random coefficients or classes.
+#' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @param x A result of `random_coefficients()`.
+#' @param digits Whole number: significant digits.
+#' @return A list of class `"rum_random"`. `estimate`, `se`, `lower` and `upper` are matrices with a
+#'   row for each coefficient that varies and the columns `mean`, `median`, `sd` and `positive`, the
+#'   share of people above zero. `covariance`, `correlation` and `correlation_se` are square.
+#' @seealso [conditionals()], [wtp()], [plot.rum()]
+#' @examples
+#' fit <- rum(
+#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
+#'   random = c(cl = "normal", loc = "normal", wk = "lognormal"), correlated = c("loc", "wk"),
+#'   draws = 128
+#' )
+#' random_coefficients(fit)
+#' @export
+random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), level = 0.95, ...) {
+  coefs <- check_varying(fit)
+  plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
+  laws <- coefficient_laws(fit$model)
+  describe <- function(theta) describe_population(laws(theta), class_shares(fit$model, theta), coefs)
+  table <- with_intervals(fit, function(theta) unlist(describe(theta)[1:2], use.names = FALSE), plan)
+  population <- describe(fit$coefficients)
+  own <- seq_along(population$summary)
+  result <- lapply(table, function(column) replace(population$summary, own, column[own]))
+  for (end in c("lower", "upper")) {
+    result[[end]][, "positive"] <- pmin(pmax(result[[end]][, "positive"], 0), 1)
+  }
+  errors <- replace(population$correlation, TRUE, table$se[-own])
+  structure(
+    c(result, population[c("covariance", "correlation")], list(correlation_se = errors)),
+    class = "rum_random"
+  )
+}
+
+# Integer: the coefficients that differ between people, of which there must be some.
+check_varying <- function(fit) {
+  coefs <- varying_coefs(check_fit(fit)$model)
+  if (length(coefs) == 0L) {
+    abort("Everyone has the same coefficients in this model: it has no `random` ones or `classes`.")
+  }
+  coefs
+}
+
+describe_population <- function(laws, shares, coefs) {
+  names <- names(laws[[1L]]$location)[coefs]
+  means <- do.call(cbind, lapply(laws, law_means, coefs))
+  mean <- drop(means %*% shares)
+  within <- Map(function(law, share) share * law_covariance(law, coefs), laws, shares)
+  covariance <- Reduce(`+`, within) + (means - mean) %*% (shares * t(means - mean))
+  dimnames(covariance) <- list(names, names)
+  sd <- sqrt(diag(covariance))
+  marginals <- lapply(coefs, function(k) lapply(laws, marginal_law, k))
+  correlation <- covariance / outer(sd, sd)
+  diag(correlation) <- 1
+  summary <- cbind(
+    mean, median = vapply(marginals, mixture_median, 0, shares), sd,
+    positive = 1 - vapply(marginals, mixture_cdf, 0, shares, 0)
+  )
+  rownames(summary) <- names
+  list(summary = summary, correlation = correlation, covariance = covariance)
+}
+
+#' @rdname random_coefficients
+#' @export
+print.rum_random <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  show <- function(estimate, se) {
+    number <- function(x, digits) trimws(formatC(x, digits = digits, format = "fg"))
+    errors <- ifelse(is.na(se) | se > 1e-9 * abs(estimate), paste0(" (", number(se, 2L), ")"), "")
+    text <- array(paste0(number(estimate, digits), errors), dim(estimate), dimnames(estimate))
+    print(text, quote = FALSE, right = TRUE)
+  }
+  writeLines("Coefficients over people, with standard errors:")
+  for (part in c("estimate", "se")) x[[part]][, "positive"] <- round(x[[part]][, "positive"], 6L)
+  show(x$estimate, x$se)
+  linked <- rowSums(abs(x$correlation) > 1e-9, na.rm = TRUE) > 1L
+  if (any(linked)) {
+    writeLines(c("", "Correlations:"))
+    show(round(x$correlation[linked, linked], 6L), round(x$correlation_se[linked, linked], 6L))
+  }
+  invisible(x)
+}
+
+#' Each person's coefficients, given their choices
+#'
+#' The mean and standard deviation of each coefficient among people who would make the choices that
+#' a person made: their posterior distribution at the estimates, on the fit's draws. In
+#' willingness-to-pay space the coefficients are the values and the scale.
+#' @param fit A `"rum"` object with random coefficients or classes.
+#' @return A list of the matrices `mean` and `sd`, with a row for each person, named by `id`, and a
+#'   column for each coefficient that varies.
+#' @seealso [class_probabilities()], and `conditional = TRUE` in [predict.rum()]
+#' @examples
+#' fit <- rum(
+#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
+#'   random = c(cl = "normal", loc = "normal"), draws = 128
+#' )
+#' people <- conditionals(fit)
+#' head(people$mean)
+#' colMeans(people$sd)
+#' @export
+conditionals <- function(fit) {
+  coefs <- check_varying(fit)
+  choices <- fit$model$data$choices
+  moments <- lapply(posterior_moments(fit), function(x) {
+    rownames(x) <- as_labels(choices$id %||% choices$obs)
+    x[, coefs, drop = FALSE]
+  })
+  list(mean = moments$mean, sd = sqrt(pmax(moments$square - moments$mean^2, 0)))
+}

@@ -1,0 +1,90 @@
+#' The formula and data of a fit, and fitting it again
+#'
+#' `update()` changes the call of a fit and runs it. A formula changes part by part:
+#' `. ~ . - wait` changes the first, and `. ~ . | . + income` the second. The data are looked up by
+#' the name in the call; if that no longer exists, the fit's own copy is used.
+#' @param object,x,formula A `"rum"` object.
+#' @param formula. A formula in which a dot stands for what was there.
+#' @param ... For `update()`, arguments to change; `NULL` removes one. Otherwise not used.
+#' @param evaluate Logical: `FALSE` returns the call.
+#' @return `update()`: a new fit. `formula()`: the formula, with all its parts; for a model given by
+#'   its utilities, the choice and the columns that these use. `terms()`: the terms of all parts
+#'   together. `model.frame()`: the rows and columns of the data that the fit used.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' larger <- update(fit, . ~ . | income)
+#' formula(larger)
+#' head(model.frame(larger))
+#' update(fit, nests = list(ground = c("train", "bus", "car")))
+#' @export
+update.rum <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  call <- check_fit(object, "object")$call
+  env <- parent.frame()
+  if (!missing(formula.)) call$formula <- updated_formula(object, formula., env)
+  changes <- match.call(expand.dots = FALSE)$...
+  if (sum(nzchar(names(changes))) < length(changes)) abort("Name each argument that is to change.")
+  for (name in names(changes)) {
+    if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
+  }
+  if (!check_flag(evaluate, "evaluate")) return(call)
+  if (!"data" %in% names(changes) && is.name(call$data)) {
+    found <- is.data.frame(look_up(as.character(call$data), env))
+    if (!found) env <- with_own_data(object, env)
+  }
+  eval(call, env)
+}
+
+# An environment in which the name of the data in a fit's call means the fit's copy.
+with_own_data <- function(fit, parent) {
+  env <- new.env(parent = parent)
+  if (is.name(fit$call$data)) env[[as.character(fit$call$data)]] <- fit$data
+  env
+}
+
+updated_formula <- function(fit, change, env) {
+  if (!inherits(fit$model$reader, "formula_reader")) {
+    abort("The model is given by its utilities, so there is no formula to change.")
+  }
+  if (!inherits(change, "formula")) abort("`formula.` must be a formula, such as `. ~ . + time`.")
+  old <- fit$model$reader$spec$formula
+  new <- stats::formula(stats::update(Formula::as.Formula(old), Formula::as.Formula(change)))
+  # R writes a part that is just 0 as 1 - 1.
+  restore_zero <- function(side) {
+    if (identical(side, quote(1 - 1))) return(0)
+    if (!is.call(side) || !identical(side[[1L]], quote(`|`))) return(side)
+    call("|", restore_zero(side[[2L]]), restore_zero(side[[3L]]))
+  }
+  new[[3L]] <- restore_zero(new[[3L]])
+  environment(new) <- list2env(as.list(environment(old), all.names = TRUE), parent = env)
+  new
+}
+
+#' @rdname update.rum
+#' @export
+formula.rum <- function(x, ...) {
+  reader <- check_fit(x, "x")$model$reader
+  formula <- reader$spec$formula %||% columns_formula(x$model)
+  environment(formula) <- with_own_data(x, environment(formula))
+  formula
+}
+
+columns_formula <- function(model) {
+  columns <- lapply(model$reader$inputs, as.name)
+  right <- Reduce(function(a, b) call("+", a, b), columns) %||% 1
+  eval(call("~", as.name(model$reader$choice), right), globalenv())
+}
+
+#' @rdname update.rum
+#' @export
+terms.rum <- function(x, ...) {
+  stats::terms(Formula::as.Formula(formula.rum(x)), data = utils::head(plain_rows(x$data), 1L))
+}
+
+#' @rdname update.rum
+#' @export
+model.frame.rum <- function(formula, ...) {
+  model <- check_fit(formula, "formula")$model
+  data <- used_data(formula)
+  used <- c((model$reader$spec %||% model$reader)$variables, extra_columns(model))
+  data[intersect(used, names(data))]
+}

@@ -1,0 +1,95 @@
+#' Logsums and changes in consumer surplus
+#'
+#' `logsum()` is the expected maximum utility of each choice situation, up to a constant: for the
+#' logit, `log(sum(exp(V)))`. It is a mean over random coefficients and classes, and with a `scale`
+#' it is in the units of the first group.
+#'
+#' `consumer_surplus()` is the change of the logsum from `baseline` to `newdata`, divided by minus
+#' the price coefficient within each draw and class. It is in the units of the variable that the
+#' price coefficient multiplies, per choice situation, and is positive for a gain. It assumes that
+#' utility is linear in the price. It does not exist when the price coefficient reaches zero for
+#' some people, as a normal one does, or for non-normalised nests.
+#' @inheritParams shares
+#' @param newdata A data frame like that of the fit; by default that data.
+#' @param price String: the price coefficient. Not needed in willingness-to-pay space.
+#' @param baseline A data frame with the same choice situations as `newdata`; by default the fit's.
+#' @param aggregate Logical: `TRUE` gives the weighted mean over situations, with the weights of
+#'   `baseline`.
+#' @return A numeric vector with a value for each situation, in the order of the data and for long
+#'   data named by `obs`; or one number if aggregated. With an interval, a data frame of `estimate`,
+#'   `se`, `lower` and `upper`.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' head(logsum(fit))
+#'
+#' no_bus <- subset(travel_mode, alt != "bus")
+#' consumer_surplus(fit, no_bus, price = "gcost", interval = "delta")
+#' head(consumer_surplus(fit, no_bus, price = "gcost", aggregate = FALSE))
+#' @export
+logsum <- function(fit, newdata = NULL, conditional = FALSE) {
+  model <- scenario_model(check_fit(fit), newdata)
+  by_situation(new_predictor(fit, model, conditional)()$logsum, model$data$choices)
+}
+
+#' @rdname logsum
+#' @export
+consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggregate = TRUE,
+                             weights = NULL, conditional = FALSE,
+                             interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...) {
+  plan <- interval_plan(check_fit(fit), interval, level, ...)
+  if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
+  price <- price_position(fit$model, price)
+  check_welfare(fit, price)
+  models <- list(before = scenario_model(fit, baseline), after = scenario_model(fit, newdata))
+  choices <- models$before$data$choices
+  same <- matching_situations(choices, models$after$data$choices)
+  predictors <- lapply(models, new_predictor, fit = fit, conditional = conditional, divisor = price)
+  weight <- if (check_flag(aggregate, "aggregate")) {
+    scenario_weights(weights, baseline %||% fit$data, choices)
+  }
+  gain <- function(theta) {
+    gains <- predictors$before(theta)$logsum - predictors$after(theta)$logsum[same]
+    if (aggregate) sum(weight * gains) else by_situation(gains, choices)
+  }
+  if (is.null(plan)) gain(fit$coefficients) else with_intervals(fit, gain, plan)
+}
+
+check_welfare <- function(fit, price) {
+  model <- fit$model
+  name <- names(model$coefs)[price]
+  if (isFALSE(model$data$graph$homogeneous)) {
+    abort("Non-normalised nests do not maximise utility, so they have no consumer surplus.")
+  }
+  if (!has_reciprocal_mean(fit, price)) {
+    abort(
+      "The coefficient of `", name, "` is zero or near it for some people, so consumer surplus has ",
+      "no finite mean. Make the price \"neg_lognormal\", or estimate in willingness-to-pay space.",
+      class = "rumfit_no_mean"
+    )
+  }
+  means <- vapply(coefficient_laws(model)(fit$coefficients), law_means, 0, price)
+  if (is.null(model$reader$price) && any(means > 0)) {
+    warn(
+      "The coefficient of `", name, "` is positive", if (length(means) > 1L) " in a class",
+      ", so gains count as losses."
+    )
+  }
+}
+
+# Integer: where each situation of the baseline is among those of the new data.
+matching_situations <- function(before, after) {
+  by_person <- !is.null(before$id) && !is.null(after$id)
+  key <- function(choices) {
+    person <- if (by_person) as_labels(choices$id)[person_of_situations(choices)]
+    paste(person, as_labels(choices$obs))
+  }
+  same <- match(key(before), key(after))
+  if (anyNA(same) || anyDuplicated(same)) {
+    abort(
+      "`newdata` must have every choice situation of the baseline, but lacks ",
+      enumerate(situation_labels(before)[is.na(same) | duplicated(same)]), ". To use some ",
+      "situations only, pass their data before the change as `baseline`."
+    )
+  }
+  same
+}

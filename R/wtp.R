@@ -1,0 +1,119 @@
+#' Willingness to pay
+#'
+#' What a unit of each attribute is worth in units of the price: `-b / b_price`. It is negative for
+#' what people dislike, so the value of saving time is minus that of time.
+#'
+#' With random coefficients the result is the mean of that ratio over people. The mean exists when
+#' the price coefficient is fixed or lognormal, or uniform or triangular without reaching zero. A
+#' normal or censored one gives a warning, and the ratio of the means instead. A price coefficient
+#' that cannot be told from zero also gives a warning. With classes there are rows for each class,
+#' named as in `class2.time`, after those for the population. In willingness-to-pay space the result
+#' is the mean of the coefficients themselves.
+#'
+#' The ratio is of two coefficients. Where the price or the attribute enters several terms, write
+#' the ratio of the derivatives for [delta_method()].
+#' @inheritParams delta_method
+#' @param price String: the price coefficient. Not needed in willingness-to-pay space.
+#' @param attributes Character: coefficients, or terms such as a factor; by default all others.
+#' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @return A data frame with a row for each attribute and the columns `estimate`, `se`, `lower` and
+#'   `upper`.
+#' @examples
+#' fit <- rum(choice ~ vcost + travel + wait, travel_mode, obs = "obs", alt = "alt")
+#' wtp(fit, "vcost", c("travel", "wait"))
+#' wtp(fit, "vcost", "wait", interval = "krinsky_robb")
+#' @export
+wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "krinsky_robb"),
+                level = 0.95, ...) {
+  model <- check_fit(fit)$model
+  plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
+  price <- price_position(model, price)
+  coefs <- attribute_positions(model, attributes, price)
+  laws <- coefficient_laws(model)
+  value <- wtp_formula(fit, laws, price, plan)
+  names <- names(model$coefs)[coefs]
+  classes <- if (n_classes(model) > 1L) seq_len(n_classes(model))
+  if (!is.null(classes)) names <- c(names, paste0("class", rep(classes, each = length(names)), ".", names))
+  with_intervals(fit, function(theta) {
+    values <- do.call(cbind, lapply(laws(theta), value, coefs, price))
+    stats::setNames(c(values %*% class_shares(model, theta), values[, classes]), names)
+  }, plan)
+}
+
+#' Integer: the position of the price among the coefficients
+#' @param price The user's argument.
+#' @noRd
+price_position <- function(model, price) {
+  names <- names(model$coefs)
+  own <- model$reader$price
+  if (!is.null(own)) {
+    if (is.null(price) || check_string(price, "price") %in% c("scale", model$terms[[own]])) return(own)
+    abort("The model is in willingness-to-pay space, and its price is `", model$terms[[own]], "`.")
+  }
+  if (is.null(price)) abort("Name the coefficient of the price in `price`: one of ", enumerate(names, 8L, last = "or"), ".")
+  check_known(check_string(price, "price"), names, "price", "a coefficient of the model")
+  position <- match(price, names)
+  variables <- lapply(model$terms, function(term) all.vars(str2lang(term)))
+  shared <- vapply(variables, function(own) any(own %in% variables[[position]]), NA)
+  if (sum(shared) > 1L) {
+    warn(
+      "The price also enters ", enumerate(setdiff(names[shared], price)), ", but `", price,
+      "` alone is taken as its marginal utility."
+    )
+  }
+  position
+}
+
+attribute_positions <- function(model, attributes, price) {
+  names <- names(model$coefs)
+  if (is.null(attributes)) {
+    coefs <- setdiff(order(match(names, sub("^class[0-9]+[.]", "", model$parameters$name))), price)
+    if (length(coefs) == 0L) abort("The model has no coefficient but that of the price.")
+    return(coefs)
+  }
+  if (!is.character(attributes) || length(attributes) == 0L) {
+    abort("`attributes` must name coefficients.")
+  }
+  given <- covering_name(attributes, list(names = names, term = unname(model$terms)), "attributes")
+  order(given, na.last = NA)
+}
+
+# A function of a law, the attributes and the price that gives their worth; and the warnings due.
+wtp_formula <- function(fit, laws, price, plan) {
+  if (!is.null(fit$model$reader$price)) return(function(law, coefs, price) law_means(law, coefs))
+  name <- names(fit$model$coefs)[price]
+  check_divisors(fit, function(theta) {
+    own <- lapply(laws(theta), marginal_law, price)
+    means <- vapply(own, function(x) if (x$link == "identity") x$location else 1, 0)
+    stats::setNames(means, if (length(own) > 1L) paste0("class", seq_along(own), ".", name) else name)
+  }, plan)
+  if (has_reciprocal_mean(fit, price)) return(mean_ratio)
+  warn(
+    "The coefficient of `", name, "` is zero or near it for some people, so willingness to pay has ",
+    "no finite mean. These are ratios of the mean coefficients. Make the price \"neg_lognormal\", ",
+    "or estimate in willingness-to-pay space.", class = "rumfit_no_mean"
+  )
+  function(law, coefs, price) -law_means(law, coefs) / law_means(law, price)
+}
+
+# Whether the reciprocal of a coefficient has a mean over people.
+has_reciprocal_mean <- function(fit, k) {
+  all(vapply(coefficient_laws(fit$model)(fit$coefficients), function(law) {
+    x <- marginal_law(law, k)
+    if (x$link %in% c("exp", "negative_exp")) return(TRUE)
+    if (x$sd == 0) return(apply_link(x$link, x$location) != 0)
+    x$shape != "normal" && prod(marginal_quantile(x, 0:1)) > 0
+  }, NA))
+}
+
+# Dividing by exp(y) tilts the normal draws: the mean of g(x) exp(-y) is that of exp(-y) times that
+# of g(x - cov(x, y)). A price with bounded draws is independent of the rest.
+mean_ratio <- function(law, coefs, price) {
+  x <- marginal_law(law, price)
+  if (x$link %in% c("exp", "negative_exp")) {
+    law$location[coefs] <- law$location[coefs] - drop(index_covariance(law, coefs, price))
+    return(-law_means(law, coefs) * apply_link(x$link, x$sd^2 / 2 - x$location))
+  }
+  p <- if (x$sd == 0) 0.5 else (seq_len(16384L) - 0.5) / 16384
+  -law_means(law, coefs) * mean(1 / marginal_quantile(x, p))
+}
