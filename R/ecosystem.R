@@ -78,7 +78,8 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ...) {
 }
 
 #' @rdname rum-ecosystem
-#' @exportS3Method sandwich::estfun
+#' @method estfun rum
+#' @rawNamespace S3method(sandwich::estfun, rum)
 estfun.rum <- function(x, ...) {
   check_fit(x, "x")
   caller <- parent.frame()
@@ -96,10 +97,12 @@ estfun.rum <- function(x, ...) {
 }
 
 #' @rdname rum-ecosystem
+#' @method bread rum
 #' @exportS3Method sandwich::bread
 bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(x$model$data$choices)
 
 #' @rdname rum-ecosystem
+#' @method coeftest rum
 #' @exportS3Method lmtest::coeftest
 coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
   table <- NextMethod()
