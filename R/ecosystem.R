@@ -98,12 +98,12 @@ estfun.rum <- function(x, ...) {
 
 #' @rdname rum-ecosystem
 #' @method bread rum
-#' @exportS3Method sandwich::bread
+#' @rawNamespace S3method(sandwich::bread, rum)
 bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(x$model$data$choices)
 
 #' @rdname rum-ecosystem
 #' @method coeftest rum
-#' @exportS3Method lmtest::coeftest
+#' @rawNamespace S3method(lmtest::coeftest, rum)
 coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
   table <- NextMethod()
   table[table[, 2L] %in% 0, -1L] <- NA

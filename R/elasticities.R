@@ -40,7 +40,7 @@ elasticities <- function(fit, variable, newdata = NULL, type = c("elasticity", "
   table <- if (is.null(newdata)) used_data(fit) else plain_rows(newdata)
   model <- model_on(fit$model, table)
   base <- list(fit = fit, table = table, choices = model$data$choices, type = type)
-  base$sampled <- !is.null(model$sample)
+  base$model <- model
   base$predictor <- new_predictor(fit, model)
   base$probability <- base$predictor()$probability
   changes <- do.call(c, lapply(unique(variable), changes_of, base, alternatives))
@@ -66,7 +66,7 @@ changes_of <- function(variable, base, alternatives) {
   rows <- source_rows(choices)
   check_effect(variable, base)
   groups <- if (is_attribute(base$fit, variable)) {
-    if (base$sampled) {
+    if (!is.null(base$model$sample)) {
       abort(
         "In a sample of alternatives a row stands for others too, so it cannot change alone. Pass ",
         "the full choice sets of some choosers as `newdata`."
@@ -176,7 +176,7 @@ aggregate_effects <- function(changes, base, weight, plan) {
 #' @noRd
 effects_by_situation <- function(changes, base, own) {
   choices <- base$choices
-  situations <- situations_in_order(choices)
+  situations <- situations_in_order(base$model, base$table)
   if (isTRUE(own$one_row)) {
     situations <- situations[match(seq_len(n_table_rows(own)), attr(base$table, "row.names"))]
   }

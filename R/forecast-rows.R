@@ -51,11 +51,20 @@ best_rows <- function(score, choices) {
 #' Integer, named by the situations' labels: the situations in the order that the data show them
 #'
 #' For wide data there is one for each row, and `NA` where that was dropped.
+#' @param model A model description with data.
+#' @param data The data frame that it was read from.
 #' @noRd
-situations_in_order <- function(choices) {
+situations_in_order <- function(model, data) {
+  choices <- model$data$choices
   situation <- rep(NA_integer_, n_table_rows(choices))
   situation[source_rows(choices)] <- situation_of_rows(choices)
   if (choices$one_row) return(situation)
+  if (length(choices$unavailable) > 0L) {
+    table <- as_table(data)
+    keys <- table$columns[unlist(new_roles(model$reader$spec, table)[c("id", "obs")])]
+    key <- do.call(paste, lapply(unname(keys), function(x) match(x, x)))
+    situation <- situation[choices$row][match(key, key[choices$row])]
+  }
   situation <- unique(situation[!is.na(situation)])
   stats::setNames(situation, situation_labels(choices)[situation])
 }
@@ -67,11 +76,9 @@ situation_labels <- function(choices) {
 }
 
 #' @param values Numeric, for each situation.
+#' @param situations A result of `situations_in_order()`.
 #' @noRd
-by_situation <- function(values, choices) {
-  situations <- situations_in_order(choices)
-  stats::setNames(values[situations], names(situations))
-}
+by_situation <- function(values, situations) stats::setNames(values[situations], names(situations))
 
 #' Numeric, for each situation, with a sum of 1
 #' @param weights `NULL` for the weights that the model reads, `FALSE` for none, or a column's name.

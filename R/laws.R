@@ -18,6 +18,7 @@ coefficient_laws <- function(model) {
   spreads <- model$spreads
   per_class <- before_spreads + length(spreads$coef)
   link <- c(model$link, rep("identity", n - length(model$link)))
+  link[law_signs(model) < 0] <- "negative_exp"
   price <- if (model$multiplier == 0L) model$reader$price
   function(theta) {
     slots <- slot_values(map, theta)
@@ -31,6 +32,24 @@ coefficient_laws <- function(model) {
     })
   }
 }
+
+# Numeric, for each coefficient: -1 if utilities subtract its term, as `a - b * x` does; else 1.
+column_signs <- function(model) {
+  plan <- model$reader$plan
+  signs <- rep(1, length(model$coefs))
+  if (!isTRUE(plan$linear)) return(signs)
+  ones <- lapply(plan$parts, function(part) 1)
+  calls <- do.call(c, lapply(c(plan$dense, plan$indexed), `[[`, "call"))
+  coef <- c(
+    rep(seq_along(plan$dense), lengths(lapply(plan$dense, `[[`, "call"))),
+    unlist(lapply(plan$indexed, `[[`, "coef"))
+  )
+  negative <- evaluate_calls(calls, ones) < 0
+  replace(signs, setdiff(coef, coef[!negative %in% TRUE]), -1)
+}
+
+# The sign of a subtracted lognormal, as in `-exp(m + s * z) * x`, belongs to the coefficient.
+law_signs <- function(model) ifelse(seq_along(model$coefs) %in% which(model$link == "exp"), column_signs(model), 1)
 
 #' Numeric: the share of each class in the population of the fit
 #' @param theta Named numeric: all parameters.

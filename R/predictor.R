@@ -114,7 +114,7 @@ posterior_moments <- function(fit) {
     square <- mean^2
     if (length(varying) > 0L) {
       both <- t(.Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L))
-      mean[, varying] <- both[, 2L * varying - 1L]
+      mean[, varying] <- both[, 2L * varying - 1L] * rep(law_signs(model)[varying], each = nrow(both))
       square[, varying] <- both[, 2L * varying]
     }
     total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))

@@ -20,7 +20,12 @@
 update.rum <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
   call <- check_fit(object, "object")$call
   env <- parent.frame()
-  if (!missing(formula.)) call$formula <- updated_formula(object, formula., env)
+  formula <- object$model$reader$spec$formula
+  if (!missing(formula.)) formula <- updated_formula(formula, formula.)
+  if (!is.null(formula)) {
+    environment(formula) <- list2env(as.list(environment(formula), all.names = TRUE), parent = env)
+    call$formula <- formula
+  }
   changes <- match.call(expand.dots = FALSE)$...
   if (sum(nzchar(names(changes))) < length(changes)) abort("Name each argument that is to change.")
   for (name in names(changes)) {
@@ -41,12 +46,9 @@ with_own_data <- function(fit, parent) {
   env
 }
 
-updated_formula <- function(fit, change, env) {
-  if (!inherits(fit$model$reader, "formula_reader")) {
-    abort("The model is given by its utilities, so there is no formula to change.")
-  }
+updated_formula <- function(old, change) {
+  if (is.null(old)) abort("The model is given by its utilities, so there is no formula to change.")
   if (!inherits(change, "formula")) abort("`formula.` must be a formula, such as `. ~ . + time`.")
-  old <- fit$model$reader$spec$formula
   new <- stats::formula(stats::update(Formula::as.Formula(old), Formula::as.Formula(change)))
   # R writes a part that is just 0 as 1 - 1.
   restore_zero <- function(side) {
@@ -55,7 +57,7 @@ updated_formula <- function(fit, change, env) {
     call("|", restore_zero(side[[2L]]), restore_zero(side[[3L]]))
   }
   new[[3L]] <- restore_zero(new[[3L]])
-  environment(new) <- list2env(as.list(environment(old), all.names = TRUE), parent = env)
+  environment(new) <- environment(old)
   new
 }
 
@@ -85,6 +87,7 @@ terms.rum <- function(x, ...) {
 model.frame.rum <- function(formula, ...) {
   model <- check_fit(formula, "formula")$model
   data <- used_data(formula)
-  used <- c((model$reader$spec %||% model$reader)$variables, extra_columns(model))
-  data[intersect(used, names(data))]
+  reader <- model$reader
+  own <- reader$spec$variables %||% c(reader$choice, reader$inputs, reader$roles$id, reader$roles$weights)
+  data[intersect(c(own, extra_columns(model)), names(data))]
 }

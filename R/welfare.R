@@ -28,7 +28,8 @@
 #' @export
 logsum <- function(fit, newdata = NULL, conditional = FALSE) {
   model <- scenario_model(check_fit(fit), newdata)
-  by_situation(new_predictor(fit, model, conditional)()$logsum, model$data$choices)
+  situations <- situations_in_order(model, newdata %||% fit$data)
+  by_situation(new_predictor(fit, model, conditional)()$logsum, situations)
 }
 
 #' @rdname logsum
@@ -40,6 +41,7 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
   if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
   price <- price_position(fit$model, price)
   check_welfare(fit, price)
+  sign <- price_sign(fit, price)
   models <- list(before = scenario_model(fit, baseline), after = scenario_model(fit, newdata))
   choices <- models$before$data$choices
   same <- matching_situations(choices, models$after$data$choices)
@@ -47,9 +49,10 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
   weight <- if (check_flag(aggregate, "aggregate")) {
     scenario_weights(weights, baseline %||% fit$data, choices)
   }
+  situations <- if (!aggregate) situations_in_order(models$before, baseline %||% fit$data)
   gain <- function(theta) {
-    gains <- predictors$before(theta)$logsum - predictors$after(theta)$logsum[same]
-    if (aggregate) sum(weight * gains) else by_situation(gains, choices)
+    gains <- sign * (predictors$before(theta)$logsum - predictors$after(theta)$logsum[same])
+    if (aggregate) sum(weight * gains) else by_situation(gains, situations)
   }
   if (is.null(plan)) gain(fit$coefficients) else with_intervals(fit, gain, plan)
 }
@@ -67,13 +70,23 @@ check_welfare <- function(fit, price) {
       class = "rumfit_no_mean"
     )
   }
+}
+
+# What turns the price coefficient, as C holds it, into the marginal utility of the price. Utilities
+# that are not linear do not show it, and a price is taken to be disliked.
+price_sign <- function(fit, price) {
+  model <- fit$model
+  if (!is.null(model$reader$price)) return(1)
   means <- vapply(coefficient_laws(model)(fit$coefficients), law_means, 0, price)
-  if (is.null(model$reader$price) && any(means > 0)) {
+  means <- means * law_signs(model)[price]
+  sign <- if (is.null(model$tape)) column_signs(model)[price] else -sign(sum(means))
+  if (any(sign * means > 0)) {
     warn(
-      "The coefficient of `", name, "` is positive", if (length(means) > 1L) " in a class",
-      ", so gains count as losses."
+      "The marginal utility of `", names(model$coefs)[price], "` is positive",
+      if (length(means) > 1L) " in a class", ", so gains count as losses."
     )
   }
+  sign
 }
 
 # Integer: where each situation of the baseline is among those of the new data.

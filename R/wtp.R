@@ -11,7 +11,9 @@
 #' is the mean of the coefficients themselves.
 #'
 #' The ratio is of two coefficients. Where the price or the attribute enters several terms, write
-#' the ratio of the derivatives for [delta_method()].
+#' the ratio of the derivatives for [delta_method()]. In [rum_utilities()], a random coefficient
+#' goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
+#' what each coefficient multiplies, such as `cost / 100`.
 #' @inheritParams delta_method
 #' @param price String: the price coefficient. Not needed in willingness-to-pay space.
 #' @param attributes Character: coefficients, or terms such as a factor; by default all others.
@@ -31,11 +33,12 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   coefs <- attribute_positions(model, attributes, price)
   laws <- coefficient_laws(model)
   value <- wtp_formula(fit, laws, price, plan)
+  signs <- column_signs(model) * law_signs(model)
   names <- names(model$coefs)[coefs]
   classes <- if (n_classes(model) > 1L) seq_len(n_classes(model))
   if (!is.null(classes)) names <- c(names, paste0("class", rep(classes, each = length(names)), ".", names))
   with_intervals(fit, function(theta) {
-    values <- do.call(cbind, lapply(laws(theta), value, coefs, price))
+    values <- signs[coefs] * signs[price] * do.call(cbind, lapply(laws(theta), value, coefs, price))
     stats::setNames(c(values %*% class_shares(model, theta), values[, classes]), names)
   }, plan)
 }
@@ -81,6 +84,12 @@ attribute_positions <- function(model, attributes, price) {
 # A function of a law, the attributes and the price that gives their worth; and the warnings due.
 wtp_formula <- function(fit, laws, price, plan) {
   if (!is.null(fit$model$reader$price)) return(function(law, coefs, price) law_means(law, coefs))
+  if (!is.null(fit$model$tape)) {
+    warn(
+      "The utilities are not linear in their coefficients. These ratios are willingness to pay only ",
+      "where the price and the attribute each add a coefficient times a column; see `delta_method()`."
+    )
+  }
   name <- names(fit$model$coefs)[price]
   check_divisors(fit, function(theta) {
     own <- lapply(laws(theta), marginal_law, price)

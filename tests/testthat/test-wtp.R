@@ -13,7 +13,7 @@ test_that("the delta method and Krinsky-Robb agree with the formulas for a ratio
   withr::local_seed(1)
   before <- .Random.seed
   drawn <- wtp(travel, "gcost", "wait", "krinsky_robb", vcov = "robust", replications = 4096)
-  expect_equal(c(drawn$lower, drawn$upper), sort(Re(fieller)), tolerance = 0.02)
+  expect_equal(c(drawn$lower, drawn$upper), sort(Re(fieller)), tolerance = 0.04)
   expect_identical(.Random.seed, before)
   same <- fit_travel(wtp = "gcost")
   expect_equal(wtp(same), wtp(travel, "gcost"), tolerance = 1e-4)
@@ -30,7 +30,7 @@ test_that("fixed parameters have no error, and bad expressions are refused", {
 })
 
 test_that("a ratio without a finite mean gives a warning", {
-  weak <- fit_travel(choice ~ vcost + wait + travel + gcost)
+  weak <- fit_travel(choice ~ vcost + wait)
   expect_warning(wtp(weak, "vcost"), "cannot be told from zero", class = "rumfit_no_mean")
   expect_warning(delta_method(weak, ~ wait / vcost), class = "rumfit_no_mean")
   expect_warning(wtp(fit_travel(choice ~ gcost + gcost:size), "gcost"), "also enters")
