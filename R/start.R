@@ -10,7 +10,7 @@ prepare_start <- function(problem) {
   information <- logit_information(problem)
   if (problem$control$max_iter > 0L) check_collinearity(information, model)
   choices <- model$data$choices
-  size <- sqrt(sum(choices$weight %||% n_situations(choices)) / pmax(diag(information), 0))
+  size <- sqrt(sum(choices$weight %||% n_situations(choices)) / abs(diag(information)))
   size[!is.finite(size)] <- 1
   unset <- is.na(problem$theta)
   if (any(unset)) problem$theta[unset] <- starting_values(problem, size)[unset]

@@ -43,7 +43,9 @@ named as in \code{class2.time}, after those for the population. In willingness-t
 is the mean of the coefficients themselves.
 
 The ratio is of two coefficients. Where the price or the attribute enters several terms, write
-the ratio of the derivatives for \code{\link[=delta_method]{delta_method()}}.
+the ratio of the derivatives for \code{\link[=delta_method]{delta_method()}}. In \code{\link[=rum_utilities]{rum_utilities()}}, a random coefficient
+goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
+what each coefficient multiplies, such as \code{cost / 100}.
 }
 \examples{
 fit <- rum(choice ~ vcost + travel + wait, travel_mode, obs = "obs", alt = "alt")
