@@ -164,7 +164,8 @@ describe_sample <- function(sample, about) {
       )
     },
     if (isTRUE(about$n_filled > 0L)) {
-      paste("The sampled set stands in for an empty logsum sample in", count_of(about$n_filled, "choice"))
+      choices <- count_of(about$n_filled, "choice")
+      paste("The sampled set stands in for an empty logsum sample in", choices)
     }
   )
 }
@@ -184,9 +185,9 @@ check_sample <- function(model) {
   n_filled <- model$sample$n_filled %||% 0L
   if (n_filled > 0.1 * n_situations(model$data$choices)) {
     warn(
-      "In ", count_of(n_filled, "choice"), " a nest has no row with a positive `.expansion`, which ",
-      "may bias the estimates. Raise `logsum_size`, or stratify by nest. If the nests were sampled ",
-      "whole, say so with `nesting(whole = TRUE)`.", class = "rumfit_sample"
+      "In ", count_of(n_filled, "choice"), " a nest has no row with a positive `.expansion`, ",
+      "which may bias the estimates. Raise `logsum_size`, or stratify by nest. If the nests were ",
+      "sampled whole, say so with `nesting(whole = TRUE)`.", class = "rumfit_sample"
     )
   }
 }

@@ -13,7 +13,8 @@ survey_nests <- function(model, table, choices, log_weight) {
   nests <- nest_members(model, table, choices)
   whole <- model$nests$whole %||% NA
   if (is.na(whole)) {
-    seen <- .Call(ffi_survey_nests, nested_rows(nests, choices), log_weight, read_units(table, choices))
+    unit <- read_units(table, choices)
+    seen <- .Call(ffi_survey_nests, nested_rows(nests, choices), log_weight, unit)
     complete <- seen$rows + nests$unavailable >= as.double(nests$size) * seen$situations
     # Where all choosers share one sample, its members are all that is ever seen of a nest.
     shared <- seen$situations == n_situations(choices) & seen$expanded
@@ -35,8 +36,8 @@ read_units <- function(table, choices) {
 }
 
 #' Which rows are in which nests
-#' @return A list of the nests' `names`; each row's `leaf` among `n_leaves`; `member` and `nest`, the
-#'   pairs of a leaf and a nest above it; and for each nest its `size` in alternatives and the
+#' @return A list of the nests' `names`; each row's `leaf` among `n_leaves`; `member` and `nest`,
+#'   the pairs of a leaf and a nest above it; and for each nest its `size` in alternatives and the
 #'   number of its rows that are `unavailable`.
 #' @noRd
 nest_members <- function(model, table, choices) {
@@ -61,8 +62,8 @@ nest_members <- function(model, table, choices) {
   member <- match(unlist(below), labels)
   nest <- rep.int(seq_along(below), lengths(below))
   list(
-    names = graph$names, leaf = choices$alt, n_leaves = length(labels), member = member, nest = nest,
-    size = lengths(below),
+    names = graph$names, leaf = choices$alt, n_leaves = length(labels), member = member,
+    nest = nest, size = lengths(below),
     unavailable = drop(rowsum(unavailable(model$reader$spec$alt, labels)[member], nest))
   )
 }
@@ -103,7 +104,7 @@ nestable_alternatives <- function(x, table, choices) {
   seen <- choices$alternatives
   if (!is_sample(table, choices)) return(seen)
   nests <- function(x) if (is.list(x)) c(names(x), unlist(lapply(x, nests), use.names = FALSE))
-  labels <- function(x) if (is.list(x)) unlist(lapply(x, labels), use.names = FALSE) else as_labels(x)
+  labels <- function(x) if (is.list(x)) unname(unlist(lapply(x, labels))) else as_labels(x)
   named <- setdiff(labels(x), setdiff(nests(x), seen))
   if (!all(seen %in% named)) named <- grep("^[0-9]+$", named, value = TRUE)
   if (any(seen %in% labels(x))) union(seen, named) else seen

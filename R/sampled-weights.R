@@ -31,9 +31,9 @@ stand_in_weights <- function(sample, choices, at) {
   size <- diff(c(first, length(at) + 1L))
   relative <- sample$correction[at] - rep.int(sample$correction[at[first]], size)
   level <- function(inclusion) {
-    log(rowsum(exp(pmin(relative, 600)) * inclusion, situation, reorder = FALSE)[, 1L] / size)
+    log(as.vector(rowsum(exp(pmin(relative, 600)) * inclusion, situation)) / size)
   }
-  shift <- unname(level(sample$inclusion(at) %||% 1))
+  shift <- level(sample$inclusion(at) %||% 1)
   if (any(shift == -Inf)) shift[shift == -Inf] <- level(1)[shift == -Inf]
   relative - rep.int(shift, size)
 }
@@ -103,7 +103,7 @@ settle_expansion <- function(problem, optimum) {
     if (!optimum$converged && problem$control$max_iter > 0L) return(optimum)
   }
   optimum$converged <- FALSE
-  optimum$diagnostic <- "The expansion factors did not settle. Draw a second sample for the logsums."
+  optimum$diagnostic <- "The expansion factors did not settle. Draw a second sample for logsums."
   optimum
 }
 
@@ -118,14 +118,32 @@ next_expansion <- function(model, theta, problem) {
   expanded <- new_predictor(fit)(theta)$probability
   # What is never drawn has no such weight, and keeps the one that its correction implies.
   at <- which(data$inclusion > 0)
-  chosen <- (expanded * exp(-weights))[at]
-  if (!is.null(data$unit)) {
-    local <- .Call(ffi_number_within, data$unit, data$choices$first_row, max(data$unit))$number
-    unit <- (rep.int(leading_rows(data$choices) - 1L, diff(data$choices$first_row)) + local)[at]
-    total <- numeric(length(weights))
-    total[tabulate(unit, length(total)) > 0L] <- rowsum(chosen, unit)
-    chosen <- total[unit]
-  }
-  chosen <- pmin(chosen, 1)
-  replace(weights, at, -log(chosen + (1 - chosen) * data$inclusion[at]))
+  own <- (expanded * exp(-weights))[at]
+  situation <- situations_at(at, data$choices)
+  chosen <- pmin(if (is.null(data$unit)) own else totals_of(own, unit_keys(data)[at]), 1)
+  weight_at <- function(p) 1 / (p + (1 - p) * data$inclusion[at])
+
+  # New weights would change what the expanded probabilities sum to, and where one unit dominates
+  # the iteration is very slow to put that right. A Newton step in the log odds does it.
+  implied <- own * weight_at(chosen)
+  slope <- totals_of(implied * (1 - chosen * weight_at(chosen)), situation)
+  step <- totals_of(expanded[at] - implied, situation) / pmax(slope, 1e-6)
+  chosen <- stats::plogis(stats::qlogis(chosen) + pmin(pmax(step, -1), 1))
+  replace(weights, at, log(weight_at(chosen)))
+}
+
+# A positive integer for each row, the same for the rows of one unit in one situation.
+unit_keys <- function(data) {
+  first_row <- data$choices$first_row
+  number <- .Call(ffi_number_within, data$unit, first_row, max(data$unit))$number
+  rep.int(first_row[-length(first_row)], diff(first_row)) + number
+}
+
+#' Each value's total over its group
+#' @param group Positive integers.
+#' @noRd
+totals_of <- function(x, group) {
+  total <- numeric(max(group, 0L))
+  total[tabulate(group, length(total)) > 0L] <- rowsum(x, group)
+  total[group]
 }

@@ -31,7 +31,8 @@ timed("fit", fit <- rum(
 ))
 
 print(fit)
-print(cbind(truth = city$truth, estimate = coef(fit), std_error = sqrt(diag(vcov(fit)))), digits = 3)
+std_error <- sqrt(diag(vcov(fit)))
+print(cbind(truth = city$truth, estimate = coef(fit), std_error), digits = 3)
 cat(format(nrow(sampled), big.mark = ","), "rows\n")
 print(rbind(stages, data.frame(
   stage = "total", t(colSums(stages[2:3])), peak_megabytes = peak_megabytes()

@@ -19,7 +19,8 @@ typedef struct {
   int *unit;              /* the unit of all its rows, or 0 */
 } nest_survey;
 
-/* `log_weight` and `unit`, which is positive or NULL, are [rows]. `last_row` is [n_nests] scratch. */
+/* `log_weight` and `unit`, which is positive or NULL, are [rows]. `last_row` is [n_nests] scratch.
+ */
 void survey_nests(nested_rows x, const double *log_weight, const int *unit, nest_survey out,
                   int *last_row);
 

@@ -134,7 +134,8 @@ test_that("a whole nest within a sampled one is weighted from outside", {
   paired <- transform(panel, .unit = c(1, 1, 2, 2, 3, 4)[alt])
   draw <- paste(paired$obs, paired$.unit)
   paired$.in_set <- ave(paired$.in_set, draw, FUN = any)
-  paired[c(".correction", ".expansion")] <- paired[match(draw, draw), c(".correction", ".expansion")]
+  weights <- c(".correction", ".expansion")
+  paired[weights] <- paired[match(draw, draw), weights]
   lambda <- c(0.3, 0.5, 1)
   terms <- function(v, rows) {
     own <- c(lambda, 1)[rows$.unit]

@@ -11,7 +11,7 @@ draw <- function(size, logsum_size = size, ..., unit = "zone", trips = city$trip
 }
 
 without <- function(data, ...) data[setdiff(names(data), c(...))]
-described <- function(...) paste(rum(travel, ..., control = at_start)$model$sample$description, collapse = " ")
+described <- function(...) toString(rum(travel, ..., control = at_start)$model$sample$description)
 
 everything <- draw(20)
 full <- without(everything, ".in_set", ".correction", ".expansion", ".inclusion", ".unit")
@@ -66,7 +66,8 @@ test_that("nests that are sampled whole are recognised", {
     .chosen ~ time + cost + log_jobs + transit + bike + car_owner + offset(known) | 0,
     set[c(names(full), "known")], nests = by_zone, start = start, control = at_start
   )
-  expect_equal(rum(travel, own, nests = by_zone, start = start, control = at_start)$loglik, plain$loglik)
+  fit <- rum(travel, own, nests = by_zone, start = start, control = at_start)
+  expect_equal(fit$loglik, plain$loglik)
 })
 
 test_that("nests that are not sampled whole are not taken to be", {
@@ -116,6 +117,15 @@ test_that("every method fits with and without D*, and an inclusion of 0 does no 
     expect_near(draw(12, 0, method = method))
   }
   expect_near(transform(draw(12, 0), .inclusion = ifelse(zone == 3 | .obs == 1, 0, .inclusion)))
+})
+
+test_that("the expansion factors settle where one unit dominates the sample", {
+  banded <- transform(city$alternatives, band = pmin(zone, 3))
+  strata <- add_travel(sample_alternatives(
+    city$trips, banded, c("zone", "mode"), 3, method = "stratified", unit = "zone", strata = "band"
+  ), city$zones)
+  expect_true(converged(rum(travel, strata, nests = by_mode)))
+  expect_true(converged(rum(travel, draw(1, 0), nests = by_mode)))
 })
 
 test_that("a fit on samples predicts the full set, with alternatives that it never saw", {
@@ -209,7 +219,7 @@ test_that("sampling_error() is the spread of fits on fresh samples", {
   expect_warning(sampling_error(fit, function(seed) sampled, 2), "use its seed")
   expect_error(sampling_error(fit, function(seed) sampled[sampled$.obs > 1, ]), "same choosers")
   expect_error(sampling_error(fit, function(seed) full), "has no `.in_set`")
-  expect_error(sampling_error(fit, function(seed) without(sampled, "time")), "resample\\(1\\).*`time`")
+  expect_error(sampling_error(fit, function(seed) without(sampled, "time")), "\\(1\\).*`time`")
   expect_error(sampling_error(fit, sampled), "must be a function")
   expect_error(sampling_error(rum(travel, full), resample), "not fitted on sampled")
 })
