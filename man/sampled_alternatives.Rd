@@ -46,13 +46,14 @@ With \code{mu = 1 / lambda}, alternative \code{i} of nest \code{m} enters a logi
 where \code{j} runs over the nest's part of D* and \code{w} is \code{.expansion} (Guevara and Ben-Akiva 2010).
 Cross-nested and deeper models expand each of their logsums alike. With
 \code{nesting(shared = TRUE, normalised = FALSE)} this is equation 15 of Daly, Hess and Dekker. The
-estimates are biased while D* is small, so check that they hold when it is doubled.
+estimates are biased while D* misses much of a nest's probability, as a small uniform sample
+does. Use importance weights, and check that the estimates hold when the sizes are doubled.
 
 \strong{Nests sampled whole}, such as zones that bring all their modes, have exact logsums and need no
 D*. A nest counts as whole if its rows always share one weight, and either all belong to one
 \code{.unit}, or always appear together (unavailable rows count). If you deleted rows from a sample
-that has no \code{.unit}, add that column or use \code{nesting(whole = TRUE)}; \code{whole = FALSE} expands every
-logsum.
+that has no \code{.unit}, add that column or use \code{nesting(whole = TRUE)}; \code{whole = FALSE} expands
+every logsum.
 
 \strong{An empty D\*.} Where D touches a nest in which D* has no row, D's rows of that nest stand in.
 Their weights are proportional to \code{exp(.correction)}, and scaled so that weight times
@@ -86,11 +87,11 @@ For the full choice set, pass \code{newdata} without \code{.in_set}, \code{.corr
 needs the columns that name situations and alternatives, and may hold alternatives that no sample
 did.
 
-On a sample, which may be the fit's own or be given to a fit on full sets, each row of D* gets the
-probability of all the alternatives that it stands for, and other rows get 0. These sum to 1 for
-each chooser. Their sums over modes or districts, and the logsum, estimate those of the full set.
-For a chooser without a D*, D stands in as above. That suits the situation that was observed, but
-D holds what was chosen there, so draw a D* to forecast large changes.
+On a sample, which may be the fit's own or be given to a fit on full sets, each row of D* gets
+the probability of all the alternatives that it stands for, and other rows get 0. These sum to 1
+for each chooser. Their sums over modes or districts, and the logsum, estimate those of the full
+set. For a chooser without a D*, D stands in as above. That suits the situation that was
+observed, but D holds what was chosen there, so draw a D* to forecast large changes.
 }
 
 \examples{
