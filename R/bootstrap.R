@@ -28,7 +28,7 @@ bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_count(seed, "seed", min = -.Machine$integer.max)
   workers <- rum_control(workers = workers)$workers
-  if (n_people(fit$model$data$choices) < 2L) abort("The bootstrap needs at least two people.")
+  if (n_people(real_people(fit$model$data$choices)) < 2L) abort("The bootstrap needs at least two people.")
   light <- fit
   light["data"] <- list(NULL)
   light$control <- quiet_control(fit)
@@ -58,7 +58,10 @@ resampled_people <- function(n, seed, replication) {
 #' @noRd
 bootstrap_estimates <- function(replication, fit, seed) {
   model <- fit$model
-  people <- resampled_people(n_people(model$data$choices), seed, replication)
+  choices <- real_people(model$data$choices)
+  people <- resampled_people(n_people(choices), seed, replication)
+  first <- choices$first_situation
+  if (!is.null(choices$cluster)) people <- sequence(diff(first)[people], first[people] + 1L)
   model$data <- data_of_people(model$data, people)
   tryCatch(rumfit_error = conditionMessage, {
     again <- suppressWarnings(refit(fit, model = model), classes = "rumfit_warning")

@@ -56,7 +56,7 @@ glance.rum <- function(x, ...) {
   as_tibble(data.frame(
     logLik = x$loglik, AIC = stats::AIC(loglik), BIC = stats::BIC(loglik),
     rho.squared = 1 - x$loglik / null, adj.rho.squared = 1 - (x$loglik - df) / null, df = df,
-    nobs = nobs.rum(x), people = n_people(x$model$data$choices)
+    nobs = nobs.rum(x), people = n_people(real_people(x$model$data$choices))
   ))
 }
 
@@ -86,7 +86,7 @@ estfun.rum <- function(x, ...) {
   if (environmentName(topenv(caller)) == "sandwich") {
     check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
   }
-  choices <- x$model$data$choices
+  choices <- real_people(x$model$data$choices)
   scores <- unit_scores(x)
   if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
   names <- names(x$coefficients)
@@ -99,7 +99,7 @@ estfun.rum <- function(x, ...) {
 #' @rdname rum-ecosystem
 #' @method bread rum
 #' @rawNamespace S3method(sandwich::bread, rum)
-bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(x$model$data$choices)
+bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(real_people(x$model$data$choices))
 
 #' @rdname rum-ecosystem
 #' @method coeftest rum
@@ -124,7 +124,7 @@ person_rows <- function(choices) {
 #' sandwich takes `cluster[-na.action]` of a cluster as long as the data. The negated rows select one
 #' for each row of `estfun()`, and take less room than a list of all the others.
 #' @noRd
-sandwich_rows <- function(choices) structure(-sort(person_rows(choices)), class = "omit")
+sandwich_rows <- function(choices) structure(-sort(person_rows(real_people(choices))), class = "omit")
 
 # sandwich reads one row of each person, and cannot know that the others differ from it.
 check_sandwich_cluster <- function(fit, cluster) {
@@ -133,7 +133,7 @@ check_sandwich_cluster <- function(fit, cluster) {
     if (!is.null(fit$call$subset)) abort("sandwich cannot match a formula to a `subset`. ", advice)
     cluster <- stats::model.frame(cluster, plain_rows(fit$data), na.action = stats::na.pass)
   }
-  choices <- fit$model$data$choices
+  choices <- real_people(fit$model$data$choices)
   cluster <- as.data.frame(cluster)
   if (nrow(cluster) %in% c(0L, n_people(choices))) return(invisible())
   if (nrow(cluster) != n_table_rows(choices)) {

@@ -7,6 +7,15 @@ scenario_model <- function(fit, newdata) {
   if (is.null(newdata)) fit$model else model_on(fit$model, newdata)
 }
 
+# Where all draws are made anew in each situation, the likelihood takes situations for people. This
+# undoes that, and numbers the people.
+real_people <- function(choices) {
+  if (is.null(choices$cluster)) return(choices)
+  sizes <- rle(choices$cluster)$lengths
+  choices[c("first_situation", "id")] <- list(c(0L, cumsum(sizes)), seq_along(sizes))
+  choices
+}
+
 n_table_rows <- function(choices) {
   if (choices$one_row) choices$n_rows %/% length(choices$alternatives) else choices$n_rows
 }

@@ -43,7 +43,7 @@ plot_colour <- "steelblue4"
 #' @param defaults,given Named lists of arguments to `plot()`; the user's win.
 #' @noRd
 empty_plot <- function(x, y, defaults, given) {
-  defaults <- c(defaults, list(type = "n", las = 1L))
+  defaults <- c(defaults, type = "n")
   do.call(graphics::plot, c(list(x, y), utils::modifyList(defaults, given)))
 }
 
@@ -112,7 +112,7 @@ plot_distribution <- function(name, marginals, shares, given) {
   discrete <- sum(atoms$mass) > 1 - 1e-9
   top <- if (discrete) max(atoms$mass) else max(density)
   empty_plot(ends, c(0, 1.12 * top), list(
-    xlab = name, ylab = if (discrete) "Share of people" else "Density", yaxs = "i"
+    xlab = name, ylab = if (discrete) "Share of people" else "Density", xaxs = "i", yaxs = "i"
   ), given)
   if (!discrete) {
     graphics::polygon(
@@ -124,7 +124,8 @@ plot_distribution <- function(name, marginals, shares, given) {
   if (nrow(atoms) > 0L) {
     height <- atoms$mass * if (discrete) 1 else top
     graphics::segments(atoms$value, 0, atoms$value, height, col = plot_colour, lwd = 3)
-    graphics::text(atoms$value, height, sprintf("%.0f%%", 100 * atoms$mass), pos = 3L, xpd = NA)
+    labels <- sprintf("%.0f%%", 100 * atoms$mass)
+    graphics::text(atoms$value, height, labels, pos = if (discrete) 3L else 4L, xpd = NA)
   }
   curve <- data.frame(value, density, mass = 0)[!discrete, ]
   rbind(curve, data.frame(value = atoms$value, density = NA * atoms$mass, mass = atoms$mass))

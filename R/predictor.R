@@ -64,7 +64,7 @@ past_choices <- function(fit, choices) {
   own <- fit$model$data$choices
   person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
   if (is.null(own$id) && !identical(own, choices)) {
-    abort("Conditional predictions on new data find people by `id`, and the fit has no `id`.")
+    abort("Conditional predictions on new data need a fit whose coefficients belong to an `id`.")
   }
   if (is.null(own$id) != is.null(choices$id)) {
     abort("Conditional predictions need the `id` column in `newdata`.")

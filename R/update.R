@@ -32,18 +32,22 @@ update.rum <- function(object, formula., ..., evaluate = TRUE) { # nolint: objec
     if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
   }
   if (!check_flag(evaluate, "evaluate")) return(call)
-  if (!"data" %in% names(changes) && is.name(call$data)) {
-    found <- is.data.frame(look_up(as.character(call$data), env))
-    if (!found) env <- with_own_data(object, env)
-  }
-  eval(call, env)
+  eval(call, stand_ins(object, env), env)
 }
 
-# An environment in which the name of the data in a fit's call means the fit's copy.
-with_own_data <- function(fit, parent) {
-  env <- new.env(parent = parent)
-  if (is.name(fit$call$data)) env[[as.character(fit$call$data)]] <- fit$data
-  env
+# Named list: what a fit's call needs and `env` lacks, of its data and this package's functions.
+stand_ins <- function(fit, env) {
+  own <- intersect(called_functions(fit$call), getNamespaceExports("rumfit"))
+  own <- mget(Filter(function(name) !exists(name, env, mode = "function"), own), topenv())
+  is_absent <- function(name) mode(look_up(name, env)) %in% c("NULL", "function")
+  data <- own_data(fit)
+  c(own, data[vapply(names(data), is_absent, NA)])
+}
+
+# A list of the fit's data, under their name in its call if they have one.
+own_data <- function(fit) {
+  if (!is.name(fit$call$data)) return(list())
+  stats::setNames(list(fit$data), as.character(fit$call$data))
 }
 
 updated_formula <- function(old, change) {
@@ -66,7 +70,7 @@ updated_formula <- function(old, change) {
 formula.rum <- function(x, ...) {
   reader <- check_fit(x, "x")$model$reader
   formula <- reader$spec$formula %||% columns_formula(x$model)
-  environment(formula) <- with_own_data(x, environment(formula))
+  environment(formula) <- list2env(own_data(x), parent = environment(formula))
   formula
 }
 
@@ -88,6 +92,7 @@ model.frame.rum <- function(formula, ...) {
   model <- check_fit(formula, "formula")$model
   data <- used_data(formula)
   reader <- model$reader
-  own <- reader$spec$variables %||% c(reader$choice, reader$inputs, reader$roles$id, reader$roles$weights)
+  own <- reader$spec$variables %||% reader$variables %||%
+    c(reader$choice, reader$inputs, reader$roles$id, reader$roles$weights)
   data[intersect(c(own, extra_columns(model)), names(data))]
 }

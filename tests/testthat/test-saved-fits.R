@@ -1,0 +1,38 @@
+test_that("the fits that earlier releases saved give the same results", {
+  files <- list.files(test_path("fixtures"), "^fits-.*[.]rds$", full.names = TRUE)
+  expect_gt(length(files), 0)
+  for (saved in unlist(lapply(files, readRDS), recursive = FALSE)) {
+    fit <- saved$fit
+    found <- list(
+      coefficients = coef(summary(fit)), robust = vcov(fit, "robust"), loglik = logLik(fit),
+      probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE)
+    )
+    expect_equal(found, saved$expected, tolerance = 1e-7)
+  }
+})
+
+test_that("a saved fit summarises and predicts in a process that has neither data nor functions", {
+  skip_if_not_installed("callr")
+  fit <- local({
+    homes <- electricity[electricity$id <= 30, ]
+    years <- 2
+    per_term <- function(x) x / years
+    rum(
+      choice ~ pf + per_term(cl) + loc + tod + seas | 0, homes, "obs", "alt", "id",
+      random = c(loc = "normal"), draws = 64
+    )
+  })
+  file <- withr::local_tempfile()
+  saveRDS(fit, file)
+  results <- function(file) {
+    loadNamespace("rumfit")
+    fit <- readRDS(file)
+    list(
+      coef(summary(fit)), predict(fit), predict(fit, rumfit::electricity[1:8, ], conditional = TRUE),
+      rumfit::elasticities(fit, "cl"), coef(update(fit, random = NULL))
+    )
+  }
+  elsewhere <- callr::r(results, list(file))
+  expect_equal(elsewhere, results(file))
+  expect_equal(elsewhere[[2]], predict(fit))
+})
