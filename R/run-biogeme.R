@@ -10,7 +10,8 @@
 #' `gevMissingValue`, `gevNumberOfThreads`, `BTRMaxIter`, `gevVarCovarFromBHHH`, `gevPrintPValue`,
 #' `gevPrintVarCovarAsList`, `gevPrintVarCovarAsMatrix`, `gevDecimalDigitsStats`,
 #' `gevDecimalDigitsTTest` and `gevSignificantDigitsParameters`. Without `gevRandomDistrib` the
-#' draws are Sobol' points, and without `[Draws]` there are 1,024.
+#' draws are Sobol' points if their number is a power of 2, and otherwise a lattice. Without
+#' `[Draws]` there are 1,024.
 #'
 #' @section Files:
 #' | file | content |
@@ -101,18 +102,23 @@ fit_biogeme <- function(file, table, settings, options, call) {
     options$upper, options$constraints
   )
   check_start_utilities(model)
-  given <- function(...) Filter(function(value) length(value) == 1L && !is.na(value), list(...))
-  types <- c(PSEUDO = "mc", MLHS = "mlhs", HALTON = "halton")
-  draws <- given(
-    n = if (is_simulated(model)) file$draws, seed = settings$gevSeed,
-    type = unname(types[settings$gevRandomDistrib])
+  draws <- options$draws %||% if (is_simulated(model)) file$draws
+  if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
+  control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
+  estimate(
+    model, draws, options$control %||% do.call(rum_control, control[!is.na(control)]), call, table
   )
-  if (is.numeric(options$draws)) draws$n <- options$draws
-  control <- given(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
-  if (is.null(options$draws) || is.numeric(options$draws)) {
-    options$draws <- do.call(rum_draws, draws)
+}
+
+# Files ask for round numbers of draws. A lattice suits any number; Sobol' points need a power of 2.
+biogeme_draws <- function(n, dim, settings) {
+  n <- check_count(n, "draws")
+  type <- unname(c(PSEUDO = "mc", MLHS = "mlhs", HALTON = "halton")[settings$gevRandomDistrib])
+  if (is.na(type)) {
+    limits <- point_sets["lattice", ]
+    type <- if (log2(n) %% 1 != 0 && n <= limits$n && dim <= limits$dim) "lattice" else "sobol"
   }
-  estimate(model, options$draws, options$control %||% do.call(rum_control, control), call, table)
+  rum_draws(n, type, if (is.na(settings$gevSeed)) 1L else settings$gevSeed)
 }
 
 # What `write_report()` takes from the files.

@@ -35,7 +35,9 @@ test_that("every reference model has its expected results", {
       next
     }
     fit$coefficients[["S_TIME"]] <- abs(fit$coefficients[["S_TIME"]])
-    expect_reference(fit, model, names, within = 0.01 + 3 * simulation_error(fit)$sd)
+    expect_reference(
+      fit, model, names, within = 0.005 + 3 * simulation_error(fit, 4)$sd, relative = 0.03
+    )
   }
 })
 
@@ -75,9 +77,11 @@ test_that("model files agree with the formula front end", {
     fit
   }
   same(example_file("logit.mod"))
-  same(example_file("panel.mod"), id = "id", random = c(time = "n"), draws = 200)
+  same(
+    example_file("panel.mod"), id = "id", random = c(time = "n"), draws = rum_draws(200, "lattice")
+  )
   same(edited_model("logit.mod", Group = "ID % 2", Scale = "1 1 0.01 10 0"), scale = "group")
-  nested <- same(example_file("nested.mod"), nests = list(public = 1:2))
+  same(example_file("nested.mod"), nests = list(public = 1:2))
   crossed <- edited_model(
     "logit.mod", Model = "$CNL", CNLNests = c("a 2 1 9 1", "b 3 1 9 1"),
     CNLAlpha = c("Bus a 0.3 0 1 1", "Bus b 0.7 0 1 1", "Rail a 1 0 1 1", "Car b 1 0 1 1")
@@ -86,8 +90,8 @@ test_that("model files agree with the formula front end", {
        fixed = c(lambda.a = 1 / 2, lambda.b = 1 / 3, "alpha.a:1" = 0.3, "alpha.b:1" = 0.7))
   for (name in c("logit.mod", "nested.mod")) {
     plain <- run_biogeme(example_file(name), commute)
-    halved <- run_biogeme(edited_model(name, Mu = "0.5 0 1 1"), commute)
-    expect_equal(coef(halved)[["B_TIME"]], 2 * coef(plain)[["B_TIME"]], tolerance = 1e-4)
+    halved <- run_biogeme(edited_model(name, Mu = "2 0 9 1"), commute)
+    expect_equal(coef(halved)[["B_TIME"]], coef(plain)[["B_TIME"]] / 2, tolerance = 1e-4)
   }
 })
 
@@ -120,7 +124,8 @@ test_that("covariances, and discrete parameters on a panel, agree with the formu
   expect_equal(
     file(Utilities = utilities("D"), PanelData = "ID T_ST D",
          DiscreteDistributions = "D < C ( W1 ) C2 ( W2 ) >"),
-    formula(c(sd.time = 0.4, class1.cost = -0.3, class2.cost = -0.1, "member2.(Intercept)" = log(7 / 3)),
+    formula(c(sd.time = 0.4, class1.cost = -0.3, class2.cost = -0.1,
+              "member2.(Intercept)" = log(7 / 3)),
             random = c(time = "n"), classes = latent(2, common = c("(Intercept)", "time")))
   )
 })
