@@ -17,7 +17,7 @@ html_page <- function(title, body) {
     "p { margin: 0.25em 0; max-width: 70em; }",
     "table { border-collapse: collapse; font-variant-numeric: tabular-nums; }",
     "th, td { padding: 0.2em 0.6em; text-align: right; vertical-align: top; }",
-    "thead th { border-bottom: 1px solid #57606a; vertical-align: bottom; }",
+    "thead th { border-bottom: 1px solid #57606a; white-space: nowrap; }",
     "tbody tr:nth-child(even) { background: #f3f5f7; }",
     ".text { text-align: left; }", "</style>", "</head>", "<body>",
     paste0("<h1>", escape_html(title), "</h1>"), body, "</body>", "</html>"

@@ -35,6 +35,8 @@ latex_report <- function(fit, summary) {
   c(
     "\\documentclass{article}", "\\usepackage[T1]{fontenc}", "\\usepackage[utf8]{inputenc}",
     "\\usepackage[a4paper,landscape,margin=15mm]{geometry}", "\\usepackage{amsmath,longtable}",
+    # With a whole table in one chunk, its columns line up after one run of LaTeX.
+    "\\setcounter{LTchunksize}{500}",
     "\\setlength{\\parindent}{0pt}", "\\setlength{\\tabcolsep}{4pt}", "\\begin{document}",
     "\\raggedright\\small", paste0("\\section*{", escape_latex(report_title(fit)), "}"),
     report_stamp(), unlist(sections), "\\end{document}"
@@ -58,7 +60,7 @@ latex_table <- function(cells, columns, head = NULL) {
   row <- function(cells) paste(paste(cells, collapse = " & "), "\\\\")
   c(
     paste0("\\begin{longtable}[l]{", columns, "}"),
-    if (!is.null(head)) c(row(head), "\\hline", "\\endhead"), apply(cells, 1L, row),
+    if (!is.null(head)) c(row(head), "\\hline"), apply(cells, 1L, row),
     "\\end{longtable}"
   )
 }

@@ -21,6 +21,8 @@ typedef struct {
   int dim;
   double *mode, *factor; /* the covariance is factor factor', with factor upper triangular */
   double *trial, *step;
+  double reach;      /* of the probes from `trial`, in standard deviations */
+  double *value;     /* [2 dim + 1] the log posterior at each probe */
   double *gradient;  /* [2 dim + 1][dim] of the log posterior at each probe */
   double *curvature; /* [dim][dim] along the axes */
 } search;
@@ -28,38 +30,36 @@ typedef struct {
 static double probe_coordinate(const search *s, int probe, int d) {
   if (probe == 0 || probe > 2 * s->dim)
     return s->trial[d];
-  return s->trial[d] + (probe % 2 ? 1 : -1) * s->factor[d * s->dim + (probe - 1) / 2];
+  return s->trial[d] + (probe % 2 ? s->reach : -s->reach) * s->factor[d * s->dim + (probe - 1) / 2];
 }
 
-/* Fills s->gradient, and returns the log posterior at s->trial. */
-static double probe_posterior(const model *m, workspace *w, const search *s) {
+/* Fills s->value and s->gradient. Probe 0 is s->trial; the others lie on both sides of each axis.
+ */
+static void probe_posterior(const model *m, workspace *w, const search *s) {
   const mixing_spec *mix = &m->mixing;
   lanes *at = &w->at;
   const int dim = s->dim;
-  double value = 0;
   for (int first = 0; first <= 2 * dim; first += BLOCK) {
     for (int d = 0; d < dim; d++) {
       BY_LANE(at->z + d, probe_coordinate(s, first + i, d));
       shape_from_normal(at->z + d, (draw_shape)mix->shape[d]);
     }
     conditional_likelihood(m, w, true);
-    if (first == 0)
-      value = at->in_logs ? at->like.lane[0] : log(at->like.lane[0]);
+    take_logs(at);
     for (int i = 0; i < BLOCK && first + i <= 2 * dim; i++) {
       double *gradient = s->gradient + (size_t)(first + i) * dim;
+      s->value[first + i] = at->like.lane[i];
       memset(gradient, 0, sizeof(double) * dim);
       for (int e = 0; e < mix->n_spreads; e++)
         gradient[mix->spread_dim[e]] +=
             spreads_of(m, at)[e] * at->gain[mix->spread_coef[e]].lane[i];
       for (int d = 0; d < dim; d++) {
         const double z = probe_coordinate(s, first + i, d);
+        s->value[first + i] -= 0.5 * z * z;
         gradient[d] = gradient[d] * shape_rate(z, at->z[d].lane[i], (draw_shape)mix->shape[d]) - z;
       }
     }
   }
-  for (int d = 0; d < dim; d++)
-    value -= 0.5 * s->trial[d] * s->trial[d];
-  return value;
 }
 
 static double along_axis(const search *s, int axis, const double *vector) {
@@ -119,7 +119,8 @@ static void find_mode(const model *m, workspace *w, const search *s) {
   for (int iteration = 0; iteration < 40; iteration++) {
     for (int d = 0; d < s->dim; d++)
       s->trial[d] = s->mode[d] + s->step[d];
-    const double value = probe_posterior(m, w, s);
+    probe_posterior(m, w, s);
+    const double value = s->value[0];
     if (!(value > best - 1e-6)) {
       for (int d = 0; d < s->dim; d++)
         s->step[d] *= 0.3;
@@ -130,6 +131,26 @@ static void find_mode(const model *m, workspace *w, const search *s) {
     const double change = whiten(s);
     if (newton_step(s) < 1e-3 && change < 0.05)
       break;
+  }
+}
+
+/* A posterior may end in a wall on one side and trail off on the other, so that its curvature
+   understates its width. Stretches each axis until the log posterior falls by a fair amount on both
+   sides, three standard deviations out; a normal one falls by 4.5. */
+static void cover_tails(const model *m, workspace *w, search s) {
+  const double fair_fall = 3.5;
+  s.reach = 3;
+  s.trial = s.mode;
+  for (int round = 0, stretched = 1; round < 8 && stretched; round++) {
+    probe_posterior(m, w, &s);
+    stretched = 0;
+    for (int axis = 0; axis < s.dim; axis++) {
+      const double fall = s.value[0] - fmax(s.value[2 * axis + 1], s.value[2 * axis + 2]);
+      const double stretch = fall < fair_fall ? sqrt(fair_fall / fmax(fall, fair_fall / 4)) : 1;
+      stretched |= stretch > 1.05;
+      for (int d = 0; d <= axis; d++)
+        s.factor[d * s.dim + axis] *= stretch;
+    }
   }
 }
 
@@ -145,13 +166,16 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
                     .trial = w->proposal,
                     .step = w->proposal + dim,
                     .curvature = w->proposal + 2 * dim,
-                    .gradient = w->proposal + (2 + dim) * dim};
+                    .reach = 1,
+                    .gradient = w->proposal + (2 + dim) * dim,
+                    .value = w->proposal + (3 + 3 * dim) * dim};
   memset(out, 0, sizeof(double) * proposal_size(m));
   memset(s.step, 0, sizeof(double) * dim);
   for (size_t d = 0; d < dim; d++)
     s.factor[d * dim + d] = 0.5;
   conditional_prepare(j, w, person, class_number);
   find_mode(m, w, &s);
+  cover_tails(m, w, s);
 
   double log_volume = 0, distance = 0, trace = 0;
   const double scale = logistic_scale(dim);

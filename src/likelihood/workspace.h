@@ -123,7 +123,7 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   TAKE(w->uniform, dim * w->uniform_stride);
   TAKE(w->sum, 2 + class_slots(m) + rows + (j->hessian ? pairs_of(class_slots(m)) : 0));
   if (j->threshold < INFINITY)
-    TAKE(w->proposal, dim * (3 * dim + 4));
+    TAKE(w->proposal, dim * (3 * dim + 5) + 1);
   if (j->hessian) {
     const size_t n = m->utility.n_coefs;
     curvature_space *c = &w->curvature;

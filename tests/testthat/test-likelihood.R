@@ -223,3 +223,13 @@ test_that("huge utilities, a tiny lambda and long panels stay finite and right",
     expect_equal(fit$loglik, sum(log_likelihoods))
   })
 })
+
+test_that("centred draws cover a posterior that ends in a wall", {
+  data <- data.frame(obs = rep(1:20, each = 2), alt = 1:2, choice = 1:0, x = c(25, 0))
+  fit <- fit_long(
+    choice ~ x | 0, data, random = c(x = "n"), start = c(x = -1.4, sd.x = 1), control = at_start
+  )
+  exact <- integrate(function(z) plogis(25 * (z - 1.4)) * dnorm(z), -8, 8, rel.tol = 1e-10)$value
+  expect_identical(fit$n_centred, 20L)
+  expect_lt(abs(fit$loglik - 20 * log(exact)), 0.002)
+})
