@@ -17,15 +17,27 @@ node_terms <- function(graph, node) {
   scaling <- node$op %in% c("*", "/") || node$op == "-" && length(node$args) == 1L
   if (is_slot_node(node) && !scaling) return(term(slot = node))
   if (node$op %in% c("+", "-", "*", "/")) return(combined_terms(graph, node))
+  if (is_data_branch(node)) return(branch_terms(graph, node))
   if (uses_only(node, "parameter", "draw", "kink")) term(random = node)
+}
+
+with_data <- function(terms, change) {
+  lapply(terms, function(term) replace(term, "data", list(change(term$data))))
+}
+
+branch_terms <- function(graph, node) {
+  yes <- node_terms(graph, node$args[[2L]])
+  no <- node_terms(graph, node$args[[3L]])
+  if (is.null(yes) || is.null(no)) return(NULL)
+  zero <- number_node(graph, 0)
+  branch <- function(yes, no) operation_node(graph, "ifelse", node$args[[1L]], yes, no)
+  c(with_data(yes, function(x) branch(x, zero)), with_data(no, function(x) branch(zero, x)))
 }
 
 combined_terms <- function(graph, node) {
   b <- node_terms(graph, node$args[[length(node$args)]])
   if (is.null(b)) return(NULL)
-  if (node$op == "-") {
-    b <- lapply(b, function(term) replace(term, "data", list(operation_node(graph, "-", term$data))))
-  }
+  if (node$op == "-") b <- with_data(b, function(x) operation_node(graph, "-", x))
   if (length(node$args) == 1L) return(b)
   square <- node$args[[1L]]$id == node$args[[2L]]$id && node$op == "*"
   a <- if (square) b else node_terms(graph, node$args[[1L]])
@@ -142,5 +154,5 @@ indexed_terms <- function(columns, which) {
   calls <- do.call(c, lapply(columns[which], `[[`, "call"))
   coef <- rep(which, lengths(alts))
   rank <- replace(alt, order(alt), sequence(tabulate(alt)))
-  lapply(positions_by(rank), function(own) list(alt = alt[own], call = calls[own], coef = coef[own]))
+  lapply(positions_by(rank), function(k) list(alt = alt[k], call = calls[k], coef = coef[k]))
 }

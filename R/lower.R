@@ -32,8 +32,8 @@ rewritten_functions <- list(
   ">=" = function(a, b) quote(1 - (a < b)),
   "!=" = function(a, b) quote(1 - (a == b)),
   "!" = function(x) quote(x == 0),
-  "&" = function(a, b) quote((a != 0) * (b != 0)),
-  "|" = function(a, b) quote(1 - (a == 0) * (b == 0)),
+  "&" = function(a, b) quote(ifelse(a, b != 0, 0)),
+  "|" = function(a, b) quote(ifelse(a, 1, b != 0)),
   "&&" = function(a, b) quote(a & b),
   "||" = function(a, b) quote(a | b),
   I = function(x) quote(x),
@@ -59,21 +59,21 @@ new_node_graph <- function(parameters, draws, per_situation, constants) {
   graph$shapes <- shapes[!names(draws) %in% per_situation]
   graph$situation_shapes <- shapes[names(draws) %in% per_situation]
   leaves <- c(
-    Map(leaf_node, list(graph), "parameter", seq_along(parameters), parameters),
-    lapply(names(draws), function(name) draw_node(graph, name, distributions[draws[[name]], "link"]))
+    lapply(seq_along(parameters), function(k) leaf_node(graph, "parameter", k, parameters[k])),
+    lapply(seq_along(draws), function(k) draw_node(graph, names(draws)[k], draws[[k]]))
   )
   graph$unknowns <- list2env(stats::setNames(leaves, c(parameters, names(draws))), NULL, emptyenv())
   graph$constants <- constants
   graph
 }
 
-draw_node <- function(graph, name, link) {
+draw_node <- function(graph, name, distribution) {
   node <- if (name %in% names(graph$shapes)) {
     leaf_node(graph, "draw", match(name, names(graph$shapes)), name)
   } else {
     leaf_node(graph, "situation_draw", match(name, names(graph$situation_shapes)))
   }
-  switch(link,
+  switch(distributions[distribution, "link"],
     identity = node,
     exp = operation_node(graph, "exp", node),
     negative_exp = operation_node(graph, "-", operation_node(graph, "exp", node)),
@@ -97,6 +97,7 @@ lower_tree <- function(graph, tree, depth = 0L) {
       "or draw. The help page of `rum_utilities()` lists the functions that can."
     )
   }
+  if (any(vapply(as.list(tree), is_empty_argument, NA))) abort_arguments(name)
   args <- lapply(as.list(tree)[-1L], lower_tree, graph = graph, depth = depth + 1L)
   lower_call(graph, name, args)
 }
@@ -105,6 +106,8 @@ function_name <- function(call) {
   head <- call[[1L]]
   if (is.name(head)) as.character(head) else sub("^(base|stats)::", "", deparse1(head))
 }
+
+is_empty_argument <- function(x) is.name(x) && !nzchar(x)
 
 is_lowerable <- function(name) {
   name %in% c(

@@ -32,8 +32,8 @@ add_mixtures <- function(model, mixtures) {
 as_mixtures <- function(discrete, parameters) {
   if (length(discrete) == 0L) return(list())
   is_point <- function(x) inherits(x, "formula") && length(x) == 3L
-  is_mixture <- function(x) is.list(x) && length(x) > 1L && all(vapply(x, is_point, NA))
-  if (!is.list(discrete) || !has_distinct_names(discrete) || !all(vapply(discrete, is_mixture, NA))) {
+  is_law <- function(x) is.list(x) && length(x) > 1L && all(vapply(x, is_point, NA))
+  if (!is.list(discrete) || !has_distinct_names(discrete) || !all(vapply(discrete, is_law, NA))) {
     abort(
       "`discrete` must give each coefficient a list of two or more formulas `value ~ share`, as ",
       "in `list(b = list(b1 ~ w, b2 ~ 1 - w))`."

@@ -16,6 +16,8 @@ is_data_node <- function(node) uses_only(node, "part")
 
 is_slot_node <- function(node) uses_only(node, "parameter")
 
+is_data_branch <- function(node) node$op == "ifelse" && is_data_node(node$args[[1L]])
+
 is_number_node <- function(node, value) node$op == "number" && isTRUE(node$value == value)
 
 #' @param graph An environment with the environment `nodes` and their count `n`.
@@ -73,11 +75,20 @@ simpler_node <- function(graph, op, args) {
   a <- args[[1L]]
   b <- args[[length(args)]]
   switch(op,
-    "*" = if (is_number_node(a, 1)) b else if (is_number_node(b, 1)) a,
-    "/" = if (is_number_node(b, 1)) a,
+    "*" = if (is_number_node(a, 1)) b else scaled_node(graph, op, a, b),
+    "/" = scaled_node(graph, op, a, b),
     "^" = if (is_number_node(b, 2)) operation_node(graph, "*", a, a),
     "ifelse" = if (a$op == "number") args[[3L - isTRUE(a$value != 0)]]
   )
+}
+
+# The data in a product go to its right and gather there, so that R multiplies them once.
+scaled_node <- function(graph, op, a, b) {
+  if (is_number_node(b, 1)) return(a)
+  if (is_data_node(a) == is_data_node(b)) return(NULL)
+  if (is_data_node(a)) return(if (op == "*") operation_node(graph, op, b, a))
+  if (a$op != "*" || !is_data_node(a$args[[2L]])) return(NULL)
+  operation_node(graph, "*", a$args[[1L]], operation_node(graph, op, a$args[[2L]], b))
 }
 
 # Adding in pairs keeps a long sum shallow.
@@ -105,4 +116,22 @@ node_call <- function(node) {
       as.call(c(as.name(node$op), lapply(node$args, node_call)))
     }
   )
+}
+
+#' A node of data alone that is missing where a node's data are, but for branches not taken
+#' @param known An environment: the results so far, by `id`.
+#' @noRd
+needed_data <- function(graph, node, known = new.env(parent = emptyenv())) {
+  if (is_data_node(node)) return(node)
+  key <- as.character(node$id)
+  if (is.null(known[[key]])) {
+    args <- lapply(node$args, needed_data, graph = graph, known = known)
+    known[[key]] <- if (is_data_branch(node)) {
+      operation_node(graph, "ifelse", args[[1L]], args[[2L]], args[[3L]])
+    } else {
+      ids <- vapply(args, function(arg) if (arg$op == "number") 0L else arg$id, 0L)
+      sum_node(graph, args[ids > 0L & !duplicated(ids)])
+    }
+  }
+  known[[key]]
 }

@@ -63,6 +63,7 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   weight <- situation_weights(read$weight, layout, read$sets)
   choices <- new_choices(layout, read$sets, chosen, layout$alt, weight)
   reader$plan$parts <- Map(function(x, part) x$call %||% part, read$parts, reader$plan$parts)
+  reader$avail <- layout$avail_calls
   reader$learnt <- TRUE
   list(
     choices = if (reader$clusters) people_as_clusters(choices) else choices,
@@ -85,9 +86,9 @@ wide_layout <- function(reader, table, keep) {
   layout$roles$avail <- "avail"
   if (length(reader$avail) > 0L) {
     flags <- rep(list(rep(TRUE, table$n)), length(alternatives))
-    flags[match(names(reader$avail), alternatives)] <- lapply(reader$avail, function(part) {
-      wide_availability(reader, part, table, layout)
-    })
+    read <- lapply(reader$avail, function(part) wide_availability(reader, part, table, layout))
+    flags[match(names(read), alternatives)] <- lapply(read, `[[`, "flag")
+    layout$avail_calls <- lapply(read, `[[`, "call")
     layout$available <- unlist(flags)
     layout$sets <- keep_rows(layout$kept, layout$available | is.na(layout$available))
   }
@@ -97,17 +98,17 @@ wide_layout <- function(reader, table, keep) {
 
 wide_availability <- function(reader, part, table, layout) {
   name <- deparse1(part)
-  values <- if (is.name(part) && name %in% names(table$columns)) {
-    table_column(table, name)
+  read <- if (is.name(part) && as.character(part) %in% names(table$columns)) {
+    list(value = table_column(table, as.character(part)))
   } else if (is.language(part)) {
-    data_part(reader, part, table, table_rows(layout, layout$kept, table$n))$value
+    data_part(reader, part, table, table_rows(layout, layout$kept, table$n))
   } else {
-    rep(part, table$n)
+    list(value = rep(part, table$n))
   }
-  flags <- read_flags(values)
+  flags <- read_flags(read$value)
   # The long rows of the first alternative are the rows of the table.
-  check_flags(flags, values, layout, layout$kept, paste0("availability `", name))
-  flags$flag
+  check_flags(flags, read$value, layout, layout$kept, paste0("availability `", name))
+  list(flag = flags$flag, call = read$call %||% part)
 }
 
 # Logical for each long row: whether it was chosen, or `NA`.
@@ -163,13 +164,15 @@ complete_parts <- function(reader, table, layout, needed, on_missing) {
 # made from data that are present is no gap, but an error in the utility.
 part_gaps <- function(plan, parts, rows, table, layout) {
   gaps <- list()
+  compute <- part_calculator(lapply(parts, `[[`, "value"), table$n)
+  matters <- is.na(unlist(lapply(plan$needed, compute), use.names = FALSE) %||% NA)
   for (k in seq_along(parts)) {
     value <- parts[[k]]$value
     if (!anyNA(take_rows(value, rows[[k]]))) next
     inputs <- table$columns[intersect(all.vars(plan$parts[[k]]), names(table$columns))]
     present <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
     missing <- is.na(value) & !(is.nan(value) & present)
-    gap <- missing[layout$source] & layout$alt$index %in% plan$users[[k]]
+    gap <- missing[layout$source] & layout$alt$index %in% plan$users[[k]] & matters
     if (any(gap[layout$sets$row])) gaps[[deparse1(plan$parts[[k]])]] <- ifelse(gap, NA, TRUE)
   }
   gaps

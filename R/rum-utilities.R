@@ -47,8 +47,9 @@
 #'
 #' @section Missing values and errors:
 #' A row with a missing value in an available alternative is dropped, and the count is printed.
-#' Values in unavailable alternatives are never read. A utility that is not finite at the start is
-#' an error. Parameters that the data cannot tell apart give a warning that names them.
+#' Values in unavailable alternatives are never read, nor those in a branch that the data rule out,
+#' as in `ifelse(is.na(x), a, b * x)`. A utility that is not finite at the start is an error.
+#' Parameters that the data cannot tell apart give a warning that names them.
 #'
 #' @inheritParams rum
 #' @param utilities A named list of one-sided formulas, one per alternative.
@@ -67,8 +68,8 @@
 #' @param per_obs Character: the draws that vary between a person's choices.
 #' @param discrete A named list: for each discrete coefficient, a list of formulas `value ~ share`.
 #' @param nests A named list of alternatives, or the result of [nesting()].
-#' @param fixed,lower,upper Named numeric vectors: values to hold, and bounds. A parameter in `fixed`
-#'   need not be in `start`.
+#' @param fixed,lower,upper Named numeric vectors: values to hold, and bounds. A parameter in
+#'   `fixed` need not be in `start`.
 #' @return An object of class `"rum"`. Results with a value for each row of long data, such as
 #'   probabilities, run through all rows for the first alternative, then for the second, and so on.
 #' @examples
@@ -165,6 +166,6 @@ as_codes <- function(codes, alternatives) {
   }
   names <- check_known(names(codes) %||% alternatives, alternatives, "codes", "an alternative")
   if (anyDuplicated(names)) abort("`codes` names `", names[anyDuplicated(names)], "` twice.")
-  if (anyDuplicated(codes)) abort("`codes` has the value `", codes[anyDuplicated(codes)], "` twice.")
+  if (anyDuplicated(codes)) abort("`codes` holds `", codes[anyDuplicated(codes)], "` twice.")
   stats::setNames(as.vector(codes), names)[alternatives]
 }

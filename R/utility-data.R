@@ -45,8 +45,9 @@ called_functions <- function(call) setdiff(all.names(call), all.vars(call))
 
 # A `NaN` that matters is reported with its alternative and rows.
 without_nan_warning <- function(expr) {
+  text <- gettext("NaNs produced", domain = "R")
   withCallingHandlers(expr, warning = function(w) {
-    if (conditionMessage(w) == gettext("NaNs produced", domain = "R")) invokeRestart("muffleWarning")
+    if (conditionMessage(w) == text) invokeRestart("muffleWarning")
   })
 }
 

@@ -21,7 +21,7 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
   if (kernel == "probit" && length(trees) != 2L) {
     abort("The probit model is binary, but there are ", length(trees), " alternatives.")
   }
-  # With no draw or class of their own, people only cluster, and each situation gets the good points.
+  # With no draw or class of their own, people only cluster, and situations get the points.
   reader$clusters <- length(draws) > 0L && all(names(draws) %in% per_situation) && !panel &&
     length(mixtures) == 0L
   if (reader$clusters || is.null(reader$roles$id)) per_situation <- character()
@@ -39,7 +39,8 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
 #'
 #' Its `plan` says how to make rows from data. `parts` are the calls for `data_part()`, and `users`
 #' the alternatives that need each. `offset` and each of `dense` and `indexed` are columns: a `call`
-#' on the parts for each alternative in `alt`, and zero elsewhere.
+#' on the parts for each alternative in `alt`, and zero elsewhere. Where utilities branch on data,
+#' `needed` has a call for each alternative that is missing wherever a missing part matters.
 #' @param graph A result of `new_node_graph()`.
 #' @noRd
 compile_utilities <- function(graph, trees) {
@@ -50,6 +51,9 @@ compile_utilities <- function(graph, trees) {
   plan <- list(
     dense = form$dense, indexed = form$indexed, offset = form$offset, linear = is.null(form$tape)
   )
+  if (any(unlist(eapply(graph$nodes, is_data_branch)))) {
+    plan$needed <- lapply(utilities, function(node) node_call(needed_data(graph, node)))
+  }
   columns <- c(plan$dense, plan$indexed, list(plan$offset))
   symbols <- lapply(do.call(c, lapply(columns, `[[`, "call")), all.names, functions = FALSE)
   alt <- rep(as.integer(unlist(lapply(columns, `[[`, "alt"))), lengths(symbols))
@@ -80,13 +84,10 @@ utility_rows <- function(read) {
   plan <- read$reader$plan
   choices <- read$choices
   n <- choices$n_rows %/% length(choices$alternatives)
-  parts <- list2env(read$values, parent = asNamespace("stats"))
+  compute <- part_calculator(read$values, n)
   long <- function(column) {
     values <- rep(list(numeric(n)), length(choices$alternatives))
-    values[column$alt] <- lapply(column$call, function(call) {
-      value <- as.double(suppressWarnings(eval(call, parts)))
-      if (length(value) == n) value else rep_len(value, n)
-    })
+    values[column$alt] <- lapply(column$call, compute)
     values <- unlist(values)
     # A tape may hold infinite values in a branch that it does not take.
     if (plan$linear && !is_flawless(values)) check_finite_utilities(values[choices$row], choices)
@@ -102,6 +103,17 @@ utility_rows <- function(read) {
     offset = if (!is.null(plan$offset)) long(plan$offset)[choices$row],
     program = if (!plan$linear) choices$alt - 1L
   )
+}
+
+#' A function from one of a plan's calls, which hold only primitives, to its `n` values
+#' @param values Named list: the values of the parts.
+#' @noRd
+part_calculator <- function(values, n) {
+  parts <- list2env(values, parent = asNamespace("stats"))
+  function(call) {
+    value <- as.double(suppressWarnings(eval(call, parts)))
+    if (length(value) == n) value else rep_len(value, n)
+  }
 }
 
 #' @param values Numeric, parallel to `choices$row`.

@@ -50,7 +50,7 @@ read_utilities <- function(utilities, avail, declared, table, env) {
   used <- unique(all.names(as.expression(trees), functions = FALSE))
   both <- intersect(intersect(unknowns, used), columns)
   if (length(both) > 0L) {
-    abort("`", both[1L], "` is both a column of `data` and a parameter or draw. Rename one of them.")
+    abort("`", both[1L], "` is both a column of `data` and a parameter or draw. Rename one.")
   }
   what <- "a parameter in `start`, a draw in `random` or a column of `data`"
   check_tree_names(trees, c(unknowns, columns), found$env, "utilities", what)
@@ -73,12 +73,14 @@ read_utilities <- function(utilities, avail, declared, table, env) {
 
 check_used <- function(names, used, arg) {
   unused <- setdiff(names, used)
-  if (length(unused) > 0L) abort("`", arg, "` names ", enumerate(unused), ", which no utility uses.")
+  if (length(unused) == 0L) return(invisible())
+  abort("`", arg, "` names ", enumerate(unused), ", which no utility uses.")
 }
 
 is_one_sided <- function(x) {
-  if (is.call(x) && identical(x[[1L]], quote(`~`))) return(inherits(x, "formula") && length(x) == 2L)
-  is.call(x) || is.name(x) || length(x) == 1L && (is.numeric(x) || is.logical(x))
+  if (inherits(x, "formula")) return(length(x) == 2L)
+  if (is.call(x)) return(!identical(x[[1L]], quote(`~`)))
+  is.name(x) || length(x) == 1L && (is.numeric(x) || is.logical(x))
 }
 
 check_utilities <- function(utilities) {
@@ -102,8 +104,8 @@ as_availability <- function(avail, alternatives) {
   })
   if (!named || !all(vapply(avail, is_one_sided, NA))) {
     abort(
-      "`avail` must name alternatives, and give each a one-sided formula or a column's name, as in ",
-      "`list(car = ~ car_av)`."
+      "`avail` must name alternatives, and give each a one-sided formula or a column's name, as ",
+      "in `list(car = ~ car_av)`."
     )
   }
   check_known(names(avail), alternatives, "avail", "an alternative")

@@ -75,8 +75,8 @@ first are multiplied by a parameter \verb{scale.<group>}.}
 
 \item{draws}{A number of draws, or the result of \code{\link[=rum_draws]{rum_draws()}}.}
 
-\item{fixed, lower, upper}{Named numeric vectors: values to hold, and bounds. A parameter in \code{fixed}
-need not be in \code{start}.}
+\item{fixed, lower, upper}{Named numeric vectors: values to hold, and bounds. A parameter in
+\code{fixed} need not be in \code{start}.}
 
 \item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
 
@@ -142,8 +142,9 @@ start are moved apart, and the fit runs from 10 starts unless \code{\link[=rum_c
 \section{Missing values and errors}{
 
 A row with a missing value in an available alternative is dropped, and the count is printed.
-Values in unavailable alternatives are never read. A utility that is not finite at the start is
-an error. Parameters that the data cannot tell apart give a warning that names them.
+Values in unavailable alternatives are never read, nor those in a branch that the data rule out,
+as in \code{ifelse(is.na(x), a, b * x)}. A utility that is not finite at the start is an error.
+Parameters that the data cannot tell apart give a warning that names them.
 }
 
 \examples{

@@ -62,6 +62,14 @@ static void tape_read(const model *m, const instruction *step, const tape_input 
   }
 }
 
+INLINE bool needs_slope(const instruction *step) {
+  return step->op == OP_COEF || step->op >= OP_NEGATE;
+}
+
+/* An undefined operand stays undefined, as in R, where a comparison would hide it. */
+#define UNLESS_NAN(x, result) CHOOSE((x)->v[u] != (x)->v[u], (x)->v[u], result)
+#define COMPARE(result) BY_VEC(y, UNLESS_NAN(a, UNLESS_NAN(b, result)))
+
 /* One line an operation reads best. */
 /* clang-format off */
 static void tape_apply(const instruction *step, const block *value, block *y) {
@@ -85,22 +93,24 @@ static void tape_apply(const instruction *step, const block *value, block *y) {
   case OP_MULTIPLY: BY_VEC(y, a->v[u] * b->v[u]); break;
   case OP_DIVIDE: BY_VEC(y, a->v[u] / b->v[u]); break;
   case OP_POWER: block_power(y, a, b); break;
-  case OP_MIN: BY_VEC(y, CHOOSE(a->v[u] != a->v[u], a->v[u], vec_min(a->v[u], b->v[u]))); break;
-  case OP_MAX: BY_VEC(y, CHOOSE(a->v[u] != a->v[u], a->v[u], vec_max(a->v[u], b->v[u]))); break;
-  case OP_LESS: BY_VEC(y, CHOOSE(a->v[u] < b->v[u], one, zero)); break;
-  case OP_EQUAL: BY_VEC(y, CHOOSE(a->v[u] == b->v[u], one, zero)); break;
-  case OP_WHEN: BY_VEC(y, CHOOSE(a->v[u] != zero, b->v[u], c->v[u])); break;
+  case OP_MIN: COMPARE(vec_min(a->v[u], b->v[u])); break;
+  case OP_MAX: COMPARE(vec_max(a->v[u], b->v[u])); break;
+  case OP_LESS: COMPARE(CHOOSE(a->v[u] < b->v[u], one, zero)); break;
+  case OP_EQUAL: COMPARE(CHOOSE(a->v[u] == b->v[u], one, zero)); break;
+  case OP_WHEN: BY_VEC(y, UNLESS_NAN(a, CHOOSE(a->v[u] != zero, b->v[u], c->v[u]))); break;
   default: break;
   }
 }
 
 /* A lane without slope passes nothing on, so a branch not taken may hold NaN. */
 #define PASS(to, partial) \
+  if (needs_slope(code + (to))) \
   BY_VEC(slope + (to), slope[to].v[u] + CHOOSE(s->v[u] != zero, s->v[u] * (partial), zero))
 
-static void tape_pass_back(const instruction *step, const block *value, const block *y,
-                           const block *s, block *slope) {
-  const block *a = value + step->a, *b = value + step->b;
+/* Passes the slope of instruction `at` of a program to its operands. */
+static void tape_pass_back(const instruction *code, int at, const block *value, block *slope) {
+  const instruction *step = code + at;
+  const block *a = value + step->a, *b = value + step->b, *y = value + at, *s = slope + at;
   const vec zero = splat(0), one = splat(1);
   block d;
   switch ((operation)step->op) {
@@ -123,7 +133,7 @@ static void tape_pass_back(const instruction *step, const block *value, const bl
   case OP_POWER: /* At a = 0 the limits are taken where they are finite, and 0 otherwise. */
     BY_VEC(&d, CHOOSE(a->v[u] != zero, a->v[u], one));
     PASS(step->a, CHOOSE((a->v[u] == zero) & (b->v[u] == one), one, b->v[u] * y->v[u] / d.v[u]));
-    block_log(&d, &d);
+    if (needs_slope(code + step->b)) block_log(&d, &d);
     PASS(step->b, y->v[u] * d.v[u]);
     break;
   case OP_MIN:
@@ -162,14 +172,16 @@ static void tape_reverse(const model *m, workspace *w, int program, const block 
   const int first = tape->first[program], n = tape->first[program + 1] - first;
   const block *value = w->tape_value + first;
   block *slope = w->tape_slope;
-  blocks_clear(slope, n - 1);
+  for (int i = 0; i < n - 1; i++)
+    if (needs_slope(tape->code + first + i))
+      block_fill(slope + i, 0);
   slope[n - 1] = *seed;
   for (int i = n - 1; i >= 0; i--) {
     const instruction *step = tape->code + first + i;
     if (step->op == OP_COEF)
       BY_VEC(gain + step->a, gain[step->a].v[u] + slope[i].v[u]);
     else if (step->op >= OP_NEGATE)
-      tape_pass_back(step, value, value + i, slope + i, slope);
+      tape_pass_back(tape->code + first, i, value, slope);
   }
 }
 

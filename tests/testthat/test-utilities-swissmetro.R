@@ -21,7 +21,8 @@ fit_wide_swissmetro <- function(time = quote(B_TIME * TT / 100), start = c(B_TIM
 }
 
 expect_same_names <- function(fit, model, names = NULL, ...) {
-  expect_reference(fit, model, c(names, stats::setNames(nm = names(coef(fit)))), ...)
+  names <- c(names, stats::setNames(nm = names(coef(fit))))
+  expect_reference(fit, model, names, ...) # nolint: object_usage_linter.
 }
 
 existing <- list(existing = c("train", "car"))
