@@ -91,10 +91,11 @@ evaluate_slots <- function(likelihood, slots, want = character(), n_draws = like
   .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(want))
 }
 
-# Draws are stored once they are needed a second time.
+# Storing the draws costs as much as making them three or four times, and most fits need them fewer
+# times than that.
 note_full_pass <- function(likelihood, slots) {
   likelihood$full_passes <- likelihood$full_passes + 1L
-  if (likelihood$full_passes == 2L && likelihood$plan$n_groups == 1L) {
+  if (likelihood$full_passes == 4L && likelihood$plan$n_groups == 1L) {
     likelihood$cache <- .Call(
       ffi_cache_draws, likelihood$engine, slots, plan_for(likelihood, likelihood$draws$n),
       getOption("rumfit.cache_bytes", draw_cache_bytes)

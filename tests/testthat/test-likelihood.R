@@ -233,3 +233,15 @@ test_that("centred draws cover a posterior that ends in a wall", {
   expect_identical(fit$n_centred, 20L)
   expect_lt(abs(fit$loglik - 20 * log(exact)), 0.002)
 })
+
+test_that("stored draws give the same results, for some people or for all", {
+  fit <- evaluated(c(beta, spreads), random = c(x1 = "n", x2 = "u", x3 = "n"), draws = 70)
+  for (bytes in c(2e4, 1e6)) {
+    withr::local_options(rumfit.cache_bytes = bytes)
+    problem <- problem_of(fit)
+    slots <- problem_slots(problem, problem$par)
+    passes <- replicate(6, evaluate_slots(problem$likelihood, slots, "scores"), simplify = FALSE)
+    expect_identical(ncol(problem$likelihood$cache) < 12, bytes < 1e6)
+    expect_identical(passes[[6]], passes[[1]])
+  }
+})

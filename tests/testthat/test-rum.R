@@ -73,7 +73,7 @@ test_that("fixed parameters and constraints hold, and count in the degrees of fr
   expect_output(print(summary(held)), "Estimated parameters: +0")
 })
 
-test_that("row order, units, threads and the cache of draws change nothing", {
+test_that("row order, units and threads change nothing", {
   panel <- ragged_panel(150)
   fit <- function(data, threads = 2) {
     rum(
@@ -83,7 +83,6 @@ test_that("row order, units, threads and the cache of draws change nothing", {
   }
   tidy <- fit(panel)
   expect_identical(fit(panel, threads = 1), tidy)
-  expect_identical(withr::with_options(list(rumfit.cache_bytes = 1e5), fit(panel)), tidy)
   expect_identical(fit(panel[withr::with_seed(1, sample(nrow(panel))), ]), tidy)
   rescaled <- fit(transform(panel, x1 = x1 * 1e6, x3 = x3 / 1e4))
   expect_equal(rescaled$loglik, tidy$loglik, tolerance = 1e-9)
