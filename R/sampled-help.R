@@ -79,6 +79,9 @@
 #' set. For a chooser without a D*, D stands in as above. That suits the situation that was
 #' observed, but D holds what was chosen there, so draw a D* to forecast large changes.
 #'
+#' [shares()], [logsum()], `fitted()` and `residuals()` rest on the same probabilities. Read their
+#' totals: a single row's value depends on the sample, and the chosen row may be outside D*.
+#'
 #' @references
 #' Daly, A., Hess, S. and Dekker, T. Sampling of alternatives for spatial choice modelling.
 #'

@@ -92,6 +92,9 @@ the probability of all the alternatives that it stands for, and other rows get 0
 for each chooser. Their sums over modes or districts, and the logsum, estimate those of the full
 set. For a chooser without a D*, D stands in as above. That suits the situation that was
 observed, but D holds what was chosen there, so draw a D* to forecast large changes.
+
+\code{\link[=shares]{shares()}}, \code{\link[=logsum]{logsum()}}, \code{fitted()} and \code{residuals()} rest on the same probabilities. Read their
+totals: a single row's value depends on the sample, and the chosen row may be outside D*.
 }
 
 \examples{

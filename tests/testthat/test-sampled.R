@@ -144,11 +144,10 @@ test_that("expanded predictions estimate the shares and logsums of the full set"
   for (nests in list(NULL, by_mode, by_zone)) {
     truth <- city$truth[seq_len(6 + !is.null(nests))]
     fit <- rum(travel, full, nests = nests, start = truth, control = at_start)
-    shares <- function(data) tapply(predict(fit, data), data$mode, sum) / 400
-    logsums <- function(data) new_predictor(fit, model_on(fit$model, data))()$logsum
+    mode_shares <- function(data) tapply(predict(fit, data), data$mode, sum) / 400
     for (data in list(draw(14), draw(14, 0), draw(14, 0, method = "uniform"))) {
-      expect_lt(max(abs(shares(data) - shares(full))), 0.01)
-      expect_lt(abs(mean(logsums(data) - logsums(full))), 0.12)
+      expect_lt(max(abs(mode_shares(data) - mode_shares(full))), 0.01)
+      expect_lt(abs(mean(logsum(fit, data) - logsum(fit, full))), 0.12)
     }
   }
 })
@@ -205,6 +204,14 @@ test_that("the people of a sample can be taken apart", {
     }
     expect_equal(part(1:150) + part(400:151), fit$loglik)
   }
+})
+
+test_that("shares and the bootstrap work on samples", {
+  alone <- draw(8, 0)
+  fit <- rum(travel, alone, nests = by_mode)
+  expect_equal(shares(fit), c(tapply(predict(fit), alone$.alt, sum)) / 400)
+  expect_identical(predict(fit), predict(fit, alone))
+  expect_false(anyNA(bootstrap(fit, 3)$estimates))
 })
 
 test_that("sampling_error() is the spread of fits on fresh samples", {
