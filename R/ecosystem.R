@@ -1,6 +1,6 @@
 #' Fits in other packages
 #'
-#' A fit works with sandwich (`sandwich()`, `vcovCL()`), lmtest (`coeftest()`, `lrtest()`,
+#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`), lmtest (`coeftest()`, `lrtest()`,
 #' `waldtest()`), car (`linearHypothesis()`), broom (`tidy()`, `glance()`, `augment()`) and, through
 #' broom, texreg (`screenreg()`, `texreg()`).
 #'
@@ -15,6 +15,7 @@
 #' @param conf.level Number: their level.
 #' @param newdata A data frame like that of the fit; by default that data.
 #' @param conditional As in [predict.rum()].
+#' @param type String: `"HC1"` multiplies `"HC0"` by `n / (n - k)`, for `n` rows of `estfun()`.
 #' @param vcov.,df As in `lmtest::coeftest()`.
 #' @param ... For `coeftest()`, passed on. Otherwise not used.
 #' @return `tidy()`: a tibble with a row for each parameter. `glance()`: a tibble of one row.
@@ -100,6 +101,15 @@ estfun.rum <- function(x, ...) {
 #' @method bread rum
 #' @rawNamespace S3method(sandwich::bread, rum)
 bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(real_people(x$model$data$choices))
+
+#' @rdname rum-ecosystem
+#' @method vcovHC rum
+#' @rawNamespace S3method(sandwich::vcovHC, rum)
+vcovHC.rum <- function(x, type = c("HC0", "HC1"), ...) {
+  n <- n_people(real_people(check_fit(x, "x")$model$data$choices))
+  k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
+  vcov.rum(x, "robust") * n / (n - k)
+}
 
 #' @rdname rum-ecosystem
 #' @method coeftest rum

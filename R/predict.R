@@ -14,7 +14,8 @@
 #' symmetric in the log-odds, and so stay between 0 and 1.
 #' @param object A `"rum"` object.
 #' @param newdata A data frame like that of the fit; by default that data.
-#' @param type String: what to predict.
+#' @param type String: what to predict. `"response"` and `"probs"` mean `"probability"`. For
+#'   `residuals()`, `"pearson"` divides each by `sqrt(P (1 - P))`.
 #' @param conditional Logical: whether to use each person's choices in the fit.
 #' @param interval String: `"none"`, or a method of [delta_method()].
 #' @param level Number: the confidence level.
@@ -40,6 +41,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
                         conditional = FALSE, interval = c("none", "delta", "krinsky_robb"),
                         level = 0.95, ...) {
   check_fit(object, "object")
+  if (isTRUE(type %in% c("response", "prob", "probs", "probabilities"))) type <- "probability"
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
   model <- scenario_model(object, newdata)
@@ -64,15 +66,20 @@ fitted.rum <- function(object, conditional = FALSE, ...) {
 
 #' @rdname predict.rum
 #' @export
-residuals.rum <- function(object, conditional = FALSE, ...) {
+residuals.rum <- function(object, type = c("response", "pearson"), conditional = FALSE, ...) {
   choices <- check_fit(object, "object")$model$data$choices
-  in_data_order(observed_choices(choices), choices) - fitted.rum(object, conditional)
+  type <- check_choice(type, c("response", "pearson"), "type")
+  p <- new_predictor(object, conditional = conditional)()$probability
+  residual <- observed_choices(choices) - p
+  if (type == "pearson") residual <- ifelse(residual == 0, 0, residual / sqrt(abs(p * (1 - p))))
+  in_data_order(residual, choices)
 }
 
 #' Predicted shares
 #'
 #' The weighted mean of each alternative's probability over the choice situations, in one scenario
-#' or several.
+#' or several. A fit's `subset` does not apply to `newdata`: [model.frame()] gives the rows that the
+#' fit used, to build a scenario from.
 #' @inheritParams predict.rum
 #' @param fit A `"rum"` object.
 #' @param newdata A data frame like that of the fit, by default that data; or a named list of

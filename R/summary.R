@@ -12,7 +12,7 @@
 #' @param type,cluster The covariance behind the tests, as in [vcov.rum()].
 #' @param x A result of `summary()`.
 #' @param digits Whole number: significant digits.
-#' @param ... Not used.
+#' @param ... `vcov` is another name for `type`, as in [confint.rum()]. Others are not used.
 #' @return A list of class `"summary.rum"`. It holds the matrix `coefficients` (estimate, standard
 #'   error, z value and p value); the matrix `errors` of classical and robust standard errors;
 #'   `against_one`, the tests of nest and scale parameters; `status`, which marks parameters that
@@ -29,7 +29,7 @@
 #' @export
 summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
   check_fit(object, "object")
-  type <- type %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
+  type <- type %||% list(...)$vcov %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
   errors <- cbind(
     hessian = standard_errors(object, "hessian"),

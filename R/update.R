@@ -1,8 +1,9 @@
 #' The formula and data of a fit, and fitting it again
 #'
 #' `update()` changes the call of a fit and runs it. A formula changes part by part:
-#' `. ~ . - wait` changes the first, and `. ~ . | . + income` the second. The data are looked up by
-#' the name in the call; if that no longer exists, the fit's own copy is used.
+#' `. ~ . + wait` changes the first, and `. ~ . | . + income` the second. One that only removes
+#' terms, such as `. ~ . - income`, removes them from every part. The data are looked up by the
+#' name in the call; if that no longer exists, the fit's own copy is used.
 #' @param object,x,formula A `"rum"` object.
 #' @param formula. A formula in which a dot stands for what was there.
 #' @param ... For `update()`, arguments to change; `NULL` removes one. Otherwise not used.
@@ -53,7 +54,14 @@ own_data <- function(fit) {
 updated_formula <- function(old, change) {
   if (is.null(old)) abort("The model is given by its utilities, so there is no formula to change.")
   if (!inherits(change, "formula")) abort("`formula.` must be a formula, such as `. ~ . + time`.")
-  new <- stats::formula(stats::update(Formula::as.Formula(old), Formula::as.Formula(change)))
+  parts <- Formula::as.Formula(old)
+  change <- stats::formula(change)
+  right <- change[[length(change)]]
+  if (only_removes(right)) {
+    every_part <- rep(list(right), length(parts)[2L])
+    change[[length(change)]] <- Reduce(function(a, b) call("|", a, b), every_part)
+  }
+  new <- stats::formula(stats::update(parts, Formula::as.Formula(change)))
   # R writes a part that is just 0 as 1 - 1.
   restore_zero <- function(side) {
     if (identical(side, quote(1 - 1))) return(0)
@@ -63,6 +71,11 @@ updated_formula <- function(old, change) {
   new[[3L]] <- restore_zero(new[[3L]])
   environment(new) <- environment(old)
   new
+}
+
+only_removes <- function(side) {
+  if (!is.call(side) || length(side) != 3L) return(identical(side, quote(.)))
+  identical(side[[1L]], quote(`-`)) && !is.numeric(side[[3L]]) && only_removes(side[[2L]])
 }
 
 #' @rdname update.rum

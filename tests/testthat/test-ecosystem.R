@@ -16,6 +16,7 @@ test_that("sandwich() is the robust covariance, and vcovCL() the clustered one",
   expect_equal(sandwich::vcovCL(logit, data$town[data$choice == 1]), sandwich::vcovCL(logit, ~town))
   expect_refused(sandwich::vcovCL(panel, cluster = ~obs), "same within each person")
   expect_refused(sandwich::vcovCL(logit, cluster = data$alt), "same within each choice situation")
+  expect_equal(sandwich::vcovHC(logit, "HC1"), sandwich::sandwich(logit, adjust = TRUE))
   part <- update(logit, subset = id > 7)
   expect_equal(sandwich::vcovCL(part, data$town, cadjust = FALSE), vcov(part, cluster = "town"))
   expect_refused(sandwich::vcovCL(part, ~town), "`subset`")
@@ -47,7 +48,7 @@ test_that("lmtest and car test a fit", {
 
 test_that("broom and texreg make tables of fits", {
   tidied <- generics::tidy(large, conf.int = TRUE, vcov = "robust")
-  expect_equal(as.matrix(tidied[2:5]), coef(summary(large, "robust")), ignore_attr = TRUE)
+  expect_equal(as.matrix(tidied[2:5]), coef(summary(large, vcov = "robust")), ignore_attr = TRUE)
   expect_equal(tidied$conf.high, unname(confint(large, vcov = "robust")[, 2]))
   statistics <- summary(large)$statistics[c("final", "aic", "bic", "rho_square", "adjusted_rho_square")]
   expect_equal(unlist(generics::glance(large)[1:5]), statistics, ignore_attr = TRUE)

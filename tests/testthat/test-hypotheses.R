@@ -42,6 +42,7 @@ test_that("update() changes each part, and finds the data or uses its own", {
   expect_equal(right(large, . ~ . - wait), "gcost | income")
   expect_equal(right(large, . ~ . | . + size | travel), "gcost + wait | income + size | travel")
   expect_equal(right(fit_travel(choice ~ gcost | 0), ~ . + wait), "gcost + wait | 0")
+  expect_equal(right(large, . ~ . - income - wait), "gcost | 1")
   gone <- local({
     k <- 2
     mine <- travel_mode

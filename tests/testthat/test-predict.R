@@ -97,6 +97,7 @@ test_that("intervals of predictions equal those of the binary logit in glm()", {
   fit <- fit_travel(choice ~ gcost, two)
   car <- two$alt == "car"
   peer <- glm(two$choice[car] ~ I(two$gcost[car] - two$gcost[!car]), family = binomial)
+  expect_equal(residuals(fit, "pearson")[car], unname(residuals(peer, "pearson")), tolerance = 1e-4)
   link <- predict(peer, se.fit = TRUE)
   lower <- unname(plogis(link$fit - qnorm(0.95) * link$se.fit))
   expect_equal(predict(fit, interval = "delta", level = 0.9)$lower[car], lower, tolerance = 1e-4)
