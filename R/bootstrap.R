@@ -2,8 +2,8 @@
 #'
 #' Fits the model again to samples of its people, drawn with replacement, each with all their
 #' choices. Without `id`, choice situations are drawn. Each fit starts from the estimates, which
-#' keeps the numbering of latent classes. The samples depend on `seed` alone: R's random state is not
-#' used, and `workers` do not change the result.
+#' keeps the numbering of latent classes. The samples depend on `seed` alone: R's random state is
+#' not used, and `workers` do not change the result.
 #' @param fit A `"rum"` object.
 #' @param replications Whole number: the samples.
 #' @param seed Whole number that selects the samples.
@@ -14,9 +14,9 @@
 #' @param digits Whole number: significant digits.
 #' @param ... Not used.
 #' @return A list of class `"rum_bootstrap"`, with the fit's `coefficients` and the matrix
-#'   `estimates` of samples by parameters. A sample whose fit fails or does not converge has a row of
-#'   `NA`, with a warning. `vcov()` gives the covariance and `confint()` percentile intervals. Pass
-#'   the result as `vcov` to [wtp()], [delta_method()] and the like.
+#'   `estimates` of samples by parameters. A sample whose fit fails or does not converge has a row
+#'   of `NA`, with a warning. `vcov()` gives the covariance and `confint()` percentile intervals.
+#'   Pass the result as `vcov` to [wtp()], [delta_method()] and the like.
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 #' samples <- bootstrap(fit, 50)
@@ -28,7 +28,9 @@ bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_count(seed, "seed", min = -.Machine$integer.max)
   workers <- rum_control(workers = workers)$workers
-  if (n_people(real_people(fit$model$data$choices)) < 2L) abort("The bootstrap needs at least two people.")
+  if (n_people(real_people(fit$model$data$choices)) < 2L) {
+    abort("The bootstrap needs at least two people.")
+  }
   light <- fit
   light["data"] <- list(NULL)
   light$control <- quiet_control(fit)

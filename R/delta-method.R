@@ -12,8 +12,8 @@
 #' has no finite mean.
 #' @param fit A `"rum"` object.
 #' @param expression A one-sided formula in the names of `coef(fit)`, with backticks around names
-#'   such as `` `income:car` ``; the same as text; a list or character vector of these; or a function
-#'   of the named vector of parameters.
+#'   such as `` `income:car` ``; the same as text; a list or character vector of these; or a
+#'   function of the named vector of parameters.
 #' @param interval String: the method.
 #' @param level Number: the confidence level.
 #' @param vcov The covariance of the estimates: a `type` of [vcov.rum()], a matrix, or a result of
@@ -44,7 +44,8 @@ delta_method <- function(fit, expression, interval = c("delta", "krinsky_robb"),
 
 one_sided <- function(expression, env) eval(call("~", expression), env)
 
-# A named list of one-sided formulas, whose variables are parameters or numbers in their environment.
+# A named list of one-sided formulas, whose variables are parameters or numbers in their
+# environment.
 as_formulas <- function(x, parameters, env) {
   if (inherits(x, "formula")) x <- list(x)
   if (length(x) == 0L) abort("`expression` is empty.")

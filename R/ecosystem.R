@@ -1,8 +1,8 @@
 #' Fits in other packages
 #'
-#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`), lmtest (`coeftest()`, `lrtest()`,
-#' `waldtest()`), car (`linearHypothesis()`), broom (`tidy()`, `glance()`, `augment()`) and, through
-#' broom, texreg (`screenreg()`, `texreg()`).
+#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`), lmtest (`coeftest()`,
+#' `lrtest()`, `waldtest()`), car (`linearHypothesis()`), broom (`tidy()`, `glance()`, `augment()`)
+#' and, through broom, texreg (`screenreg()`, `texreg()`).
 #'
 #' `estfun()` has a row for each person, or without `id` for each choice situation, in the order of
 #' the data, and a column for each parameter. So `sandwich(fit)` is `vcov(fit, "robust")`. The
@@ -27,7 +27,7 @@
 #' generics::tidy(fit, conf.int = TRUE)
 #' generics::glance(fit)
 #' head(generics::augment(fit))
-#' @examplesIf requireNamespace("sandwich", quietly = TRUE) && requireNamespace("lmtest", quietly = TRUE)
+#' @examplesIf requireNamespace("sandwich") && requireNamespace("lmtest")
 #' lmtest::coeftest(fit, sandwich::vcovCL(fit, cluster = ~income))
 #' @name rum-ecosystem
 NULL
@@ -131,10 +131,12 @@ person_rows <- function(choices) {
 
 #' A fit's `na.action`
 #'
-#' sandwich takes `cluster[-na.action]` of a cluster as long as the data. The negated rows select one
-#' for each row of `estfun()`, and take less room than a list of all the others.
+#' sandwich takes `cluster[-na.action]` of a cluster as long as the data. The negated rows select
+#' one for each row of `estfun()`, and take less room than a list of all the others.
 #' @noRd
-sandwich_rows <- function(choices) structure(-sort(person_rows(real_people(choices))), class = "omit")
+sandwich_rows <- function(choices) {
+  structure(-sort(person_rows(real_people(choices))), class = "omit")
+}
 
 # sandwich reads one row of each person, and cannot know that the others differ from it.
 check_sandwich_cluster <- function(fit, cluster) {

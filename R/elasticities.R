@@ -157,12 +157,13 @@ abort_no_derivative <- function(variable) {
 aggregate_effects <- function(changes, base, weight, plan) {
   fit <- base$fit
   total <- function(values) sum_by_alternative(values, weight, base$choices)
-  share <- function(theta) {
+  divisor <- function(theta) {
+    if (base$type == "marginal") return(1)
     total(if (is.null(plan)) base$probability else base$predictor(theta)$probability)
   }
   results <- lapply(changes, function(change) {
     slopes <- probability_slopes(change, base)
-    effect <- function(theta) total(slopes(theta)) / if (base$type == "marginal") 1 else share(theta)
+    effect <- function(theta) total(slopes(theta)) / divisor(theta)
     if (is.null(plan)) return(effect(fit$coefficients))
     data.frame(alternative = base$choices$alternatives, with_intervals(fit, effect, plan))
   })

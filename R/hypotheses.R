@@ -31,7 +31,7 @@ anova.rum <- function(object, ...) {
   extra <- c(NA, diff(df))
   statistic <- ifelse(extra == 0, NA, 2 * c(NA, diff(loglik)) * sign(extra))
   if (any(statistic < -1e-3, na.rm = TRUE)) {
-    warn("A model with more parameters fits worse: the two are not nested, or it is not at its maximum.")
+    warn("A model with more parameters fits worse: it is not at its maximum, or not nested.")
   }
   table <- data.frame(
     Parameters = df, logLik = loglik, Df = abs(extra), Chisq = statistic,
@@ -67,9 +67,9 @@ warn_if_weighted <- function(fit) {
 
 #' The Hausman-McFadden test of independence from irrelevant alternatives
 #'
-#' If the logit is right, its coefficients do not change when alternatives are left out. The model is
-#' fitted again without the alternatives in `drop` and the situations in which they were chosen, and
-#' the parameters that both fits identify are compared. In a finite sample the statistic can be
+#' If the logit is right, its coefficients do not change when alternatives are left out. The model
+#' is fitted again without the alternatives in `drop` and the situations in which they were chosen,
+#' and the parameters that both fits identify are compared. In a finite sample the statistic can be
 #' negative, which is no evidence against the logit.
 #' @param fit A `"rum"` object: a logit without nests, random coefficients or classes.
 #' @param drop Character: the alternatives to leave out.

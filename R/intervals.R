@@ -13,7 +13,8 @@ interval_plan <- function(fit, method, level = 0.95, ..., vcov = NULL, replicati
                           seed = 1) {
   if (...length() > 0L) {
     given <- names(list(...))[1L] %||% ""
-    abort(if (nzchar(given)) paste0("The argument `", given, "`") else "An argument", " is not known.")
+    if (!nzchar(given)) abort("There is one unnamed argument too many.")
+    abort("The argument `", given, "` is not known.")
   }
   if (identical(method, interval_methods)) method <- method[1L]
   method <- check_choice(method, c("none", interval_methods), "interval")
@@ -44,7 +45,7 @@ covariance_from <- function(fit, vcov) {
   }
   if (inherits(vcov, "rum_bootstrap")) vcov <- stats::vcov(vcov)
   names <- names(fit$coefficients)
-  if (!is.matrix(vcov) || !is.numeric(vcov) || !identical(unname(dimnames(vcov)), list(names, names))) {
+  if (!is.numeric(vcov) || !identical(unname(dimnames(vcov)), list(names, names))) {
     abort(
       "`vcov` must be a type such as \"robust\", a result of `bootstrap()`, or a matrix whose ",
       "rows and columns are named as in `coef(fit)`."
@@ -106,7 +107,8 @@ normal_interval <- function(estimate, se, level, probability = FALSE) {
   cbind(se, stats::plogis(stats::qlogis(estimate) + outer(half, c(-1, 1))))
 }
 
-# A ratio of normals has no variance, so the error is half the range of the central 68% of the draws.
+# A ratio of normals has no variance, so the error is half the range of the central 68% of the
+# draws.
 simulated_interval <- function(fit, f, plan, moving, n) {
   check_result_size(as.double(n) * plan$replications, "The intervals")
   draws <- parameter_draws(fit, plan, moving)

@@ -1,7 +1,7 @@
 # The distribution of the coefficients over people, in closed form.
 #
-# In one class, a "law" says that coefficient k is link[k] of location[k] + loading[k, ] z, where the
-# draws z are independent and have the given `shapes`.
+# In one class, a "law" says that coefficient k is link[k] of location[k] + loading[k, ] z, where
+# the draws z are independent and have the given `shapes`.
 
 shape_variances <- c(normal = 1, uniform = 1 / 3, triangular = 1 / 6)
 
@@ -49,7 +49,9 @@ column_signs <- function(model) {
 }
 
 # The sign of a subtracted lognormal, as in `-exp(m + s * z) * x`, belongs to the coefficient.
-law_signs <- function(model) ifelse(seq_along(model$coefs) %in% which(model$link == "exp"), column_signs(model), 1)
+law_signs <- function(model) {
+  ifelse(seq_along(model$coefs) %in% which(model$link == "exp"), column_signs(model), 1)
+}
 
 #' Numeric: the share of each class in the population of the fit
 #' @param theta Named numeric: all parameters.
@@ -71,7 +73,8 @@ varying_coefs <- function(model) {
 
 # The covariance of the coefficients `k` with the coefficients `l`, before their links.
 index_covariance <- function(law, k, l = k) {
-  law$loading[k, , drop = FALSE] %*% (shape_variances[law$shapes] * t(law$loading[l, , drop = FALSE]))
+  loading <- law$loading
+  loading[k, , drop = FALSE] %*% (shape_variances[law$shapes] * t(loading[l, , drop = FALSE]))
 }
 
 #' One coefficient's `location`, `link`, and the `sd` and `shape` of its index
@@ -80,7 +83,7 @@ index_covariance <- function(law, k, l = k) {
 marginal_law <- function(law, k) {
   shapes <- law$shapes[law$loading[k, ] != 0]
   if (length(shapes) > 1L && any(shapes != "normal")) {
-    abort("`", names(law$location)[k], "` sums draws that are not normal, which has no closed form.")
+    abort("`", names(law$location)[k], "` sums draws that are not normal, and has no closed form.")
   }
   list(
     location = law$location[[k]], sd = sqrt(drop(index_covariance(law, k))), link = law$link[k],
@@ -123,11 +126,21 @@ marginal_cdf <- function(x, at) {
   )
 }
 
-# The mean and the variance. Links other than the identity have normal draws.
+# Whether a link bends bounded draws, for which the formulas of the normal do not hold.
+is_bent <- function(x) x$link != "identity" && x$shape != "normal"
+
+# Equally likely values of a coefficient with bounded draws: the midpoint rule.
+marginal_grid <- function(x, n = 16384L) marginal_quantile(x, (seq_len(n) - 0.5) / n)
+
+# The mean and the variance.
 marginal_moments <- function(x) {
   m <- x$location
   s <- x$sd
   if (x$link == "identity" || s == 0) return(c(apply_link(x$link, m), s^2))
+  if (is_bent(x)) {
+    values <- marginal_grid(x)
+    return(c(mean(values), mean((values - mean(values))^2)))
+  }
   if (x$link != "censored") {
     mean <- apply_link(x$link, m + s^2 / 2)
     return(c(mean, mean^2 * expm1(s^2)))
@@ -156,6 +169,8 @@ law_covariance <- function(law, coefs) {
   for (n in which(rowSums(abs(terms) > 1e-12 * rep(sd, each = nrow(terms))) > 0)) {
     covariance <- covariance + tcrossprod(terms[n, ]) * correlation^n
   }
+  bent <- vapply(marginals, is_bent, NA)
+  covariance[outer(bent, bent, `|`) & correlation != 0] <- NA
   diag(covariance) <- vapply(marginals, marginal_moments, numeric(2L))[2L, ]
   covariance
 }

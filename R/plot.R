@@ -55,7 +55,8 @@ plot_estimates <- function(fit, which, level, vcov, given) {
     estimate = fit$coefficients[rownames(ends)], lower = ends[, 1L], upper = ends[, 2L]
   )
   width <- max(graphics::strwidth(rownames(table), "inches")) + 0.4
-  old <- graphics::par(mai = replace(graphics::par("mai"), 2L, min(width, graphics::par("fin")[1L] / 2)))
+  width <- min(width, graphics::par("fin")[1L] / 2)
+  old <- graphics::par(mai = replace(graphics::par("mai"), 2L, width))
   on.exit(graphics::par(old))
   y <- rev(seq_len(nrow(table)))
   empty_plot(range(0, table, finite = TRUE), c(0.5, nrow(table) + 0.5), list(
@@ -101,7 +102,7 @@ point_masses <- function(marginals, shares) {
 }
 
 plot_distribution <- function(name, marginals, shares, given) {
-  tails <- function(x) if (x$link %in% c("exp", "negative_exp")) c(0.025, 0.975) else c(0.001, 0.999)
+  tails <- function(x) tail_levels(if (x$link %in% c("exp", "negative_exp")) 0.95 else 0.998)
   ends <- range(0, vapply(marginals, function(x) marginal_quantile(x, tails(x)), numeric(2L)))
   ends <- given$xlim %||% grDevices::extendrange(r = ends, f = 0.08)
   edges <- seq(min(ends), max(ends), length.out = 401L)

@@ -48,7 +48,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   choices <- model$data$choices
   predictor <- new_predictor(object, model, conditional)
   if (type == "choice") {
-    if (!is.null(plan)) abort("A predicted choice has no interval. Ask for that of the probability.")
+    if (!is.null(plan)) abort("A predicted choice has no interval, but its probability has.")
     return(as_response(best_rows(predictor()$probability, choices), choices))
   }
   unavailable <- c(probability = 0, utility = -Inf)[[type]]

@@ -42,7 +42,9 @@ new_mixture_predictor <- function(fit, model, divisor = 0L) {
   person <- person_of_situations(choices)
   function(theta, shares, plan, past = NULL, own_draws = FALSE) {
     slots <- slot_values(map, theta)
-    request <- list(divisor = as.integer(divisor) - 1L, own_draws = as.integer(own_draws), past = past)
+    request <- list(
+      divisor = as.integer(divisor) - 1L, own_draws = as.integer(own_draws), past = past
+    )
     by_class <- lapply(seq_len(ncol(shares)), function(class) {
       .Call(ffi_predict, engine, slots, plan, c(request, class = class - 1L))
     })
@@ -70,7 +72,7 @@ past_choices <- function(fit, choices) {
     abort("Conditional predictions need the `id` column in `newdata`.")
   }
   if (all(person < 0L)) warn("No `id` of `newdata` is in the fit, so nothing is conditioned on.")
-  # The draws stay centred where the fit left them, which keeps predictions smooth in the parameters.
+  # The draws stay centred as in the fit, which keeps predictions smooth in the parameters.
   problem <- problem_of(fit)
   function(theta) {
     par <- theta[problem$free]
@@ -113,9 +115,9 @@ posterior_moments <- function(fit) {
     mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, names(model$coefs)))
     square <- mean^2
     if (length(varying) > 0L) {
-      both <- t(.Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L))
-      mean[, varying] <- both[, 2L * varying - 1L] * rep(law_signs(model)[varying], each = nrow(both))
-      square[, varying] <- both[, 2L * varying]
+      both <- .Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L)
+      mean[, varying] <- t(both[2L * varying - 1L, , drop = FALSE] * law_signs(model)[varying])
+      square[, varying] <- t(both[2L * varying, , drop = FALSE])
     }
     total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))
   }

@@ -4,6 +4,9 @@
 #' parameters behind them, such as the mean of a logarithm or a Cholesky factor. With classes, it
 #' describes the whole population of the fit. The values are in closed form, not simulated. In
 #' willingness-to-pay space the coefficients are the values and the scale.
+#'
+#' In [rum_utilities()], a coefficient goes by the name of its mean. Draws that vary within a person
+#' are left out.
 #' @inheritParams delta_method
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
@@ -25,8 +28,10 @@ random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), leve
   coefs <- check_varying(fit)
   plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
   laws <- coefficient_laws(fit$model)
-  describe <- function(theta) describe_population(laws(theta), class_shares(fit$model, theta), coefs)
-  table <- with_intervals(fit, function(theta) unlist(describe(theta)[1:2], use.names = FALSE), plan)
+  model <- fit$model
+  describe <- function(theta) describe_population(laws(theta), class_shares(model, theta), coefs)
+  values <- function(theta) unlist(describe(theta)[c("summary", "correlation")], use.names = FALSE)
+  table <- with_intervals(fit, values, plan)
   population <- describe(fit$coefficients)
   own <- seq_along(population$summary)
   result <- lapply(table, function(column) replace(population$summary, own, column[own]))
@@ -44,7 +49,7 @@ random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), leve
 check_varying <- function(fit) {
   coefs <- varying_coefs(check_fit(fit)$model)
   if (length(coefs) == 0L && is_simulated(fit$model)) {
-    abort("The model's draws are made anew in each situation, so no coefficient belongs to a person.")
+    abort("The draws are made anew in each situation, so no coefficient belongs to a person.")
   }
   if (length(coefs) == 0L) {
     abort("Everyone has the same coefficients in this model: it has no `random` ones or `classes`.")

@@ -10,13 +10,14 @@
 #' @param ... Not used.
 #' @return A data frame with the columns `sim_1`, `sim_2`, ... and a row for each row of the data.
 #'   For long data the values are 1 for the chosen row and 0 for the others. For data with one row
-#'   per choice they are factors of the alternatives' names. The attribute `"seed"` repeats the call.
+#'   per choice they are factors of the alternatives' names. The attribute `"seed"` repeats the
+#'   call.
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 #' again <- transform(travel_mode, choice = simulate(fit, seed = 1)$sim_1)
 #' rbind(coef(fit), coef(update(fit, data = again)))
 #' @export
-simulate.rum <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) {
+simulate.rum <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) { # nolint: object_name
   check_fit(object, "object")
   refuse_extra_arguments(list(...), c("nsim", "seed", "newdata"), "simulate")
   nsim <- check_count(nsim, "nsim")

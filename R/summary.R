@@ -29,7 +29,8 @@
 #' @export
 summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
   check_fit(object, "object")
-  type <- type %||% list(...)$vcov %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
+  type <- type %||% list(...)$vcov
+  type <- type %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
   errors <- cbind(
     hessian = standard_errors(object, "hessian"),
@@ -96,11 +97,7 @@ describe_clusters <- function(fit, cluster) {
 
 fit_notes <- function(fit) {
   optima <- fit$optimum$optima
-  shares <- if (!is.null(fit$model$classes)) {
-    prior <- prior_probabilities(fit$model, fit$coefficients)
-    weight <- engine_sets(fit$model)$weight %||% rep(1, nrow(prior))
-    colSums(prior * weight) / sum(weight)
-  }
+  shares <- if (!is.null(fit$model$classes)) class_shares(fit$model, fit$coefficients)
   c(
     if (!is.null(shares)) paste("Class shares:", paste(sprintf("%.3f", shares), collapse = ", ")),
     if (sum(optima$count) > 1L) {

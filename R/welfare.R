@@ -65,9 +65,9 @@ check_welfare <- function(fit, price) {
   }
   if (!has_reciprocal_mean(fit, price)) {
     abort(
-      "The coefficient of `", name, "` is zero or near it for some people, so consumer surplus has ",
-      "no finite mean. Make the price \"neg_lognormal\", or estimate in willingness-to-pay space.",
-      class = "rumfit_no_mean"
+      "The coefficient of `", name, "` is zero or near it for some people, so consumer surplus ",
+      "has no finite mean. Make the price \"neg_lognormal\", or estimate in willingness-to-pay ",
+      "space.", class = "rumfit_no_mean"
     )
   }
 }

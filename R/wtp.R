@@ -36,7 +36,7 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   signs <- column_signs(model) * law_signs(model)
   names <- names(model$coefs)[coefs]
   classes <- if (n_classes(model) > 1L) seq_len(n_classes(model))
-  if (!is.null(classes)) names <- c(names, paste0("class", rep(classes, each = length(names)), ".", names))
+  names <- c(names, sprintf("class%d.%s", rep(as.integer(classes), each = length(names)), names))
   with_intervals(fit, function(theta) {
     values <- signs[coefs] * signs[price] * do.call(cbind, lapply(laws(theta), value, coefs, price))
     stats::setNames(c(values %*% class_shares(model, theta), values[, classes]), names)
@@ -50,10 +50,12 @@ price_position <- function(model, price) {
   names <- names(model$coefs)
   own <- model$reader$price
   if (!is.null(own)) {
-    if (is.null(price) || check_string(price, "price") %in% c("scale", model$terms[[own]])) return(own)
+    if (check_string(price %||% "scale", "price") %in% c("scale", model$terms[[own]])) return(own)
     abort("The model is in willingness-to-pay space, and its price is `", model$terms[[own]], "`.")
   }
-  if (is.null(price)) abort("Name the coefficient of the price in `price`: one of ", enumerate(names, 8L, last = "or"), ".")
+  if (is.null(price)) {
+    abort("Name the coefficient of the price in `price`: ", enumerate(names, 8L, last = "or"), ".")
+  }
   check_known(check_string(price, "price"), names, "price", "a coefficient of the model")
   position <- match(price, names)
   variables <- lapply(model$terms, function(term) all.vars(str2lang(term)))
@@ -86,21 +88,22 @@ wtp_formula <- function(fit, laws, price, plan) {
   if (!is.null(fit$model$reader$price)) return(function(law, coefs, price) law_means(law, coefs))
   if (!is.null(fit$model$tape)) {
     warn(
-      "The utilities are not linear in their coefficients. These ratios are willingness to pay only ",
-      "where the price and the attribute each add a coefficient times a column; see `delta_method()`."
+      "The utilities are not linear in their coefficients. These ratios are willingness to pay ",
+      "only where the price and the attribute each add a coefficient times a column. For others, ",
+      "see `delta_method()`."
     )
   }
   name <- names(fit$model$coefs)[price]
   check_divisors(fit, function(theta) {
     own <- lapply(laws(theta), marginal_law, price)
     means <- vapply(own, function(x) if (x$link == "identity") x$location else 1, 0)
-    stats::setNames(means, if (length(own) > 1L) paste0("class", seq_along(own), ".", name) else name)
+    stats::setNames(means, paste0(if (length(own) > 1L) sprintf("class%d.", seq_along(own)), name))
   }, plan)
   if (has_reciprocal_mean(fit, price)) return(mean_ratio)
   warn(
-    "The coefficient of `", name, "` is zero or near it for some people, so willingness to pay has ",
-    "no finite mean. These are ratios of the mean coefficients. Make the price \"neg_lognormal\", ",
-    "or estimate in willingness-to-pay space.", class = "rumfit_no_mean"
+    "The coefficient of `", name, "` is zero or near it for some people, so willingness to pay ",
+    "has no finite mean. These are ratios of the mean coefficients. Make the price ",
+    "\"neg_lognormal\", or estimate in willingness-to-pay space.", class = "rumfit_no_mean"
   )
   function(law, coefs, price) -law_means(law, coefs) / law_means(law, price)
 }
@@ -116,13 +119,15 @@ has_reciprocal_mean <- function(fit, k) {
 }
 
 # Dividing by exp(y) tilts the normal draws: the mean of g(x) exp(-y) is that of exp(-y) times that
-# of g(x - cov(x, y)). A price with bounded draws is independent of the rest.
+# of g(x - cov(x, y)).
 mean_ratio <- function(law, coefs, price) {
   x <- marginal_law(law, price)
-  if (x$link %in% c("exp", "negative_exp")) {
+  if (x$link %in% c("exp", "negative_exp") && x$shape == "normal") {
     law$location[coefs] <- law$location[coefs] - drop(index_covariance(law, coefs, price))
     return(-law_means(law, coefs) * apply_link(x$link, x$sd^2 / 2 - x$location))
   }
-  p <- if (x$sd == 0) 0.5 else (seq_len(16384L) - 0.5) / 16384
-  -law_means(law, coefs) * mean(1 / marginal_quantile(x, p))
+  if (any(index_covariance(law, coefs, price) != 0)) {
+    abort("The price shares a bounded draw with an attribute, so their ratio has no closed form.")
+  }
+  -law_means(law, coefs) * mean(1 / marginal_grid(x, if (x$sd == 0) 1L else 16384L))
 }

@@ -18,14 +18,15 @@
 
 \method{fitted}{rum}(object, conditional = FALSE, ...)
 
-\method{residuals}{rum}(object, conditional = FALSE, ...)
+\method{residuals}{rum}(object, type = c("response", "pearson"), conditional = FALSE, ...)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
 
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
-\item{type}{String: what to predict.}
+\item{type}{String: what to predict. \code{"response"} and \code{"probs"} mean \code{"probability"}. For
+\code{residuals()}, \code{"pearson"} divides each by \code{sqrt(P (1 - P))}.}
 
 \item{conditional}{Logical: whether to use each person's choices in the fit.}
 

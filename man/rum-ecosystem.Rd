@@ -7,6 +7,7 @@
 \alias{augment.rum}
 \alias{estfun.rum}
 \alias{bread.rum}
+\alias{vcovHC.rum}
 \alias{coeftest.rum}
 \title{Fits in other packages}
 \usage{
@@ -19,6 +20,8 @@
 \method{estfun}{rum}(x, ...)
 
 \method{bread}{rum}(x, ...)
+
+\method{vcovHC}{rum}(x, type = c("HC0", "HC1"), ...)
 
 \method{coeftest}{rum}(x, vcov. = NULL, df = NULL, ...)
 }
@@ -38,6 +41,8 @@
 
 \item{conditional}{As in \code{\link[=predict.rum]{predict.rum()}}.}
 
+\item{type}{String: \code{"HC1"} multiplies \code{"HC0"} by \code{n / (n - k)}, for \code{n} rows of \code{estfun()}.}
+
 \item{vcov., df}{As in \code{lmtest::coeftest()}.}
 }
 \value{
@@ -47,7 +52,7 @@ where the choices are known, \code{.resid}. Data with one row per choice get \co
 column \verb{.fitted.<alternative>} for each alternative.
 }
 \description{
-A fit works with sandwich (\code{sandwich()}, \code{vcovCL()}), lmtest (\code{coeftest()}, \code{lrtest()},
+A fit works with sandwich (\code{sandwich()}, \code{vcovHC()}, \code{vcovCL()}), lmtest (\code{coeftest()}, \code{lrtest()},
 \code{waldtest()}), car (\code{linearHypothesis()}), broom (\code{tidy()}, \code{glance()}, \code{augment()}) and, through
 broom, texreg (\code{screenreg()}, \code{texreg()}).
 }

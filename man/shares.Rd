@@ -38,7 +38,8 @@ With an interval, a data frame of \code{scenario} (for a list), \code{alternativ
 }
 \description{
 The weighted mean of each alternative's probability over the choice situations, in one scenario
-or several.
+or several. A fit's \code{subset} does not apply to \code{newdata}: \code{\link[=model.frame]{model.frame()}} gives the rows that the
+fit used, to build a scenario from.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

@@ -14,7 +14,7 @@
 
 \item{type, cluster}{The covariance behind the tests, as in \code{\link[=vcov.rum]{vcov.rum()}}.}
 
-\item{...}{Not used.}
+\item{...}{\code{vcov} is another name for \code{type}, as in \code{\link[=confint.rum]{confint.rum()}}. Others are not used.}
 
 \item{x}{A result of \code{summary()}.}
 

@@ -31,8 +31,9 @@ together. \code{model.frame()}: the rows and columns of the data that the fit us
 }
 \description{
 \code{update()} changes the call of a fit and runs it. A formula changes part by part:
-\code{. ~ . - wait} changes the first, and \code{. ~ . | . + income} the second. The data are looked up by
-the name in the call; if that no longer exists, the fit's own copy is used.
+\code{. ~ . + wait} changes the first, and \code{. ~ . | . + income} the second. One that only removes
+terms, such as \code{. ~ . - income}, removes them from every part. The data are looked up by the
+name in the call; if that no longer exists, the fit's own copy is used.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

@@ -47,5 +47,5 @@ fixtures <- lapply(fits, function(fit) {
     probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE)
   ))
 })
-file <- file.path("tests", "testthat", "fixtures", paste0("fits-", packageVersion("rumfit"), ".rds"))
+file <- paste0("tests/testthat/fixtures/fits-", packageVersion("rumfit"), ".rds")
 saveRDS(fixtures, file, compress = "xz", version = 3)

@@ -50,7 +50,8 @@ test_that("broom and texreg make tables of fits", {
   tidied <- generics::tidy(large, conf.int = TRUE, vcov = "robust")
   expect_equal(as.matrix(tidied[2:5]), coef(summary(large, vcov = "robust")), ignore_attr = TRUE)
   expect_equal(tidied$conf.high, unname(confint(large, vcov = "robust")[, 2]))
-  statistics <- summary(large)$statistics[c("final", "aic", "bic", "rho_square", "adjusted_rho_square")]
+  shown <- c("final", "aic", "bic", "rho_square", "adjusted_rho_square")
+  statistics <- summary(large)$statistics[shown]
   expect_equal(unlist(generics::glance(large)[1:5]), statistics, ignore_attr = TRUE)
   expect_equal(generics::augment(large)$.resid, residuals(large))
   expect_equal(generics::augment(large, travel_mode[1:4, -3])$.fitted, fitted(large)[1:4])

@@ -8,8 +8,8 @@ test_that("elasticities equal differences of predict(), through transformations 
     slope <- function(f) (log(f(fit, moved(1e-4))) - log(f(fit, moved(-1e-4)))) / 2e-4
     each <- elasticities(fit, "x1", aggregate = FALSE, alternatives = 2)[, "x1:2", ]
     expect_equal(c(t(each)), replace(slope(predict), data$av == 0, NA), tolerance = 1e-6)
-    weighted <- function(...) shares(..., weights = "w")
-    expect_equal(elasticities(fit, "x1", weights = "w")["x1:2", ], slope(weighted), tolerance = 1e-6)
+    expected <- slope(function(...) shares(..., weights = "w"))
+    expect_equal(elasticities(fit, "x1", weights = "w")["x1:2", ], expected, tolerance = 1e-6)
     older <- function(h) shares(fit, transform(data, age = age + h))
     expected <- (older(1e-4) - older(-1e-4)) / 2e-4
     expect_equal(elasticities(fit, "age", type = "marginal")["age", ], expected, tolerance = 1e-6)

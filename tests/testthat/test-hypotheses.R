@@ -20,7 +20,8 @@ test_that("the Hausman-McFadden test equals its formula on a separate fit", {
     gap <- coef(rest)[both] - coef(full)[both]
     test <- expect_silent(iia_test(full, "air"))
     expected <- gap %*% solve(vcov(rest)[both, both] - vcov(full)[both, both], gap)
-    expect_equal(unname(c(test$statistic, test$parameter)), c(expected, length(both)), tolerance = 1e-4)
+    expect_equal(unname(test$statistic), c(expected), tolerance = 1e-4)
+    expect_equal(unname(test$parameter), length(both))
   }
   expect_refused(iia_test(small, c("air", "bus", "car")), "no choice left")
   expect_refused(iia_test(family_fits()$nested, 1), "Only the plain logit")
@@ -72,7 +73,8 @@ test_that("a bootstrap sample is a fit to resampled people", {
 test_that("bootstrap errors are near the robust ones, and failures are counted", {
   samples <- bootstrap(small, 150)
   expect_lt(max(abs(sqrt(diag(vcov(samples)) / diag(vcov(small, "robust"))) - 1)), 0.2)
-  expect_equal(c(confint(samples, "wait", 0.5)), unname(quantile(samples$estimates[, 5], c(1, 3) / 4)))
+  quartiles <- quantile(samples$estimates[, 5], c(0.25, 0.75), names = FALSE)
+  expect_equal(c(confint(samples, "wait", 0.5)), quartiles)
   expect_equal(delta_method(small, ~wait, vcov = samples)$se, sd(samples$estimates[, 5]))
   expect_output(print(samples), "150 samples")
   rare <- fit_travel(choice ~ gcost + I(wait * (obs %in% c(1, 7))))
@@ -91,7 +93,8 @@ test_that("plots return what they draw, and leave the parameters as they were", 
   expect_equal(spikes$mass, unname(colMeans(class_probabilities(fits$classes, "prior"))))
   alone <- subset(plot(small, "shares", by = "size"), segment == 1)
   expect_equal(alone$predicted, unname(shares(small, subset(travel_mode, size == 1))))
-  expect_equal(alone$observed, unname(c(with(subset(travel_mode, size == 1), tapply(choice, alt, mean)))))
+  observed <- with(subset(travel_mode, size == 1), tapply(choice, alt, mean))
+  expect_equal(alone$observed, as.vector(observed))
   expect_equal(par("mai", "mfrow"), before)
   expect_refused(plot(small, "shares", by = "gcost"), "one value for each")
 })

@@ -127,7 +127,8 @@ test_that("simulated choices have the predicted frequencies, and one draw for ea
     expect_true(all(counts[p == 0] == 0))
     expect_gt(min(pbinom(counts, 300, p), pbinom(counts - 1, 300, p, FALSE)), 1e-5)
   }
-  panel <- transform(expand.grid(alt = 1:2, obs = 1:2000), x1 = alt, x2 = 0, x3 = 0, av = 1, age = 0)
+  panel <- expand.grid(alt = 1:2, obs = 1:2000, x2 = 0, x3 = 0, av = 1, age = 0)
+  panel$x1 <- panel$alt
   panel$id <- (panel$obs - 1) %/% 5
   decided <- list(
     fit_at(c(family_values, sd.x1 = 1e6), random = c(x1 = "n")),

@@ -28,7 +28,8 @@ test_that("a saved fit summarises and predicts in a process that has neither dat
     loadNamespace("rumfit")
     fit <- readRDS(file)
     list(
-      coef(summary(fit)), predict(fit), predict(fit, rumfit::electricity[1:8, ], conditional = TRUE),
+      coef(summary(fit)), predict(fit),
+      predict(fit, rumfit::electricity[1:8, ], conditional = TRUE),
       rumfit::elasticities(fit, "cl"), coef(update(fit, random = NULL))
     )
   }

@@ -10,7 +10,9 @@ wide$choice <- long$alt[long$choice == 1]
 
 # `utility` is text in which # stands for the alternative.
 fit_wide <- function(utility, start, ..., alternatives = 1:3, data = wide, control = at_start) {
-  each <- function(text) lapply(setNames(nm = alternatives), function(j) reformulate(gsub("#", j, text)))
+  each <- function(text) {
+    lapply(setNames(nm = alternatives), function(j) reformulate(gsub("#", j, text)))
+  }
   suppressWarnings(rum_utilities(
     each(utility), data, "choice", start, avail = each("av_#"), id = "id", control = control, ...
   ))
@@ -23,7 +25,9 @@ test_that("wide utilities give the results of the formula, in linear form and on
   )
   for (linear in c(TRUE, FALSE)) {
     withr::local_options(rumfit.linear = linear)
-    fit <- fit_wide("b * x1_# - exp(m + s * z) * x2_#", c(b = 0.6, m = -0.4, s = 0.5), random = c(z = "n"))
+    fit <- fit_wide(
+      "b * x1_# - exp(m + s * z) * x2_#", c(b = 0.6, m = -0.4, s = 0.5), random = c(z = "n")
+    )
     expect_equal(c(t(predict(fit, wide, conditional = TRUE))), predict(peer, conditional = TRUE))
     expect_equal(c(t(residuals(fit))), residuals(peer))
     expect_equal(logsum(fit), unname(logsum(peer)))
@@ -48,6 +52,13 @@ test_that("a subtracted price has the worth of an added one", {
   expect_equal(suppressWarnings(wtp(fit, "p"))$estimate, 1.5)
   dearer <- transform(wide, x2_1 = x2_1 + 1, x2_2 = x2_2 + 1, x2_3 = x2_3 + 1)
   expect_equal(consumer_surplus(fit, dearer, "p"), -1)
+})
+
+test_that("a log-uniform price has its own moments, not those of a lognormal", {
+  fit <- fit_wide("b * x1_# - exp(m + s * u) * x2_#", c(b = 1, m = 0, s = 2), random = c(u = "u"))
+  found <- random_coefficients(fit)$estimate[1, c("mean", "sd")]
+  expect_equal(found, c(mean = -sinh(2) / 2, sd = sqrt(sinh(4) / 4 - sinh(2)^2 / 4)))
+  expect_equal(wtp(fit, "m")$estimate, sinh(2) / 2)
 })
 
 test_that("probit predictions are those of the normal distribution", {

@@ -21,7 +21,8 @@ test_that("the delta method and Krinsky-Robb agree with the formulas for a ratio
 
 test_that("fixed parameters have no error, and bad expressions are refused", {
   fit <- fit_travel(fixed = c(gcost = -0.02))
-  expect_equal(delta_method(fit, list(~gcost, ~ wait / gcost))$se, c(0, sqrt(vcov(fit)[5, 5]) / 0.02))
+  table <- delta_method(fit, list(~gcost, ~ wait / gcost))
+  expect_equal(table$se, c(0, sqrt(vcov(fit)[5, 5]) / 0.02))
   expect_refused(delta_method(fit, ~ wiat / gcost), "Did you mean `wait`")
   expect_refused(delta_method(fit, ~ "a"), "must give numbers")
   expect_refused(delta_method(fit, ~wait, vcov = diag(2)), "`vcov` must be")
@@ -42,7 +43,9 @@ test_that("a ratio without a finite mean gives a warning", {
 
 without_errors <- function(f, fit, ...) f(fit, ..., vcov = replace(vcov(fit), TRUE, 0))
 
-describe_sample_of <- function(x) cbind(colMeans(x), apply(x, 2, median), apply(x, 2, sd), colMeans(x > 0))
+describe_sample_of <- function(x) {
+  cbind(colMeans(x), apply(x, 2, median), apply(x, 2, sd), colMeans(x > 0))
+}
 
 z <- qnorm(rum_points(2^16, 3))
 
@@ -52,8 +55,10 @@ test_that("correlated coefficients have the moments and the ratios of their draw
   start <- c(family_values, setNames(factor, names)[lower.tri(factor, TRUE)])
   index <- t(family_values + factor %*% t(z))
   for (first in c("n", "cn")) {
-    fit <- fit_at(start, random = c(x1 = first, x2 = "-ln", x3 = "cn"), correlated = TRUE, draws = 32)
-    b <- cbind(pmax(index[, 1], if (first == "n") -Inf else 0), -exp(index[, 2]), pmax(index[, 3], 0))
+    random <- c(x1 = first, x2 = "-ln", x3 = "cn")
+    fit <- fit_at(start, random = random, correlated = TRUE, draws = 32)
+    floor <- if (first == "n") -Inf else 0
+    b <- cbind(pmax(index[, 1], floor), -exp(index[, 2]), pmax(index[, 3], 0))
     found <- without_errors(random_coefficients, fit)
     expect_lt(max(abs(found$estimate - describe_sample_of(b))), 2e-3)
     expect_lt(max(abs(found$correlation - cor(b))), 1e-3)
@@ -71,7 +76,8 @@ test_that("bounded coefficients and classes have the moments of their draws", {
   start <- c(family_values, sd.x1 = 1, sd.x2 = 0.3)
   fit <- fit_at(start, random = c(x1 = "t", x2 = "u"), draws = 32)
   b <- cbind(0.6 + pnorm(z[, 1]) - pnorm(z[, 2]), -0.4 + 0.3 * (2 * pnorm(z[, 3]) - 1))
-  expect_lt(max(abs(without_errors(random_coefficients, fit)$estimate - describe_sample_of(b))), 2e-3)
+  found <- without_errors(random_coefficients, fit)
+  expect_lt(max(abs(found$estimate - describe_sample_of(b))), 2e-3)
   expect_equal(without_errors(wtp, fit, "x2", "x1")$estimate, log(7), tolerance = 1e-6)
 
   start <- c(class_values, class1.sd.x1 = 0.5, class2.sd.x1 = 1)
