@@ -36,15 +36,15 @@ bootstrap(fit, replications = 200, seed = 1, workers = NULL)
 }
 \value{
 A list of class \code{"rum_bootstrap"}, with the fit's \code{coefficients} and the matrix
-\code{estimates} of samples by parameters. A sample whose fit fails or does not converge has a row of
-\code{NA}, with a warning. \code{vcov()} gives the covariance and \code{confint()} percentile intervals. Pass
-the result as \code{vcov} to \code{\link[=wtp]{wtp()}}, \code{\link[=delta_method]{delta_method()}} and the like.
+\code{estimates} of samples by parameters. A sample whose fit fails or does not converge has a row
+of \code{NA}, with a warning. \code{vcov()} gives the covariance and \code{confint()} percentile intervals.
+Pass the result as \code{vcov} to \code{\link[=wtp]{wtp()}}, \code{\link[=delta_method]{delta_method()}} and the like.
 }
 \description{
 Fits the model again to samples of its people, drawn with replacement, each with all their
 choices. Without \code{id}, choice situations are drawn. Each fit starts from the estimates, which
-keeps the numbering of latent classes. The samples depend on \code{seed} alone: R's random state is not
-used, and \code{workers} do not change the result.
+keeps the numbering of latent classes. The samples depend on \code{seed} alone: R's random state is
+not used, and \code{workers} do not change the result.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

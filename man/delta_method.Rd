@@ -18,8 +18,8 @@ delta_method(
 \item{fit}{A \code{"rum"} object.}
 
 \item{expression}{A one-sided formula in the names of \code{coef(fit)}, with backticks around names
-such as \code{`income:car`}; the same as text; a list or character vector of these; or a function
-of the named vector of parameters.}
+such as \code{`income:car`}; the same as text; a list or character vector of these; or a
+function of the named vector of parameters.}
 
 \item{interval}{String: the method.}
 

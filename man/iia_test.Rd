@@ -15,9 +15,9 @@ iia_test(fit, drop)
 An object of class \code{"htest"}, whose \code{estimate} holds the parameters without them.
 }
 \description{
-If the logit is right, its coefficients do not change when alternatives are left out. The model is
-fitted again without the alternatives in \code{drop} and the situations in which they were chosen, and
-the parameters that both fits identify are compared. In a finite sample the statistic can be
+If the logit is right, its coefficients do not change when alternatives are left out. The model
+is fitted again without the alternatives in \code{drop} and the situations in which they were chosen,
+and the parameters that both fits identify are compared. In a finite sample the statistic can be
 negative, which is no evidence against the logit.
 }
 \examples{

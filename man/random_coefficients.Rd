@@ -38,6 +38,10 @@ parameters behind them, such as the mean of a logarithm or a Cholesky factor. Wi
 describes the whole population of the fit. The values are in closed form, not simulated. In
 willingness-to-pay space the coefficients are the values and the scale.
 }
+\details{
+In \code{\link[=rum_utilities]{rum_utilities()}}, a coefficient goes by the name of its mean. Draws that vary within a person
+are left out.
+}
 \examples{
 fit <- rum(
   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",

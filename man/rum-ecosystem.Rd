@@ -52,9 +52,9 @@ where the choices are known, \code{.resid}. Data with one row per choice get \co
 column \verb{.fitted.<alternative>} for each alternative.
 }
 \description{
-A fit works with sandwich (\code{sandwich()}, \code{vcovHC()}, \code{vcovCL()}), lmtest (\code{coeftest()}, \code{lrtest()},
-\code{waldtest()}), car (\code{linearHypothesis()}), broom (\code{tidy()}, \code{glance()}, \code{augment()}) and, through
-broom, texreg (\code{screenreg()}, \code{texreg()}).
+A fit works with sandwich (\code{sandwich()}, \code{vcovHC()}, \code{vcovCL()}), lmtest (\code{coeftest()},
+\code{lrtest()}, \code{waldtest()}), car (\code{linearHypothesis()}), broom (\code{tidy()}, \code{glance()}, \code{augment()})
+and, through broom, texreg (\code{screenreg()}, \code{texreg()}).
 }
 \details{
 \code{estfun()} has a row for each person, or without \code{id} for each choice situation, in the order of
@@ -68,7 +68,7 @@ fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 generics::tidy(fit, conf.int = TRUE)
 generics::glance(fit)
 head(generics::augment(fit))
-\dontshow{if (requireNamespace("sandwich", quietly = TRUE) && requireNamespace("lmtest", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (requireNamespace("sandwich") && requireNamespace("lmtest")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 lmtest::coeftest(fit, sandwich::vcovCL(fit, cluster = ~income))
 \dontshow{\}) # examplesIf}
 }

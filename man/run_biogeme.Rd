@@ -35,7 +35,8 @@ an effect, and the others are named in a message: \code{gevSeed}, \code{gevRando
 \code{gevMissingValue}, \code{gevNumberOfThreads}, \code{BTRMaxIter}, \code{gevVarCovarFromBHHH}, \code{gevPrintPValue},
 \code{gevPrintVarCovarAsList}, \code{gevPrintVarCovarAsMatrix}, \code{gevDecimalDigitsStats},
 \code{gevDecimalDigitsTTest} and \code{gevSignificantDigitsParameters}. Without \code{gevRandomDistrib} the
-draws are Sobol' points, and without \verb{[Draws]} there are 1,024.
+draws are Sobol' points if their number is a power of 2, and otherwise a lattice. Without
+\verb{[Draws]} there are 1,024.
 }
 
 \section{Files}{

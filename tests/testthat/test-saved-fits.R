@@ -5,9 +5,11 @@ test_that("the fits that earlier releases saved give the same results", {
     fit <- saved$fit
     found <- list(
       coefficients = coef(summary(fit)), robust = vcov(fit, "robust"), loglik = logLik(fit),
-      probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE)
+      probability = predict(fit)
     )
-    expect_equal(found, saved$expected, tolerance = 1e-7)
+    expect_equal(found, saved$expected[names(found)], tolerance = 1e-7)
+    # Each person's draws are centred again, so these agree only within the simulation error.
+    expect_equal(shares(fit, fit$data, conditional = TRUE), saved$expected$shares, tolerance = 2e-3)
   }
 })
 
