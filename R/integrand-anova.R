@@ -2,20 +2,21 @@
 #'
 #' A person's likelihood is an integral over the unit cube, with a coordinate for each draw. This
 #' splits the variance of the integrand among the projections (sets of coordinates), and turns the
-#' result into weights for a lattice. Quasi-random points gain most over Monte Carlo when projections
-#' on one or two coordinates hold most of the variance.
+#' result into weights for a lattice. Quasi-random points gain most over Monte Carlo when
+#' projections on one or two coordinates hold most of the variance.
 #'
 #' The integrand is each person's likelihood at the estimates, on plain draws (without importance
 #' sampling) and divided by its mean. Variances are averaged over people, with their weights. For
 #' two independent points `x` and `y`, the variance due to a projection and all its subsets is the
 #' mean of `(f(x) - 1) (f(z) - f(y))`, where `z` has the projection's coordinates from `x` and the
-#' others from `y` (Sobol' and Myshetskaya, 2007). Taking away the subsets' variances leaves its own.
-#' A small variance may be estimated below zero; it then counts as zero in the weights.
+#' others from `y` (Sobol' and Myshetskaya, 2007). Taking away the subsets' variances leaves its
+#' own. A small variance may be estimated below zero.
 #'
 #' The weights are those of Munger et al. (2012, section 3.4). A projection on `r` coordinates gets
-#' its variance times `(45 / pi^4)^r`. The weight of an order is the mean over its projections, and
-#' the geometric weight is fitted to the logarithms of those of orders 2 and up. Where the estimates
-#' cannot determine a kind of weight, it is the default of [lattice_weights()].
+#' `(45 / pi^4)^r` times its variance, or times its standard error if that is larger. The weight of
+#' an order comes from the mean variance of its projections, and the geometric weight is fitted to
+#' the logarithms of those of orders 2 and up. Where the estimates cannot determine a kind of
+#' weight, it is the default of [lattice_weights()].
 #'
 #' The work is that of `n * replicates` draws for every projection. Long panels have peaked
 #' integrands and need a large `n`: check the standard errors.
@@ -162,8 +163,10 @@ coordinate_names <- function(model) {
 }
 
 fitted_weights <- function(projections) {
-  weight <- projections$variance * (45 / pi^4)^projections$order
-  by_order <- pmax(as.vector(tapply(weight, projections$order, mean)), 0)
+  factor <- (45 / pi^4)^projections$order
+  by_order <- pmax(as.vector(tapply(projections$variance * factor, projections$order, mean)), 0)
+  # A projection whose variance is lost in the noise must not be left to chance.
+  weight <- pmax(projections$variance, projections$se) * factor
   sets <- which(projections$order > 1L & weight > 0)
   orders <- setdiff(which(by_order > 0), 1L)
   geometric <- if (length(orders) > 1L) {

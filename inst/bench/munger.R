@@ -1,5 +1,6 @@
 # Munger et al. (2012) on their design with 5 coefficients and one choice a person: the reduction
-# factors of their Table 1, and the ANOVA of their section 4.2. Run with: Rscript inst/bench/munger.R
+# factors of their Table 1, and the ANOVA of their section 4.2.
+# Run with: Rscript inst/bench/munger.R
 library(rumfit)
 source(system.file("bench", "measure.R", package = "rumfit"))
 

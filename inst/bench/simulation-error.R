@@ -43,7 +43,7 @@ designs <- list("bastin(1000, 5)" = bastin(1000, 5), electricity = electricity)
 for (name in names(designs)) {
   rows <- lapply(kinds, over_seeds, designs[[name]], coef(fit_design(designs[[name]])))
   show_targets(
-    paste0(name, ", 512 draws: reported sd and the spread over 50 seeds (target: within 1.5 times)"),
+    paste0(name, ", 512 draws: sd reported and over 50 seeds (target: within 1.5 times)"),
     data.frame(draws = names(kinds), do.call(rbind, rows))
   )
 }

@@ -9,6 +9,7 @@
 
 #include "likelihood/conditional.h"
 #include "likelihood/person_draws.h"
+#include "likelihood/shelf.h"
 
 /* The logistic's scale, in standard deviations of the posterior. A scale of 0.6 matches the normal
    best. A wider one makes the integrand smoother at the faces of the cube, which helps quasi-random
@@ -174,8 +175,12 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
   for (size_t d = 0; d < dim; d++)
     s.factor[d * dim + d] = 0.5;
   conditional_prepare(j, w, person, class_number);
-  find_mode(m, w, &s);
-  cover_tails(m, w, s);
+  const model smooth = uncensored(m, w->smooth_link);
+  find_mode(&smooth, w, &s);
+  cover_tails(&smooth, w, s);
+  for (int k = 0; k < m->mixing.n_varying; k++)
+    if (m->mixing.link[k] == LINK_CENSORED)
+      cover_shelf(m, &w->at, k, s.mode, s.factor, w->proposal);
 
   double log_volume = 0, distance = 0, trace = 0;
   const double scale = logistic_scale(dim);

@@ -69,6 +69,7 @@ struct workspace {
   size_t uniform_stride;
   vec *sum;         /* see simulated.h */
   double *proposal; /* see proposal.h */
+  int *smooth_link; /* see shelf.h */
   /* Of a batch. Scores are rows of layout_of().stride. */
   double *loglik, *variance, *score; /* [groups + 1][BATCH] */
   double *class_loglik, *class_variance, *class_share;
@@ -123,7 +124,7 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   TAKE(w->uniform, dim * w->uniform_stride);
   TAKE(w->sum, 2 + class_slots(m) + rows + (j->hessian ? pairs_of(class_slots(m)) : 0));
   if (j->threshold < INFINITY)
-    TAKE(w->proposal, dim * (3 * dim + 5) + 1);
+    TAKE(w->proposal, dim * (3 * dim + 5) + 1), TAKE(w->smooth_link, n_varying);
   if (j->hessian) {
     const size_t n = m->utility.n_coefs;
     curvature_space *c = &w->curvature;

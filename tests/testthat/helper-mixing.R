@@ -36,10 +36,11 @@ likelihoods_on_grid <- function(data, beta) {
   t(exp(rowsum(log(odds[chosen, , drop = FALSE] / rowsum(odds, data$obs)), data$id[chosen])))
 }
 
-# The midpoint rule for standard normals on a grid: the points `z` and their `weight`.
+# The midpoint rule for standard normals on a grid: the points `z` and their `weight`. `step` is
+# recycled over the dimensions.
 normal_grid <- function(dim, step, reach = 6) {
-  axis <- seq(step / 2 - reach, reach, by = step)
-  z <- as.matrix(expand.grid(rep(list(axis), dim)))
+  axes <- lapply(rep_len(step, dim), function(step) seq(step / 2 - reach, reach, by = step))
+  z <- as.matrix(expand.grid(axes))
   weight <- exp(-rowSums(z^2) / 2)
   list(z = z, weight = weight / sum(weight))
 }

@@ -31,7 +31,8 @@ test_that("a large mean squared error is that against quadrature", {
 
 test_that("kinds of draws are labelled, ranked, printed and plotted", {
   own <- plain_draws(1, "lattice", weights = 0.5)
-  result <- compare_draws(fit, "sobol", mine = own, own, n = c(256, 64), importance = c(FALSE, TRUE))
+  result <- compare_draws(fit, "sobol", mine = own, own, n = c(256, 64),
+                          importance = c(FALSE, TRUE))
   expect_equal(result$rates$draws, c("mc", "sobol", "sobol, importance for all", "mine", "lattice"))
   expect_equal(result$rates$reduction[1], 1)
   expect_true(all(result$rates$reduction[-1] > 10 & result$rates$rate[-1] > 1.2))
