@@ -85,8 +85,23 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
       "iterations", describe_status("iterations", problem$control)
     )
   }
+  optimum <- accept_kink(problem, optimum)
   optimum$gain <- optimum$value - optimum$iterations$loglik[1L]
   if (is.null(before)) optimum else join_runs(before, optimum)
+}
+
+# Each draw of a censored coefficient puts a small kink in the log-likelihood, and the maximum is
+# often on one. It counts if the step that the gradient asks for is under 0.05 standard errors.
+accept_kink <- function(problem, optimum) {
+  if (optimum$status != "stalled" || !"censored" %in% problem$model$link) return(optimum)
+  at <- evaluate_problem(problem, optimum$par, "bhhh", utils::tail(optimum$iterations$draws, 1L))
+  covariance <- invert_information(at$bhhh, free_directions(optimum, problem$constraints))
+  if (isTRUE(sum(at$gradient * covariance %*% at$gradient) < 0.05^2)) {
+    optimum[c("converged", "status", "diagnostic")] <- list(
+      TRUE, "within_noise", "The maximum is on a kink that one censored draw makes."
+    )
+  }
+  optimum
 }
 
 join_runs <- function(before, after) {

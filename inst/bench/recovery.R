@@ -12,7 +12,7 @@ tastes <- list(
   uniform = function(n, b, s) runif(n, b - s, b + s),
   triangular = function(n, b, s) b + s * (runif(n) - runif(n))
 )
-spreads <- c(normal = 1, lognormal = 0.7, neg_lognormal = 0.7, censored = 1, uniform = 2, triangular = 2)
+spreads <- setNames(c(1, 0.7, 0.7, 1, 2, 2), names(tastes))
 
 rows <- lapply(names(tastes), function(distribution) {
   truth <- c(x1 = 0.5, sd.x1 = spreads[[distribution]])

@@ -21,6 +21,18 @@ test_that("each distribution recovers its parameters", {
   }
 })
 
+test_that("a maximum on a censored draw's kink counts as converged", {
+  fits <- lapply(1:5, function(seed) {
+    data <- taste_panel(function(n) cbind(pmax(0, rnorm(n, 0.5)), -1), 200, 8, seed)
+    fit_panel(data, c(x1 = "censored"), draws = 64)
+  })
+  expect_true(all(vapply(fits, converged, NA)))
+  kinked <- Find(function(fit) grepl("kink", fit$optimum$diagnostic), fits)
+  problem <- problem_of(kinked)
+  nearby <- optim(problem$par, function(par) -evaluate_problem(problem, par)$value)
+  expect_lt(-nearby$value - kinked$loglik, 0.005)
+})
+
 correlated_panel <- function(n_people, n_tasks) {
   taste_panel(function(n) {
     z <- matrix(rnorm(2 * n), n)
