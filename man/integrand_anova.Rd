@@ -40,22 +40,22 @@ that variance's standard error \code{se}, and its \code{share} of the total.
 \description{
 A person's likelihood is an integral over the unit cube, with a coordinate for each draw. This
 splits the variance of the integrand among the projections (sets of coordinates), and turns the
-result into weights for a lattice. Quasi-random points gain most over Monte Carlo when projections
-on one or two coordinates hold most of the variance.
+result into weights for a lattice. Quasi-random points gain most over Monte Carlo when
+projections on one or two coordinates hold most of the variance.
 }
 \details{
 The integrand is each person's likelihood at the estimates, on plain draws (without importance
 sampling) and divided by its mean. Variances are averaged over people, with their weights. For
 two independent points \code{x} and \code{y}, the variance due to a projection and all its subsets is the
 mean of \code{(f(x) - 1) (f(z) - f(y))}, where \code{z} has the projection's coordinates from \code{x} and the
-others from \code{y} (Sobol' and Myshetskaya, 2007). Taking away the subsets' variances leaves its own.
-A small variance may be estimated below zero.
+others from \code{y} (Sobol' and Myshetskaya, 2007). Taking away the subsets' variances leaves its
+own. A small variance may be estimated below zero.
 
 The weights are those of Munger et al. (2012, section 3.4). A projection on \code{r} coordinates gets
 \code{(45 / pi^4)^r} times its variance, or times its standard error if that is larger. The weight of
 an order comes from the mean variance of its projections, and the geometric weight is fitted to
-the logarithms of those of orders 2 and up. Where the estimates cannot determine a kind of weight,
-it is the default of \code{\link[=lattice_weights]{lattice_weights()}}.
+the logarithms of those of orders 2 and up. Where the estimates cannot determine a kind of
+weight, it is the default of \code{\link[=lattice_weights]{lattice_weights()}}.
 
 The work is that of \code{n * replicates} draws for every projection. Long panels have peaked
 integrands and need a large \code{n}: check the standard errors.
