@@ -164,7 +164,7 @@ estimate_table <- function(fit, rows, covariances, status, against_one, style) {
   if (!any(rows)) return(NULL)
   value <- fit$coefficients[rows]
   errors <- Map(function(covariance, prefix) {
-    se <- sqrt(diag(covariance)[rows])
+    se <- sqrt(pmax(diag(covariance)[rows], 0))
     se[which(se == 0)] <- NA
     cbind(
       matrix(
@@ -212,7 +212,7 @@ utility_section <- function(fit) {
 
 # Sorted as in BisonBiogeme, with the pairs that differ least first.
 pair_sections <- function(fit, covariances, style) {
-  free <- which(diag(covariances[[1L]]) > 0)
+  free <- which(diag(covariances[[1L]]) > 0 & diag(covariances[[2L]]) > 0)
   title <- "Correlation of coefficients"
   if (length(free) < 2L) return(NULL)
   if (length(free) > max_paired_parameters) {

@@ -10,7 +10,10 @@ search_optimum <- function(problem) {
   control <- problem$control
   start <- problem$theta[problem$free]
   n_starts <- start_count(problem$model, control)
-  if (n_starts == 1L) return(order_classes(problem, climb(problem, start)))
+  if (n_starts == 1L) {
+    optimum <- climb(problem, start)
+    return(order_classes(problem, optimum))
+  }
   starts <- perturbed_starts(
     start, n_starts, problem$scale, problem$lower, problem$upper, control$seed
   )
@@ -167,7 +170,12 @@ settle <- function(problem, start, before, centring, n_draws, enough) {
     turned <- !identical(start, before$par)
     reversed <- reversed || turned
     moved <- centring & (adaptive | isTRUE(before$gain > enough))
-    if (!before$converged || !any(turned, moved)) break
+    if (!before$converged || !any(turned, moved)) return(before)
+  }
+  if (!rough) {
+    before[c("converged", "status", "diagnostic")] <- list(
+      FALSE, "unsettled", "The estimates kept moving each time the draws were centred again."
+    )
   }
   before
 }

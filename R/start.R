@@ -77,8 +77,10 @@ starting_values <- function(problem, size) {
   price <- model$reader$price
   if (!is.null(price)) {
     scale <- max(-coefs[price], 0.05 * size[price])
+    # No path leads from a positive scale to a negative one, so start with the sign that fits.
+    if (coefs[price] > scale && !model$link[price] %in% "exp") scale <- -coefs[price]
     coefs <- replace(coefs / scale, price, scale)
-    size[-price] <- size[-price] / scale
+    size[-price] <- size[-price] / abs(scale)
   }
   link <- c(model$link, rep("identity", length(coefs)))[table$coef]
   logged <- link %in% c("exp", "negative_exp")

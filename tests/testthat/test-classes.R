@@ -41,3 +41,17 @@ test_that("bad classes are refused", {
   fails("collinear", latent(2, ~ age + I(2 * age)))
   fails("whole number", 2.5)
 })
+
+test_that("classes keep their rotated draws when they are put in order", {
+  start <- c(class1.x1 = -1, class2.x1 = 1.5)
+  model <- fit_classes(
+    classes = 2, random = c(x1 = "n", x2 = "n"), correlated = TRUE, control = at_start,
+    draws = plain_draws(16)
+  )$model
+  problem <- new_problem(model, plain_draws(16, factor = "pca"), rum_control(starts = 1))
+  prepare_start(problem)
+  problem$theta[names(start)] <- start
+  optimum <- search_optimum(problem)
+  expect_gt(optimum$par[["class1.x1"]], 1)
+  expect_equal(evaluate_problem(problem, optimum$par)$value, optimum$value)
+})
