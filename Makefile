@@ -3,7 +3,7 @@
 LIBRARY = $(CURDIR)/.build/library
 RUN = R_LIBS="$(LIBRARY)" Rscript
 PARALLEL = MAKEFLAGS=-j2
-C_FILES = $(wildcard src/*/*.c)
+C_FILES = src/init.c $(wildcard src/*/*.c)
 C_FLAGS = -std=gnu11 -Isrc -isystem $(shell Rscript -e 'cat(R.home("include"))') -DR_NO_REMAP -DUSE_FC_LEN_T
 WARNINGS = -Wall -Wextra -pedantic -Werror
 RUMFIT_SHARED ?= $(abspath $(wildcard ../shared))
@@ -32,7 +32,7 @@ test: build
 lint: build
 	@Rscript tools/setup.R lint
 	$(RUN) tools/lint.R
-	clang-format --dry-run -Werror src/*/*.[ch]
+	clang-format --dry-run -Werror src/init.c src/*/*.[ch]
 
 typecheck:
 	@Rscript tools/setup.R lint

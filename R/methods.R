@@ -28,7 +28,6 @@ logLik.rum <- function(object, ...) {
 }
 
 #' @rdname rum-methods
-#' @importFrom stats nobs
 #' @export
 nobs.rum <- function(object, ...) n_situations(object$model$data$choices)
 
