@@ -67,17 +67,29 @@ diagnose <- function(problem, optimum, curvature) {
 }
 
 # Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
-# finite maximum, ten such steps overshoot.
+# finite maximum, ten such steps overshoot. They also overshoot in the parameters that are not quite
+# at their maximum, which can hide the rise, so there is a second try from one step further on.
 diverging_parameters <- function(problem, optimum, covariance) {
+  par <- optimum$par
+  # So far out, the derivatives underflow.
+  distance <- pmin(abs(par), abs(par - problem$theta[problem$free])) / problem$scale
+  lost <- optimum$converged & is.na(diag(covariance)) & distance > 100
   covariance[is.na(covariance)] <- 0
-  step <- drop(covariance %*% optimum$gradient)
-  size <- abs(step) / problem$scale
-  if (!all(is.finite(size)) || max(size, 0) < 1e-3) return(character())
-  if (sum(step * optimum$gradient) > 1e-3 * max(1, abs(optimum$value)^0.5)) return(character())
-  far <- optimum$par + 10 * step
-  if (any(far != into_bounds(problem, far))) return(character())
-  if (!isTRUE(evaluate_problem(problem, far)$value >= optimum$value)) return(character())
-  names(optimum$par)[size > 0.02 * max(size)]
+  weight <- typical_weight(problem$model)
+  at <- optimum
+  for (try in 1:2) {
+    step <- drop(covariance %*% at$gradient)
+    size <- abs(step) / problem$scale
+    far <- par + 10 * step
+    level <- sum(step * at$gradient) <= 1e-3 * weight * max(1, abs(at$value / weight)^0.5)
+    if (!isTRUE(max(size, 0) >= 1e-3 & level & all(far == into_bounds(problem, far)))) break
+    if (isTRUE(evaluate_problem(problem, far)$value >= at$value - 1e-14 * abs(at$value))) {
+      return(names(par)[lost | size > 0.02 * max(size)])
+    }
+    par <- par + step
+    if (try == 1L) at <- evaluate_problem(problem, par, "gradient")
+  }
+  names(par)[lost]
 }
 
 divergence_cause <- function(model) {

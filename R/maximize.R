@@ -20,6 +20,7 @@ optimiser_statuses <- c(
 #'   * `n_obs`, `n_units`: the terms of the sum, and the independent units that have scores.
 #'   * `hessian_cost`: of a pass with the analytic Hessian in gradient passes, or `NA` for none.
 #'   * `has_bhhh`: logical.
+#'   * `weight`: `NULL`, or the typical weight of a term. The optimiser sees values divided by it.
 #'   * `n_draws`: the full number, or 0. `draw_step`: which smaller numbers may be used: "any",
 #'     "doubling" (powers of two from 32) or "none".
 #' @param start Named numbers, which need not be feasible.
@@ -39,12 +40,16 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
   history <- new_history(start, scale, control)
   on.exit(history$close())
   n_evaluations <- 0L
+  weight <- objective$weight %||% 1
   problem <- c(region, list(
     evaluate = function(theta, mask, n_draws) {
       n_evaluations <<- n_evaluations + 1L
-      objective$evaluate(theta, wanted_derivatives[[mask + 1L]], n_draws)
+      reweighted(objective$evaluate(theta, wanted_derivatives[[mask + 1L]], n_draws), 1 / weight)
     },
-    report = history$add, scale = scale,
+    report = function(theta, figures, curvature) {
+      history$add(theta, figures * c(weight, 1, 1, 1), if (!is.null(curvature)) curvature * weight)
+    },
+    scale = scale,
     n_obs = max(objective$n_obs, 1), n_units = max(objective$n_units, 1),
     hessian_cost = objective$hessian_cost, has_bhhh = objective$has_bhhh,
     n_draws = objective$n_draws, draw_step = match(objective$draw_step %||% "none", draw_steps) - 1L
@@ -52,6 +57,7 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
   result <- with_last_iterate(
     .Call(ffi_maximize, problem, control_codes(control), start), history$last_iterate
   )
+  result$last <- reweighted(result$last, weight)
   status <- optimiser_statuses[result$status + 1L]
   refuse_failed_start(status, result, constraints)
   if (status == "iterations" && control$max_iter == 0L) status <- "evaluated"
@@ -66,6 +72,16 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
     active = active_set(region, result$par, constraints, scale), last = result$last,
     hessians = history$hessians()
   )
+}
+
+# An evaluation with every weight multiplied by `factor`.
+reweighted <- function(result, factor) {
+  if (factor == 1) return(result)
+  powers <- c(value = 1, gradient = 1, hessian = 1, bhhh = 1, variance = 2)
+  for (name in names(powers)) {
+    if (!is.null(result[[name]])) result[[name]] <- result[[name]] * factor^powers[[name]]
+  }
+  result
 }
 
 usable_scale <- function(scale, n) {

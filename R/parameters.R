@@ -44,13 +44,38 @@ set_parameters <- function(model, start = NULL, fixed = NULL, lower = NULL, uppe
     replace(column, match(names(values), table$name), values)
   }
   table$start <- put(put(table$start, start, "start"), fixed, "fixed")
+  table$start <- shared_remainder(table, model$constraints, c(names(start), names(fixed)))
   table$fixed <- table$fixed | table$name %in% names(fixed)
   table$lower <- put(table$lower, lower, "lower", TRUE)
   table$upper <- put(table$upper, upper, "upper", TRUE)
   model$parameters <- check_parameter_values(table)
   parse_constraints(constraints, table$name)
   model$constraints <- c(open_constraints(model$constraints, table), constraints)
+  bound_spreads(model)
+}
+
+# A spread that is restricted cannot be reversed afterwards, so a bound keeps it non-negative.
+bound_spreads <- function(model) {
+  table <- model$parameters
+  held <- table$name %in% irreversible_spreads(model) & !table$fixed & table$upper > 0
+  model$parameters$lower[held] <- pmax(table$lower[held], 0)
   model
+}
+
+#' Numeric: the starts, with the allocations that were not given sharing what the others leave
+#' @param text Character: the model's own constraints.
+#' @param given Character: the parameters whose values the user has set.
+#' @noRd
+shared_remainder <- function(table, text, given) {
+  allocation <- table$role == "allocation"
+  set <- table$fixed | table$name %in% given
+  if (!any(allocation & table$name %in% given)) return(table$start)
+  sums <- parse_constraints(text, table$name)$matrix
+  for (row in seq_len(NROW(sums))) {
+    own <- allocation & sums[row, ] != 0
+    table$start[own & !set] <- max(1 - sum(table$start[own & set]), 0) / sum(own & !set)
+  }
+  table$start
 }
 
 check_parameter_names <- function(names) {

@@ -108,12 +108,15 @@ problem_objective <- function(problem, n_draws = problem$draws$n, adaptive = TRU
       if (length(want) > 0L) want <- union(want, extra)
       evaluate_problem(problem, theta, want, if (n_draws > 0L) n_draws else most)
     },
-    n_obs = n_situations(choices),
+    n_obs = n_situations(choices), weight = typical_weight(model),
     n_units = if (is_mixture(model)) n_people(choices) else n_situations(choices),
     hessian_cost = problem$hessian_cost, has_bhhh = TRUE, n_draws = most,
     draw_step = if (adaptive && most > 0L) step else "none"
   )
 }
+
+# Tolerances are set for weights near 1. Dividing by a power of two loses no digit.
+typical_weight <- function(model) 2^round(log2(mean(model$data$choices$weight %||% 1)))
 
 #' The problem of a fit, at its draws and their centring; its `par` is the estimates
 #' @param fit A `"rum"` object.

@@ -32,9 +32,10 @@
 #'
 #' Correlated coefficients have a Cholesky factor in place of their spreads: `chol.a:b` is the
 #' weight of the draw of `a` in the coefficient `b`, and `a` is not later in the formula than `b`.
-#' Spreads and the factor's diagonal are reported non-negative. For an error component, make a
-#' constant or a dummy random and fix its mean at 0. [random_coefficients()] gives the moments of
-#' the coefficients themselves, and [simulation_error()] says how accurate the simulation is.
+#' Spreads and the factor's diagonal are reported non-negative, and bounds and constraints apply to
+#' those values. For an error component, make a constant or a dummy random and fix its mean at 0.
+#' [random_coefficients()] gives the moments of the coefficients themselves, and
+#' [simulation_error()] says how accurate the simulation is.
 #'
 #' @section Willingness-to-pay space:
 #' With `wtp = "price"` the utility is `scale * (w'x - price)`, so the other coefficients are in

@@ -89,7 +89,7 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
     )
   }
   optimum <- accept_kink(problem, optimum)
-  optimum$gain <- optimum$value - optimum$iterations$loglik[1L]
+  optimum$gain <- (optimum$value - optimum$iterations$loglik[1L]) / typical_weight(problem$model)
   if (is.null(before)) optimum else join_runs(before, optimum)
 }
 
@@ -99,7 +99,8 @@ accept_kink <- function(problem, optimum) {
   if (optimum$status != "stalled" || !"censored" %in% problem$model$link) return(optimum)
   at <- evaluate_problem(problem, optimum$par, "bhhh", utils::tail(optimum$iterations$draws, 1L))
   covariance <- invert_information(at$bhhh, free_directions(optimum, problem$constraints))
-  if (isTRUE(sum(at$gradient * covariance %*% at$gradient) < 0.05^2)) {
+  enough <- 0.05^2 * typical_weight(problem$model)
+  if (isTRUE(sum(at$gradient * covariance %*% at$gradient) < enough)) {
     optimum[c("converged", "status", "diagnostic")] <- list(
       TRUE, "within_noise", "The maximum is on a kink that one censored draw makes."
     )
@@ -153,7 +154,8 @@ rough_fit <- function(problem, start, centring) {
 
 #' Centres the draws and optimises, until doing so no longer pays
 #'
-#' A negative spread is reversed once: the model is the same, but the draws are not symmetric.
+#' A negative spread is reversed once: the model is the same, but the draws are not symmetric. One
+#' that is caught at zero is released once.
 #' @param before `NULL` or the optimum of the stage before.
 #' @param centring Logical: whether draws may be centred.
 #' @param n_draws Integer.
@@ -166,7 +168,10 @@ settle <- function(problem, start, before, centring, n_draws, enough) {
     if (centring) centre_problem(problem, problem_slots(problem, start))
     adaptive <- is.null(before)
     before <- run_stage(problem, start, before, rough, n_draws, adaptive)
-    start <- if (reversed) before$par else with_positive_spreads(problem, before$par)
+    start <- before$par
+    if (!reversed) {
+      start <- with_positive_spreads(problem, released_spreads(problem, before, n_draws))
+    }
     turned <- !identical(start, before$par)
     reversed <- reversed || turned
     moved <- centring & (adaptive | isTRUE(before$gain > enough))

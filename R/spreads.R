@@ -5,9 +5,32 @@ negative_spreads <- function(problem, par) {
   table <- problem$model$parameters
   negative <- table$name[problem$free][par < 0]
   if (!any(negative %in% table$sign_of)) return(logical(length(par)))
-  restricted <- table$name %in% restricted_parameters(problem$model) &
-    !(table$fixed & table$start %in% 0)
-  table$sign_of[problem$free] %in% setdiff(negative, table$sign_of[restricted])
+  table$sign_of[problem$free] %in% setdiff(negative, irreversible_spreads(problem$model))
+}
+
+# Character: the diagonal spreads whose column has a bound, a constraint or a fixed value but 0.
+irreversible_spreads <- function(model) {
+  table <- model$parameters
+  if (all(is.na(table$sign_of))) return(character())
+  restricted <- table$name %in% restricted_parameters(model) & !(table$fixed & table$start %in% 0)
+  table$sign_of[restricted]
+}
+
+#' The estimates, with spreads moved off a bound at zero where that raises the log-likelihood
+#'
+#' The slope at zero is simulation noise alone, and can hold a spread there at a minimum.
+#' @param optimum A result of `maximize()`.
+#' @param n_draws Integer.
+#' @noRd
+released_spreads <- function(problem, optimum, n_draws) {
+  table <- problem$model$parameters[problem$free, ]
+  par <- optimum$par
+  for (i in which(table$name == table$sign_of & problem$lower == 0 & optimum$active$lower)) {
+    probe <- into_bounds(problem, replace(optimum$par, i, 0.25 * problem$scale[i]))
+    value <- evaluate_problem(problem, probe, n_draws = n_draws)$value
+    if (isTRUE(value > optimum$value)) par[i] <- probe[i]
+  }
+  par
 }
 
 #' @param problem A result of `new_problem()`.

@@ -114,9 +114,10 @@ With \code{b} the coefficient's own parameter and \code{s} its spread \verb{sd.<
 
 Correlated coefficients have a Cholesky factor in place of their spreads: \code{chol.a:b} is the
 weight of the draw of \code{a} in the coefficient \code{b}, and \code{a} is not later in the formula than \code{b}.
-Spreads and the factor's diagonal are reported non-negative. For an error component, make a
-constant or a dummy random and fix its mean at 0. \code{\link[=random_coefficients]{random_coefficients()}} gives the moments of
-the coefficients themselves, and \code{\link[=simulation_error]{simulation_error()}} says how accurate the simulation is.
+Spreads and the factor's diagonal are reported non-negative, and bounds and constraints apply to
+those values. For an error component, make a constant or a dummy random and fix its mean at 0.
+\code{\link[=random_coefficients]{random_coefficients()}} gives the moments of the coefficients themselves, and
+\code{\link[=simulation_error]{simulation_error()}} says how accurate the simulation is.
 }
 
 \section{Willingness-to-pay space}{

@@ -75,3 +75,23 @@ test_that("a price with the wrong sign gives a negative scale, not a divergence"
   plain <- fit_long(choice ~ wait + gcost, travel_mode)
   expect_equal(coef(fit)[["scale"]], coef(plain)[["gcost"]], tolerance = 1e-4)
 })
+
+test_that("separation is reported however far the optimiser has run", {
+  by_bus <- with(travel_mode, obs[alt == "bus" & choice == 1])
+  data <- travel_mode[!travel_mode$obs %in% by_bus, ]
+  for (step in c("wolfe", "golden")) {
+    expect_warning(
+      fit <- fit_long(choice ~ gcost + wait, data, control = rum_control("bhhh", step = step)),
+      "`(Intercept):bus` diverges", fixed = TRUE
+    )
+    expect_false(converged(fit))
+  }
+})
+
+test_that("the units of the weights do not decide when a fit stops", {
+  plain <- fit_long(choice ~ gcost + wait, travel_mode)
+  tiny <- fit_long(choice ~ gcost + wait, transform(travel_mode, w = 1e-9), weights = "w")
+  expect_equal(coef(tiny), coef(plain), tolerance = 1e-6)
+  expect_equal(iterations(tiny)$loglik * 1e9, iterations(plain)$loglik)
+  expect_equal(vcov(tiny), vcov(plain, "robust"), tolerance = 1e-6)
+})

@@ -141,3 +141,19 @@ test_that("every type of points gives the same fit, with and without importance 
     }
   }
 })
+
+test_that("a restricted spread ends positive, and is not caught on a bound at zero", {
+  data <- electricity[electricity$id <= 30, ]
+  spread <- function(seed, ...) {
+    fit <- fit_long(
+      electricity_formula, data, id = "id", random = c(cl = "n"),
+      draws = plain_draws(32, "mc", seed), ...
+    )
+    coef(fit)[["sd.cl"]]
+  }
+  expect_equal(spread(1, upper = c(sd.cl = 0.05), start = c(sd.cl = -0.3)), 0.05)
+  for (seed in 1:4) {
+    from_zero <- spread(seed, lower = c(sd.cl = 0), start = c(sd.cl = 0))
+    expect_equal(from_zero, spread(seed), tolerance = 1e-3)
+  }
+})
