@@ -46,8 +46,9 @@ check_known <- function(x, known, arg, what) {
   unknown <- setdiff(x, known)
   if (length(unknown) == 0L) return(x)
   nearest <- known[which.min(utils::adist(unknown[1L], known, ignore.case = TRUE))]
+  named <- if (!arg %in% unknown[1L]) paste0("names `", unknown[1L], "`, which ")
   abort(
-    "`", arg, "` names `", unknown[1L], "`, which is not ", what, ".",
+    "`", arg, "` ", named, "is not ", what, ".",
     if (length(nearest) > 0L) paste0(" Did you mean `", nearest, "`?")
   )
 }

@@ -31,6 +31,7 @@ latent <- function(n, membership = ~1, common = NULL) {
   if (!inherits(membership, "formula") || length(membership) != 2L) {
     abort("`membership` must be a one-sided formula, as in `~ age`.")
   }
+  if (identical(membership[[2L]], 0)) abort("`membership` needs a constant or a variable.")
   if (!is.null(common) && !is.character(common)) abort("`common` must name coefficients.")
   structure(
     list(

@@ -28,7 +28,7 @@
 #' @param x A named list, or a string.
 #' @param shared Logical: whether all nests have one coefficient, `lambda`.
 #' @param normalised Logical. `FALSE` gives the non-normalised nested logit, in which utilities are
-#'   not divided by `lambda` within a nest.
+#'   not divided by `lambda` within a nest. A nest of one member then has a `lambda` too.
 #' @param whole Logical, for [sampled_alternatives]: whether a chooser's sample holds every
 #'   available member of each nest that it touches. `NA` finds this out from the data, nest by nest.
 #' @return A list of class `"rum_nesting"`.
@@ -109,6 +109,8 @@ abort_single_nest <- function(name) {
 #' @param several Logical: whether a nest has more than one member.
 #' @noRd
 lambda_names <- function(nests, several, nesting) {
+  # Without normalisation, lambda multiplies the utility of a lone member, and so is identified.
+  if (!nesting$shared && !nesting$normalised) return(paste0("lambda.", nests))
   if (!nesting$shared) return(ifelse(several, paste0("lambda.", nests), NA_character_))
   rep(if (any(several)) "lambda" else NA_character_, length(nests))
 }

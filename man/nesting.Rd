@@ -12,7 +12,7 @@ nesting(x, shared = FALSE, normalised = TRUE, whole = NA)
 \item{shared}{Logical: whether all nests have one coefficient, \code{lambda}.}
 
 \item{normalised}{Logical. \code{FALSE} gives the non-normalised nested logit, in which utilities are
-not divided by \code{lambda} within a nest.}
+not divided by \code{lambda} within a nest. A nest of one member then has a \code{lambda} too.}
 
 \item{whole}{Logical, for \link{sampled_alternatives}: whether a chooser's sample holds every
 available member of each nest that it touches. \code{NA} finds this out from the data, nest by nest.}

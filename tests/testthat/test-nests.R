@@ -109,3 +109,19 @@ test_that("nests and scales that make no model are refused by name", {
   fails("must be positive", nests = list(a = c("bus", "air")), fixed = c(lambda.a = 0))
   fails("`alt` must be the same for all alternatives", scale = "alt")
 })
+
+test_that("a lone member has a lambda in the non-normalised form, as in Greene's example", {
+  nests <- nesting(list(fly = "air", ground = c("train", "bus", "car")), normalised = FALSE)
+  fit <- fit_long(choice ~ gcost + wait + I(income * (alt == "air")), travel_mode, nests = nests)
+  expect_equal(fit$loglik, -193.6561, tolerance = 1e-6)
+  expect_equal(unname(coef(fit)[c("lambda.fly", "lambda.ground")]), c(0.586, 0.389),
+               tolerance = 1e-3)
+})
+
+test_that("allocations that are not given start from what the others leave", {
+  fit <- fit_long(
+    choice ~ gcost, travel_mode, nests = list(road = c("car", "bus"), public = c("bus", "train")),
+    fixed = c("alpha.road:bus" = 0.3), control = at_start
+  )
+  expect_equal(coef(fit)[["alpha.public:bus"]], 0.7)
+})
