@@ -161,6 +161,7 @@ utility_layers <- function(nests, scale, classes, discrete) {
 #' @noRd
 as_codes <- function(codes, alternatives) {
   if (is.null(codes)) return(stats::setNames(nm = alternatives))
+  if (is.list(codes) && all(lengths(codes) == 1L)) codes <- unlist(codes)
   if (!is.atomic(codes) || length(codes) != length(alternatives) || anyNA(codes)) {
     abort("`codes` must have one value for each of the ", length(alternatives), " alternatives.")
   }

@@ -70,6 +70,12 @@ check_welfare <- function(fit, price) {
       "space.", class = "rumfit_no_mean"
     )
   }
+  if (!is.null(model$tape)) {
+    warn(
+      "The utilities are not linear in their coefficients. This is consumer surplus only if `",
+      name, "` is the whole marginal utility of the price, with no other parameter or draw in it."
+    )
+  }
 }
 
 # What turns the price coefficient, as C holds it, into the marginal utility of the price. Utilities

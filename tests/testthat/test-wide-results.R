@@ -33,10 +33,11 @@ test_that("wide utilities give the results of the formula, in linear form and on
     expect_equal(logsum(fit), unname(logsum(peer)))
     effects <- elasticities(fit, paste0("x2_", 1:3))
     expect_equal(unname(effects), unname(elasticities(peer, "x2")), tolerance = 1e-7)
-    expect_equal(
-      consumer_surplus(fit, transform(wide, x2_1 = 2 * x2_1), "m"),
-      consumer_surplus(peer, transform(long, x2 = x2 * (1 + (alt == 1))), "x2")
+    expect_warning(
+      loss <- consumer_surplus(fit, transform(wide, x2_1 = 2 * x2_1), "m"),
+      if (linear) NA else "not linear"
     )
+    expect_equal(loss, consumer_surplus(peer, transform(long, x2 = x2 * (1 + (alt == 1))), "x2"))
     sign <- if (linear) 1 else -1
     expect_equal(sign * c(conditionals(fit)$mean), c(conditionals(peer)$mean))
     expect_equal(sign * random_coefficients(fit)$estimate[1], random_coefficients(peer)$estimate[1])
@@ -45,6 +46,10 @@ test_that("wide utilities give the results of the formula, in linear form and on
   }
   expect_setequal(names(model.frame(fit)), setdiff(names(wide), "obs"))
   expect_refused(update(fit, . ~ . + x), "no formula to change")
+})
+
+test_that("codes may be a list", {
+  expect_identical(as_codes(list(b = 2, a = 1), c("a", "b")), c(a = 1, b = 2))
 })
 
 test_that("a subtracted price has the worth of an added one", {
