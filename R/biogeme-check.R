@@ -41,7 +41,7 @@ check_file_parameters <- function(model, check, starts) {
   tables <- model[c(biogeme_parameter_parts, "discrete")]
   declared <- unlist(lapply(tables, `[[`, "name"), use.names = FALSE)
   check$column(declared, unlist(lapply(tables, `[[`, "line")), "`%s` is declared twice.")
-  declared <- setdiff(declared, model$discrete$name)
+  declared <- c(setdiff(declared, model$discrete$name), if (has_mu(model)) "Mu")
   unknown <- "`%s` is not a declared parameter."
   check$column(lapply(model$constraints$weights, names), model$constraints$line, unknown, declared)
   check$column(Map(c, model$ratios$numerator, model$ratios$denominator), model$ratios$line,

@@ -25,9 +25,14 @@ biogeme_description <- function(file, data, reader, keep) {
   model$nests <- biogeme_graph(file)
   model$scale <- biogeme_scale(file, data[[".group"]][keep])
   model$constraints <- biogeme_constraints(file)
-  summed <- unlist(lapply(file$constraints$weights, names))
-  open <- !vapply(file$discrete$probabilities, function(names) all(names %in% summed), NA)
+  open <- !vapply(file$discrete$probabilities, has_unit_sum, NA, file$constraints)
   attach_data(restrict_shares(model, mixtures[open]), built$rows, data)
+}
+
+# Whether the file itself makes these parameters sum to 1.
+has_unit_sum <- function(names, constraints) {
+  says_so <- function(weights, value) setequal(names(weights), names) && all(weights == value)
+  any(unlist(Map(says_so, constraints$weights, constraints$value)) & constraints$relation == "=")
 }
 
 # No name in a file has brackets, so these clash with none.
@@ -36,6 +41,8 @@ draw_names <- function(random) sprintf("%s[%s]", random$mean, random$spread)
 has_mu <- function(file) !is.null(file$mu) && !(file$mu$fixed && file$mu$start == 1)
 
 has_nests <- function(file) file$family %in% biogeme_nest_sections
+
+has_scale <- function(file) nrow(file$scale) > 0L || (has_mu(file) && !has_nests(file))
 
 biogeme_parameter_table <- function(file) {
   table <- biogeme_parameters(file)
@@ -70,8 +77,7 @@ biogeme_trees <- function(file) {
     if (!is_random_node(tree)) return(as.call(c(tree[[1L]], lapply(as.list(tree)[-1L], expand))))
     written[[match(paste(tree[[2L]], tree[[3L]], sep = "_"), random$name)]]
   }
-  trees <- lapply(biogeme_utility_trees(file), expand)
-  if (has_mu(file) && !has_nests(file)) lapply(trees, product_of, quote(Mu)) else trees
+  lapply(biogeme_utility_trees(file), expand)
 }
 
 biogeme_mixtures <- function(file) {
@@ -116,14 +122,17 @@ biogeme_graph <- function(file) {
   new_graph(nests$name, inward, outward, edges, offset, root = root)
 }
 
-# A group that [Scale] does not list has the scale 1.
+# A group that [Scale] does not list has the scale 1. Without nests, [Mu] multiplies every scale.
 biogeme_scale <- function(file, groups) {
-  if (nrow(file$scale) == 0L) return(NULL)
-  if (is.null(groups)) abort("`", file$file, "` has a [Scale] section, but no [Group].")
+  if (!has_scale(file)) return(NULL)
+  if (is.null(file$group) && !all(file$scale$fixed | file$scale$group == 1L)) {
+    abort("`", file$file, "` has a [Scale] section, but no [Group].")
+  }
   others <- setdiff(groups, file$scale$group)
+  value <- c(lapply(file$scale$name, as.name), as.list(rep(1, length(others))))
   list(
     column = ".group", levels = as_labels(as.double(c(file$scale$group, others))),
-    value = c(lapply(file$scale$name, as.name), as.list(rep(1, length(others))))
+    value = if (has_mu(file) && !has_nests(file)) lapply(value, product_of, quote(Mu)) else value
   )
 }
 

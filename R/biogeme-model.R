@@ -6,7 +6,8 @@
 #' The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. `[DataFile]`, `[Derivatives]`,
 #' `[SampleEnum]`, `[IIATest]`, `[ZhengFosgerau]`, `[Gnuplot]`, `[ProbaStandardErrors]` and the
 #' nest sections of other models than the chosen one have no effect. Any other section that is not
-#' listed under Value is refused, unless it is empty or holds `$NONE`.
+#' listed under Value is refused, unless it is empty or holds `$NONE`. An estimated parameter whose
+#' start lies outside its bounds starts at the nearer bound.
 #'
 #' @section Expressions:
 #' Operators, loosest first, are `||` and `&&` (one level, to the left); comparisons (to the

@@ -1,5 +1,5 @@
 # The files that a run of a model file writes. A `run` is a list of the `fit`, the model `file`, its
-# `settings`, and the `log` of messages.
+# `settings`, the user's `options`, and the `log` of messages.
 
 biogeme_extras <- c(matrices = "lis", settings = "settings", specification = "spec")
 
@@ -38,7 +38,23 @@ restart_file <- function(run) {
     file[[part]][columns] <- table[match(file[[part]]$name, table$name), columns]
   }
   if (has_mu(file)) file$mu[columns] <- as.list(table[table$name == "Mu", columns])
+  file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
+  if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
   c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
+}
+
+#' A model file's table of constraints, and those given as `text`
+#' @param names Character: the parameters.
+#' @noRd
+with_constraints <- function(constraints, text, names) {
+  added <- parse_constraints(text, names)
+  weights <- lapply(seq_along(text), function(k) {
+    stats::setNames(added$matrix[k, ], names)[added$matrix[k, ] != 0]
+  })
+  list(
+    weights = c(constraints$weights, weights), value = c(constraints$value, added$bound),
+    relation = c(constraints$relation, ifelse(added$equality, "=", "<="))
+  )
 }
 
 sample_statistics <- function(run) {

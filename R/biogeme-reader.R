@@ -6,7 +6,8 @@
 biogeme_reader <- function(file, missing_value) {
   utilities <- file$utilities
   derived <- Filter(Negate(is.null), list(
-    .choice = file$choice, .id = file$panel$id, .weight = file$weight, .group = file$group
+    .choice = file$choice, .id = file$panel$id, .weight = file$weight,
+    .group = file$group %||% if (has_scale(file)) 1
   ))
   available <- lapply(utilities$availability, function(name) call("!=", as.name(name), 0))
   predictors <- file
@@ -67,12 +68,12 @@ biogeme_kept_rows <- function(file, reader, data) {
   sections <- c(.choice = "[Choice]", .id = "[PanelData]", .weight = "[Weight]", .group = "[Group]")
   for (name in names(reader$derived)) {
     values <- biogeme_checked_values(evaluator, reader$derived[[name]], keep, sections[[name]])
-    if (name == ".choice") check_biogeme_choices(values, keep, file)
+    if (name == ".choice") check_biogeme_choices(values, keep, file, evaluator)
   }
   keep
 }
 
-check_biogeme_choices <- function(values, keep, file) {
+check_biogeme_choices <- function(values, keep, file, evaluator) {
   unknown <- which(keep & !values %in% file$utilities$id)
   if (length(unknown) > 0L) {
     abort(
@@ -80,5 +81,17 @@ check_biogeme_choices <- function(values, keep, file) {
       if (length(unknown) > 1L) "s", " ", enumerate(unknown, quote = ""), " of the data, but no ",
       "alternative has that id. Use [Exclude] to leave such rows out."
     )
+  }
+  utilities <- file$utilities
+  for (k in seq_len(nrow(utilities))) {
+    available <- biogeme_values(evaluator, utilities$availability[k])$value
+    rows <- which(keep & values == utilities$id[k] & available == 0)
+    if (length(rows) > 0L) {
+      abort(
+        "`", utilities$name[k], "` is chosen but unavailable (`", utilities$availability[k],
+        "` is 0) in row", if (length(rows) > 1L) "s", " ", enumerate(rows, quote = ""),
+        " of the data. Use [Exclude] to leave such rows out."
+      )
+    }
   }
 }

@@ -145,11 +145,13 @@ take_parameter <- function(cursor) {
     fixed = take_whole(cursor, "0 (estimated) or 1 (fixed)", 0L, 1L) == 1L
   )
   # A fixed parameter keeps its value whatever its bounds.
-  if (!row$fixed && (row$start < row$lower || row$start > row$upper)) {
+  if (row$fixed) return(row)
+  if (row$lower > row$upper) {
     cursor$at <- cursor$at - 1L
-    abort_at_token(cursor, "the starting value ", row$start, " is not between the lower bound ",
-                   row$lower, " and the upper bound ", row$upper, ".")
+    abort_at_token(cursor, "the lower bound ", row$lower, " is above the upper bound ",
+                   row$upper, ".")
   }
+  row$start <- min(max(row$start, row$lower), row$upper)
   row
 }
 

@@ -24,7 +24,7 @@ biogeme_setting_ranges <- list(
 #' @noRd
 read_biogeme_settings <- function(model_file) {
   check_string(model_file, "model_file")
-  stems <- c(sub("\\.mod$", "", model_file, ignore.case = TRUE),
+  stems <- c(sub("\\.(mod|res)$", "", model_file, ignore.case = TRUE),
              file.path(dirname(model_file), "default"))
   file <- Find(file.exists, paste0(rep(stems, each = 2L), c(".par", ".PAR")))
   settings <- list(file = file, values = biogeme_default_settings, ignored = character())

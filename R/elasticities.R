@@ -58,6 +58,7 @@ relative_step <- 1e-5
 #' @noRd
 changes_of <- function(variable, base, alternatives) {
   choices <- base$choices
+  refuse_definition(variable, base$fit$model$reader)
   check_columns(as_table(base$table), variable, "variable")
   x <- base$table[[variable]]
   if (!is.numeric(x) || NCOL(x) != 1L) {
@@ -85,6 +86,15 @@ changes_of <- function(variable, base, alternatives) {
   lapply(groups, function(rows) {
     list(variable = variable, rows = rows, step = relative_step * as.double(size[rows]))
   })
+}
+
+refuse_definition <- function(variable, reader) {
+  if (!variable %in% reader$expressions$name) return(invisible())
+  columns <- columns_behind(reader, variable)
+  abort(
+    "`", variable, "` is defined in [Expressions]. Name a column of the data",
+    if (length(columns) > 0L) paste0(" that it is made of: ", enumerate(columns, last = "or")), "."
+  )
 }
 
 typical_size <- function(x) {

@@ -126,7 +126,8 @@ report_fields <- function(fit, summary, style) {
     "Sampling of alternatives" = paste(fit$model$sample$description, collapse = " "),
     "Draws" = if (is_simulated(fit$model)) describe_draws(fit),
     "Number of estimated parameters" = sum(!fit$model$parameters$fixed),
-    "Number of observations" = n_situations(choices), "Number of individuals" = n_people(choices),
+    "Number of observations" = n_situations(choices),
+    "Number of individuals" = n_people(real_people(choices)),
     "Null log likelihood" = statistic("null"), "Cte log likelihood" = statistic("constants"),
     "Init log likelihood" = statistic("initial"), "Final log likelihood" = statistic("final"),
     "Simulation error of the log likelihood" = if (!is.null(error)) {

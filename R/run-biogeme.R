@@ -13,6 +13,11 @@
 #' draws are Sobol' points if their number is a power of 2, and otherwise a lattice. Without
 #' `[Draws]` there are 1,024.
 #'
+#' @section Panels:
+#' Random parameters that `[PanelData]` does not list vary by observation. A model with both kinds
+#' is simulated much less accurately than one with either, above all in long panels: use many more
+#' draws, and check that the log-likelihood no longer rises with them.
+#'
 #' @section Files:
 #' | file | content |
 #' |---|---|
@@ -40,7 +45,8 @@
 #'   [rum()]. They take precedence over the files.
 #' @param extras Character: any of `"matrices"`, `"settings"` and `"specification"`.
 #' @return An object of class `"rum"`, whose `files` are the paths written. [predict()] takes new
-#'   data with the columns of the data file, and does not apply `[Exclude]` to them.
+#'   data with the columns of the data file, and does not apply `[Exclude]` to them. A variable
+#'   defined in `[Expressions]` is always computed anew, and hides a column of the same name.
 #' @examples
 #' model <- system.file("extdata", "nested.mod", package = "rumfit")
 #' data <- system.file("extdata", "simulated-commute.dat", package = "rumfit")
@@ -50,15 +56,15 @@
 #' @export
 run_biogeme <- function(model, data, output = NULL, ..., extras = character()) {
   if (missing(model) || missing(data)) abort("`run_biogeme()` needs a `model` and `data`.")
-  options <- list(...)
   known <- c("draws", "control", "start", "fixed", "lower", "upper", "constraints")
-  refuse_extra_arguments(options, known, "run_biogeme")
+  refuse_extra_arguments(match.call(expand.dots = FALSE)$..., known, "run_biogeme")
+  options <- list(...)
   check_known(
     extras, names(biogeme_extras), "extras", enumerate(names(biogeme_extras), last = "or")
   )
   if (is.null(output) && length(extras) > 0L) abort("`extras` needs an `output` folder.")
   file <- if (inherits(model, "biogeme_model")) model else read_biogeme_model(model_path(model))
-  table <- if (is.data.frame(data)) as.data.frame(data) else read_biogeme_data(data)
+  table <- biogeme_table(data)
   if (!is.null(output)) make_output_folder(output)
 
   log <- character()
@@ -69,10 +75,17 @@ run_biogeme <- function(model, data, output = NULL, ..., extras = character()) {
   )
   fit$report <- biogeme_report(file, settings$values, if (!is.data.frame(data)) data)
   if (!is.null(output)) {
-    run <- list(fit = fit, file = file, settings = settings, log = log)
+    run <- list(fit = fit, file = file, settings = settings, log = log, options = options)
     fit$files <- write_biogeme_files(run, output, extras)
   }
   fit
+}
+
+biogeme_table <- function(data) {
+  if (is.character(data) && length(data) == 1L) return(read_biogeme_data(data))
+  if (!is.data.frame(data)) abort("`data` must be a data frame, or the path of one data file.")
+  if (nrow(data) == 0L) abort("`data` has no rows.")
+  as.data.frame(data)
 }
 
 model_path <- function(model) {
@@ -97,10 +110,11 @@ fit_biogeme <- function(file, table, settings, options, call) {
   reader <- biogeme_reader(file, settings$gevMissingValue)
   keep <- biogeme_kept_rows(file, reader, table)
   table <- derive_columns(reader, table)
+  described <- biogeme_description(file, table, reader, keep)
   model <- set_parameters(
-    biogeme_description(file, table, reader, keep), options$start, options$fixed, options$lower,
-    options$upper, options$constraints
+    described, options$start, options$fixed, options$lower, options$upper, options$constraints
   )
+  warn_broken_constraints(setdiff(described$constraints, model$constraints), model$parameters)
   check_start_utilities(model)
   draws <- options$draws %||% if (is_simulated(model)) file$draws
   if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
@@ -108,6 +122,21 @@ fit_biogeme <- function(file, table, settings, options, call) {
   estimate(
     model, draws, options$control %||% do.call(rum_control, control[!is.na(control)]), call, table
   )
+}
+
+#' @param text Character: the constraints that were left out because all their parameters are fixed.
+#' @noRd
+warn_broken_constraints <- function(text, parameters) {
+  if (length(text) == 0L) return(invisible())
+  parsed <- parse_constraints(text, parameters$name)
+  excess <- drop(parsed$matrix %*% parameters$start) - parsed$bound
+  broken <- ifelse(parsed$equality, abs(excess), excess) > 1e-6
+  if (any(broken)) {
+    warn(
+      "The fixed values do not meet ", enumerate(gsub("`", "", text[broken], fixed = TRUE)),
+      ". They are kept, but the probabilities of a discrete parameter are divided by their sum."
+    )
+  }
 }
 
 # Files ask for round numbers of draws. A lattice suits any number; Sobol' points need a power of 2.

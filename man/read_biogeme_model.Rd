@@ -56,7 +56,8 @@ line, its text and what was expected. No text of the file is ever evaluated as R
 The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. \verb{[DataFile]}, \verb{[Derivatives]},
 \verb{[SampleEnum]}, \verb{[IIATest]}, \verb{[ZhengFosgerau]}, \verb{[Gnuplot]}, \verb{[ProbaStandardErrors]} and the
 nest sections of other models than the chosen one have no effect. Any other section that is not
-listed under Value is refused, unless it is empty or holds \verb{$NONE}.
+listed under Value is refused, unless it is empty or holds \verb{$NONE}. An estimated parameter whose
+start lies outside its bounds starts at the nearer bound.
 }
 \section{Expressions}{
 

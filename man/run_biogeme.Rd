@@ -21,7 +21,8 @@ run_biogeme(model, data, output = NULL, ..., extras = character())
 }
 \value{
 An object of class \code{"rum"}, whose \code{files} are the paths written. \code{\link[=predict]{predict()}} takes new
-data with the columns of the data file, and does not apply \verb{[Exclude]} to them.
+data with the columns of the data file, and does not apply \verb{[Exclude]} to them. A variable
+defined in \verb{[Expressions]} is always computed anew, and hides a column of the same name.
 }
 \description{
 Fits the model of a \code{.mod} file and, on request, writes BisonBiogeme's result files. Parameters
@@ -37,6 +38,13 @@ an effect, and the others are named in a message: \code{gevSeed}, \code{gevRando
 \code{gevDecimalDigitsTTest} and \code{gevSignificantDigitsParameters}. Without \code{gevRandomDistrib} the
 draws are Sobol' points if their number is a power of 2, and otherwise a lattice. Without
 \verb{[Draws]} there are 1,024.
+}
+
+\section{Panels}{
+
+Random parameters that \verb{[PanelData]} does not list vary by observation. A model with both kinds
+is simulated much less accurately than one with either, above all in long panels: use many more
+draws, and check that the log-likelihood no longer rises with them.
 }
 
 \section{Files}{

@@ -151,6 +151,37 @@ test_that("a run writes its files, replaces none, and restarts at the optimum", 
   expect_true(paste("3 Car", sum(commute$CAR_AV), sum(commute$CHOICE == 3)) %in% statistics)
 })
 
+test_that("[Mu] leaves coefficients their names, and [Scale] needs no [Group] if it is fixed", {
+  plain <- run_biogeme(example_file("logit.mod"), commute)
+  scaled <- run_biogeme(edited_model("logit.mod", Mu = "2 0 9 1", Scale = "1 3 0 9 1"), commute)
+  expect_equal(coef(scaled)[["B_TIME"]], coef(plain)[["B_TIME"]] / 6, tolerance = 1e-4)
+  expect_equal(wtp(scaled, "B_COST", "B_TIME"), wtp(plain, "B_COST", "B_TIME"), tolerance = 1e-4)
+  expect_refusal(elasticities(plain, "bus_time"), "made of: `BUS_TIME`")
+  expect_refusal(update(plain, subset = ID > 3), "subset")
+})
+
+test_that("a restart file keeps the constraints given as an argument", {
+  folder <- withr::local_tempdir()
+  first <- run_biogeme(example_file("logit.mod"), commute, folder, constraints = "B_TIME = B_COST")
+  expect_equal(coef(run_biogeme(file.path(folder, "logit.res"), commute)), coef(first))
+})
+
+test_that("discrete probabilities sum to 1, and a report counts the people of a panel", {
+  discrete <- function(fixed, ...) {
+    beta <- c("T1 -1 -9 9 1", "T2 0 -9 9 1", "A 0 -9 9 0", paste(c("W1", "W2"), "0.3 0 1", fixed))
+    run_biogeme(data = commute, edited_model(
+      "logit.mod", Beta = beta, Ratios = "$NONE", PanelData = "ID", ...,
+      Utilities = c("1 Bus one T * bus_time", "2 Rail one T * rail_time", "3 Car CAR_AV A * one"),
+      DiscreteDistributions = "T < T1 ( W1 ) T2 ( W2 ) >"
+    ))
+  }
+  fit <- discrete(0, LinearConstraints = "W1 - W2 >= 0")
+  expect_equal(sum(coef(fit)[c("W1", "W2")]), 1)
+  report <- readLines(write_report(fit, withr::local_tempfile(fileext = ".rep")))
+  expect_match(report, paste0("individuals: ", length(unique(commute$ID)), "$"), all = FALSE)
+  expect_warning(discrete(1), "do not meet `W1 \\+ W2 = 1`", class = "rumfit_warning")
+})
+
 test_that("settings take effect", {
   path <- edited_model("panel.mod")
   writeLines(
@@ -175,6 +206,7 @@ test_that("missing values matter only where they are used", {
   expect_identical(run_biogeme(model, unused)$loglik, run_biogeme(model, commute)$loglik)
   fails(transform(commute, BUS_TIME = replace(BUS_TIME, 5, 99999)), "`BUS_TIME` is missing.*row 5")
   fails(transform(commute, CHOICE = replace(CHOICE, 7, 0)), "is 0 in row 7.*\\[Exclude\\]")
+  fails(transform(commute, CAR_AV = 0), "`Car` is chosen but unavailable .`CAR_AV` is 0")
   fails(commute[names(commute) != "BUS_COST"], "`BUS_COST`, which is not a column")
   excluding <- edited_model("logit.mod", Exclude = "BUS_TIME == 99999")
   expect_identical(
