@@ -21,7 +21,7 @@ search_optimum <- function(problem) {
   best <- if (is.null(control$workers)) {
     multistart(starts, function(start) climb_afresh(start, problem, model))
   } else {
-    multistart_on_workers(problem, starts)
+    with_last_iterate(multistart_on_workers(problem, starts), function() start)
   }
   restore_state(problem, best$state)
   order_classes(problem, best)

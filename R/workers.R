@@ -50,21 +50,22 @@ close_part <- function(key) rm(list = intersect(key, ls(worker_parts)), envir = 
 
 close_likelihood <- function(likelihood) {
   if (!is.null(likelihood$workers) && !isTRUE(likelihood$broken)) {
-    try(call_workers(likelihood$workers, "close_part", likelihood$key), silent = TRUE)
+    try(silent = TRUE, {
+      skip_old_answers(likelihood$workers)
+      call_workers(likelihood$workers, "close_part", likelihood$key)
+    })
   }
 }
 
 ask_workers <- function(likelihood, action, ...) {
-  likelihood$broken <- TRUE
-  parts <- call_workers(likelihood$workers, "ask_part", likelihood$key, action, ...)
-  likelihood$broken <- FALSE
+  parts <- withCallingHandlers(
+    call_workers(likelihood$workers, "ask_part", likelihood$key, action, ...),
+    rumfit_worker_error = function(e) likelihood$broken <- TRUE
+  )
   Reduce(function(a, b) Map(function(x, y) if (!is.null(x)) x + y, a, b), parts)
 }
 
 #' Calls a function of this package on each worker
-#'
-#' An interrupt waits until all have answered: an answer left unread would be taken for the answer
-#' to the next question.
 #' @param workers A cluster.
 #' @param name String: the function.
 #' @noRd
@@ -96,7 +97,21 @@ on_workers <- function(expr) {
   })
 }
 
+# An interrupt cannot be held off while R waits on a socket. It leaves answers unread, and each
+# would be taken for the answer to a later question, so they are read up to a fresh token.
+skip_old_answers <- function(workers) {
+  token <- basename(tempfile())
+  for (i in seq_along(workers)) {
+    answer <- parallel::clusterCall(workers[i], identity, token)[[1L]]
+    while (!identical(answer, token)) {
+      if (!inherits(workers[[i]]$con, "sockconn")) abort("it still answers an interrupted call")
+      answer <- unserialize(workers[[i]]$con)$value
+    }
+  }
+}
+
 check_workers <- function(workers) {
+  on_workers(skip_old_answers(workers))
   version <- local(function() {
     if (requireNamespace("rumfit", quietly = TRUE)) getNamespaceVersion("rumfit")
   }, baseenv())

@@ -13,6 +13,9 @@ fit_panel <- function(..., workers = NULL, starts = 1) {
 
 test_that("workers give the one-process fit", {
   cluster <- local_cluster()
+  # An interrupt leaves an answer unread, as this does.
+  question <- list(fun = identity, args = list("old"), return = TRUE, tag = NULL)
+  serialize(list(type = "EXEC", data = question, tag = NULL), cluster[[2]]$con)
   same <- function(...) {
     alone <- fit_panel(...)
     split <- fit_panel(..., workers = cluster)
