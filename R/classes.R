@@ -71,14 +71,14 @@ add_classes <- function(model, latent, table, choices) {
   copies <- lapply(classes, copy)
   model$parameters <- do.call(rbind, c(copies, list(parameters[!own, ]), make.row.names = FALSE))
   rename <- lapply(copies, function(rows) {
-    stats::setNames(lapply(rows$name, as.name), parameters$name[own])
+    stats::setNames(lapply(rows$name, symbol_of), parameters$name[own])
   })
   membership <- read_membership(latent$membership, table, choices)
   traits <- colnames(traits_of_people(list(membership = membership), table, choices))
   names <- lapply(classes[-1L], function(class) paste0("member", class, ".", traits))
   model$classes <- list(
     rename = rename, membership = membership, latent = TRUE,
-    logits = c(list(as.list(numeric(length(traits)))), lapply(names, lapply, as.name))
+    logits = c(list(as.list(numeric(length(traits)))), lapply(names, lapply, symbol_of))
   )
   add_parameters(model, unlist(names), "membership", 0)
 }

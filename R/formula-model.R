@@ -23,10 +23,10 @@ formula_model <- function(long, random, correlated, wtp) {
   spreads <- spreads_of(chosen, linked[is_random])
   model <- new_model(
     new_parameters(design$names, coef = match(seq_along(order), order)),
-    stats::setNames(lapply(design$names[order], as.name), design$names[order]), reader,
+    stats::setNames(lapply(design$names[order], symbol_of), design$names[order]), reader,
     link = distributions[chosen, "link"],
     shapes = stats::setNames(distributions[chosen, "shape"], names(chosen)),
-    spreads = list(coef = spreads$coef, dim = spreads$dim, value = lapply(spreads$name, as.name))
+    spreads = list(coef = spreads$coef, dim = spreads$dim, value = lapply(spreads$name, symbol_of))
   )
   model$terms <- stats::setNames(design$term[order], design$names[order])
   model <- add_parameters(

@@ -120,7 +120,7 @@ add_lambdas <- function(model, lambda, start) {
 }
 
 lambda_slots <- function(lambda, normalised) {
-  outward <- lapply(lambda, function(name) if (is.na(name)) 1 else as.name(name))
+  outward <- lapply(lambda, function(name) if (is.na(name)) 1 else symbol_of(name))
   inward <- lapply(
     outward, function(slot) if (normalised && is.name(slot)) call("/", 1, slot) else 1
   )
@@ -131,7 +131,7 @@ lambda_slots <- function(lambda, normalised) {
 #' @param alpha String: the parameter.
 #' @param inward The slot of mu.
 #' @noRd
-allocation_slot <- function(alpha, inward) bquote(.(inward) * log(.(as.name(alpha)) + 1e-300))
+allocation_slot <- function(alpha, inward) bquote(.(inward) * log(.(symbol_of(alpha)) + 1e-300))
 
 #' The edges of a list of nests: a list of `parent`, `child` and the flag `to_nest`
 #' @param x The user's list.
@@ -139,7 +139,7 @@ allocation_slot <- function(alpha, inward) bquote(.(inward) * log(.(as.name(alph
 #' @noRd
 nest_edges <- function(x, alternatives) {
   if (is.null(names(x)) || !all(nzchar(names(x)))) abort("Every nest in `nests` needs a name.")
-  edges <- do.call(rbind, Map(written_edges, x, names(x), 1L))
+  edges <- do.call(rbind, unname(Map(written_edges, x, names(x), 1L)))
   defined <- c(names(x), edges$child[edges$to_nest])
   if (anyDuplicated(defined)) {
     abort("`nests` defines the nest `", defined[anyDuplicated(defined)], "` twice.")
@@ -167,9 +167,8 @@ written_edges <- function(members, nest, depth) {
     parent = nest, child = c(plain, names(members)[inner]),
     to_nest = rep(c(FALSE, TRUE), c(length(plain), sum(inner)))
   )
-  do.call(
-    rbind, c(list(own), Map(written_edges, members[inner], names(members)[inner], depth + 1L))
-  )
+  below <- Map(written_edges, members[inner], names(members)[inner], depth + 1L)
+  do.call(rbind, c(list(own), unname(below)))
 }
 
 add_column_nests <- function(model, nesting, table, choices) {

@@ -13,7 +13,7 @@ add_scale <- function(model, column, table, choices) {
     abort("The `scale` column `", column, "` has one value only, so there is no scale to estimate.")
   }
   names <- paste0("scale.", levels[-1L])
-  model$scale <- list(column = column, levels = levels, value = c(1, lapply(names, as.name)))
+  model$scale <- list(column = column, levels = levels, value = c(1, lapply(names, symbol_of)))
   add_parameters(model, names, "scale", 1, lower = smallest_scale)
 }
 

@@ -1,5 +1,13 @@
 # From parameters to the slots that C reads, and the chain rule back.
 
+# Symbols are in the native encoding, which in a C locale cannot hold every name. So a name is
+# translated wherever it meets a symbol, and stays as it is everywhere else.
+symbol_of <- function(name) as.name(enc2native(name))
+
+by_symbol <- function(values) {
+  stats::setNames(as.list(values), if (!is.null(names(values))) enc2native(names(values)))
+}
+
 #' List: the slots of the choice kernel, in the order that C counts them
 #' @param model A model description with data.
 #' @noRd
@@ -15,7 +23,7 @@ model_slots <- function(model) {
     by_class <- lapply(model$classes$rename, substitute_all, expressions = own)
     unlist(c(by_class, model$classes$logits), recursive = FALSE, use.names = FALSE)
   }
-  reversed <- lapply(model$mirrored, function(name) call("-", as.name(name)))
+  reversed <- lapply(model$mirrored, function(name) call("-", symbol_of(name)))
   substitute_all(slots, stats::setNames(reversed, model$mirrored))
 }
 
@@ -24,7 +32,7 @@ model_slots <- function(model) {
 #' @noRd
 substitute_all <- function(expressions, values) {
   if (length(values) == 0L) return(expressions)
-  as.list(do.call(substitute, list(as.call(c(list(list), expressions)), values)))[-1L]
+  as.list(do.call(substitute, list(as.call(c(list(list), expressions)), by_symbol(values))))[-1L]
 }
 
 #' What is needed to compute slots and their derivatives quickly
@@ -35,6 +43,8 @@ substitute_all <- function(expressions, values) {
 #' @param free Character: the parameters to differentiate by.
 #' @noRd
 slot_map <- function(slots, names, free = names) {
+  free <- enc2native(as.character(free))
+  names <- enc2native(as.character(names))
   named <- which(vapply(slots, is.name, NA))
   called <- which(vapply(slots, is.call, NA))
   constant <- replace(slots, c(named, called), 0)
@@ -65,7 +75,7 @@ derivatives_of <- function(calls, free) {
 evaluate_calls <- function(calls, theta) {
   if (length(calls) == 0L) return(numeric())
   together <- as.call(c(list(c), calls))
-  as.double(suppressWarnings(eval(together, as.list(theta), asNamespace("stats"))))
+  as.double(suppressWarnings(eval(together, by_symbol(theta), asNamespace("stats"))))
 }
 
 #' @param map A result of `slot_map()`.

@@ -189,3 +189,14 @@ test_that("faulty arguments are explained", {
   expect_error(rum(choice ~ x1, panel), "in `obs`", class = "rumfit_error")
   expect_error(rum(choice ~ x1, panel, "obs"), "in `alt`", class = "rumfit_error")
 })
+
+test_that("labels that the locale cannot hold name parameters all the same", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  data <- travel_mode
+  levels(data$alt)[2] <- "t\u00e5g"
+  nests <- stats::setNames(list(c("t\u00e5g", "bus")), "\u00f6")
+  expect_no_warning(fit <- fit_long(choice ~ gcost + wait, data, nests = nests))
+  plain <- fit_long(choice ~ gcost + wait, travel_mode, nests = list(a = c("train", "bus")))
+  expect_equal(fit$loglik, plain$loglik)
+  expect_identical(names(coef(fit))[c(1, 6)], c("(Intercept):t\u00e5g", "lambda.\u00f6"))
+})
