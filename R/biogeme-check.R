@@ -46,7 +46,8 @@ check_file_parameters <- function(model, check, starts) {
   check$column(lapply(model$constraints$weights, names), model$constraints$line, unknown, declared)
   check$column(Map(c, model$ratios$numerator, model$ratios$denominator), model$ratios$line,
                unknown, declared)
-  check$refuse(model$expressions$name %in% model$beta$name, model$expressions$name,
+  ambiguous <- intersect(model$beta$name, tree_names(model$generalized$tree))
+  check$refuse(model$expressions$name %in% ambiguous, model$expressions$name,
                model$expressions$line, "`%s` is both a parameter and a defined variable.")
   start <- c(model$scale$start, model$nests$start, model$mu$start)
   check$refuse(start <= 0, start, c(model$scale$line, model$nests$line, starts["Mu"]),

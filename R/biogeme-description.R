@@ -38,6 +38,24 @@ has_unit_sum <- function(names, constraints) {
 # No name in a file has brackets, so these clash with none.
 draw_names <- function(random) sprintf("%s[%s]", random$mean, random$spread)
 
+# In `COST * COST`, the first name is a parameter and the second a variable, which gets an alias.
+with_distinct_variables <- function(file) {
+  parameters <- c(biogeme_parameter_table(file)$name, file$discrete$name)
+  shared <- intersect(biogeme_variables(file), parameters)
+  if (length(shared) == 0L) return(file)
+  alias <- stats::setNames(sprintf("[%s]", shared), shared)
+  file$utilities$variables <- lapply(file$utilities$variables, function(names) {
+    ifelse(names %in% shared, alias[names], names)
+  })
+  data_only <- setdiff(shared, c(file$beta$name, file$discrete$name))
+  file$generalized$tree <- substitute_all(file$generalized$tree, lapply(alias[data_only], as.name))
+  file$expressions <- list2DF(list(
+    name = c(file$expressions$name, unname(alias)),
+    tree = c(file$expressions$tree, lapply(shared, as.name))
+  ))
+  file
+}
+
 has_mu <- function(file) !is.null(file$mu) && !(file$mu$fixed && file$mu$start == 1)
 
 has_nests <- function(file) file$family %in% biogeme_nest_sections

@@ -57,6 +57,13 @@ derive_columns.biogeme_reader <- function(reader, table) { # nolint: object_name
 #' @param data A data frame.
 #' @noRd
 biogeme_kept_rows <- function(file, reader, data) {
+  misplaced <- intersect(setdiff(reader$variables, names(data)), file$beta$name)
+  if (length(misplaced) > 0L) {
+    abort(
+      "The parameter `", misplaced[1L], "` stands where only data may, such as in [Expressions]. ",
+      "Write that part of the utility in [GeneralizedUtilities]."
+    )
+  }
   what <- "a column of the data or defined in [Expressions]"
   check_known(reader$variables, c(names(data), file$expressions$name), "model", what)
   evaluator <- biogeme_evaluator(file, data, reader$missing_value)

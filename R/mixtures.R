@@ -69,6 +69,21 @@ restrict_shares <- function(model, mixtures) {
   model
 }
 
+#' The model with each free share that starts at 0 or 1 moved inside
+#'
+#' The logarithm of an empty share is too steep for a search to leave it.
+#' @param control The user's argument. A model that is only evaluated keeps its start.
+#' @noRd
+with_inner_shares <- function(model, control) {
+  if (!isFALSE(model$classes$latent) || as_control(control)$max_iter == 0L) return(model)
+  table <- model$parameters
+  share <- table$name %in% tree_names(unlist(model$classes$logits)) & !table$fixed
+  table$start[share & table$start == 0 & table$lower == 0] <- 0.05
+  table$start[share & table$start == 1 & table$upper == 1] <- 0.95
+  model$parameters <- table
+  model
+}
+
 check_shares <- function(mixtures, parameters) {
   start <- stats::setNames(parameters$start, parameters$name)
   for (name in names(mixtures)) {

@@ -39,7 +39,8 @@
 #' share `w` of people, and to 0 for the others. Values and shares are numbers or expressions in the
 #' parameters. A share that is a parameter stays between 0 and 1, and shares that are all parameters
 #' or numbers are constrained to sum to 1; other shares are divided by their sum. Several discrete
-#' coefficients are independent, and may have 100 combinations of values.
+#' coefficients are independent, and may have 100 combinations of values. A share that is estimated
+#' from 0 or 1 starts at 0.05 or 0.95 instead.
 #'
 #' With `classes`, every parameter that is not `common` has a copy in each class. In `start`,
 #' `fixed`, `lower` and `upper`, `b` means all copies and `class2.b` one. Classes with the same
@@ -126,7 +127,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
   model <- set_remaining_values(model, values, written$parameters, constraints)
   check_shares(declared$mixtures, model$parameters)
   check_start_utilities(model)
-  estimate(model, draws, control, match.call(), data)
+  estimate(with_inner_shares(model, control), draws, control, match.call(), data)
 }
 
 formula_only_arguments <- c(

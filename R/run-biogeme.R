@@ -107,6 +107,7 @@ make_output_folder <- function(output) {
 #' @param options List: the user's further arguments.
 #' @noRd
 fit_biogeme <- function(file, table, settings, options, call) {
+  file <- with_distinct_variables(file)
   reader <- biogeme_reader(file, settings$gevMissingValue)
   keep <- biogeme_kept_rows(file, reader, table)
   table <- derive_columns(reader, table)
@@ -119,9 +120,8 @@ fit_biogeme <- function(file, table, settings, options, call) {
   draws <- options$draws %||% if (is_simulated(model)) file$draws
   if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
   control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
-  estimate(
-    model, draws, options$control %||% do.call(rum_control, control[!is.na(control)]), call, table
-  )
+  control <- options$control %||% do.call(rum_control, control[!is.na(control)])
+  estimate(with_inner_shares(model, control), draws, control, call, table)
 }
 
 #' @param text Character: the constraints that were left out because all their parameters are fixed.

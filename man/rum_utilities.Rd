@@ -132,7 +132,8 @@ all in long panels: use more draws, and look at \code{\link[=simulation_error]{s
 share \code{w} of people, and to 0 for the others. Values and shares are numbers or expressions in the
 parameters. A share that is a parameter stays between 0 and 1, and shares that are all parameters
 or numbers are constrained to sum to 1; other shares are divided by their sum. Several discrete
-coefficients are independent, and may have 100 combinations of values.
+coefficients are independent, and may have 100 combinations of values. A share that is estimated
+from 0 or 1 starts at 0.05 or 0.95 instead.
 
 With \code{classes}, every parameter that is not \code{common} has a copy in each class. In \code{start},
 \code{fixed}, \code{lower} and \code{upper}, \code{b} means all copies and \code{class2.b} one. Classes with the same

@@ -160,6 +160,15 @@ test_that("[Mu] leaves coefficients their names, and [Scale] needs no [Group] if
   expect_refusal(update(plain, subset = ID > 3), "subset")
 })
 
+test_that("a parameter may have the name of a variable, but cannot stand for one", {
+  lines <- readLines(example_file("logit.mod"))
+  plain <- run_biogeme(example_file("logit.mod"), commute)
+  renamed <- file_holding(gsub("B_TIME", "bus_time", gsub("B_COST", "CAR_COST", lines)))
+  expect_equal(unname(coef(run_biogeme(renamed, commute))), unname(coef(plain)))
+  misplaced <- file_holding(sub("BUS_TIME", "B_TIME", lines))
+  expect_refusal(run_biogeme(misplaced, commute), "parameter `B_TIME` stands where only data")
+})
+
 test_that("a restart file keeps the constraints given as an argument", {
   folder <- withr::local_tempdir()
   first <- run_biogeme(example_file("logit.mod"), commute, folder, constraints = "B_TIME = B_COST")
@@ -167,8 +176,9 @@ test_that("a restart file keeps the constraints given as an argument", {
 })
 
 test_that("discrete probabilities sum to 1, and a report counts the people of a panel", {
-  discrete <- function(fixed, ...) {
-    beta <- c("T1 -1 -9 9 1", "T2 0 -9 9 1", "A 0 -9 9 0", paste(c("W1", "W2"), "0.3 0 1", fixed))
+  discrete <- function(fixed, ..., start = 0.3) {
+    shares <- paste(c("W1", "W2"), start, "0 1", fixed)
+    beta <- c("T1 -1 -9 9 1", "T2 0 -9 9 1", "A 0 -9 9 0", shares)
     run_biogeme(data = commute, edited_model(
       "logit.mod", Beta = beta, Ratios = "$NONE", PanelData = "ID", ...,
       Utilities = c("1 Bus one T * bus_time", "2 Rail one T * rail_time", "3 Car CAR_AV A * one"),
@@ -179,6 +189,7 @@ test_that("discrete probabilities sum to 1, and a report counts the people of a 
   expect_equal(sum(coef(fit)[c("W1", "W2")]), 1)
   report <- readLines(write_report(fit, withr::local_tempfile(fileext = ".rep")))
   expect_match(report, paste0("individuals: ", length(unique(commute$ID)), "$"), all = FALSE)
+  expect_equal(discrete(0, start = 0)$loglik, discrete(0)$loglik)
   expect_warning(discrete(1), "do not meet `W1 \\+ W2 = 1`", class = "rumfit_warning")
 })
 
