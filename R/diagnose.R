@@ -71,9 +71,7 @@ diagnose <- function(problem, optimum, curvature) {
 # at their maximum, which can hide the rise, so there is a second try from one step further on.
 diverging_parameters <- function(problem, optimum, covariance) {
   par <- optimum$par
-  # So far out, the derivatives underflow.
-  distance <- pmin(abs(par), abs(par - problem$theta[problem$free])) / problem$scale
-  lost <- optimum$converged & is.na(diag(covariance)) & distance > 100
+  lost <- flat_by_divergence(problem, par, optimum$converged & is.na(diag(covariance)))
   covariance[is.na(covariance)] <- 0
   weight <- typical_weight(problem$model)
   at <- optimum
@@ -90,6 +88,23 @@ diverging_parameters <- function(problem, optimum, covariance) {
     if (try == 1L) at <- evaluate_problem(problem, par, "gradient")
   }
   names(par)[lost]
+}
+
+#' Logical: the parameters that are flat only because probabilities have reached 0 or 1
+#'
+#' Their columns are not nearly collinear, and they have run very far or belong to a plain logit.
+#' @param par Named numeric: the estimates.
+#' @param flat Logical, parallel to it.
+#' @noRd
+flat_by_divergence <- function(problem, par, flat) {
+  if (!any(flat)) return(flat)
+  model <- problem$model
+  far <- pmin(abs(par), abs(par - problem$theta[problem$free])) > 100 * problem$scale
+  if (is.null(problem$information)) return(flat & far)
+  coef <- model$parameters$coef[problem$free]
+  used <- setdiff(coef, NA)
+  at_zero <- invert_information(problem$information[used, used, drop = FALSE], tol = 1e-7)
+  flat & !coef %in% used[is.na(diag(at_zero))] & (far | is_plain_logit(model) & !is.na(coef))
 }
 
 divergence_cause <- function(model) {

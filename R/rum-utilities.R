@@ -104,6 +104,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
     abort("`rum_utilities()` needs `utilities`, `data`, `choice` and `start`.")
   }
   refuse_formula_arguments(match.call(expand.dots = FALSE)$...)
+  check_quoted(c("choice", "id", "weights", "scale"))
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   layers <- utility_layers(nests, scale, classes, discrete)
   values <- parameter_values(start, fixed, lower, upper)

@@ -92,6 +92,7 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
                 lower = NULL, upper = NULL, constraints = NULL, control = rum_control()) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
+  check_quoted(c(column_roles, "scale", "wtp"))
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   random <- as_distributions(random)
   if (!is.null(wtp)) {

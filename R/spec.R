@@ -18,6 +18,17 @@ read_roles <- function(table, roles) {
   c(roles, list(one_row = is.null(roles$obs)))
 }
 
+#' Refuses a column that is named without quotes, as `lm()` would take it
+#' @param args Character: the caller's arguments that name columns.
+#' @noRd
+check_quoted <- function(args, env = parent.frame()) {
+  for (arg in args) {
+    tryCatch(get(arg, env), error = function(e) {
+      abort("In `", arg, "`: ", conditionMessage(e), ". Name a column as a string, in quotes.")
+    })
+  }
+}
+
 abort_no_obs <- function() {
   abort(
     "Name the column that identifies the choice situations in `obs`. Only data with one row per ",

@@ -86,6 +86,13 @@ test_that("separation is reported however far the optimiser has run", {
     )
     expect_false(converged(fit))
   }
+  expect_warning(fit <- rum(Species ~ Petal.Length, iris), class = "rumfit_separation")
+  expect_false(converged(fit))
+})
+
+test_that("nearly collinear columns are flat, not separated", {
+  data <- transform(travel_mode, twin = gcost + 4e-4 * sin(seq_along(gcost)))
+  expect_warning(fit_long(choice ~ gcost + twin + wait, data), class = "rumfit_flat")
 })
 
 test_that("the units of the weights do not decide when a fit stops", {

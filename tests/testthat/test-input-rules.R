@@ -200,3 +200,9 @@ test_that("labels that the locale cannot hold name parameters all the same", {
   expect_equal(fit$loglik, plain$loglik)
   expect_identical(names(coef(fit))[c(1, 6)], c("(Intercept):t\u00e5g", "lambda.\u00f6"))
 })
+
+test_that("a column named without quotes is refused with advice", {
+  expect_error(
+    fit_long(choice ~ gcost, travel_mode, weights = income), "in quotes", class = "rumfit_error"
+  )
+})
