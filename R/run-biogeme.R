@@ -15,8 +15,7 @@
 #'
 #' @section Panels:
 #' Random parameters that `[PanelData]` does not list vary by observation. A model with both kinds
-#' is simulated much less accurately than one with either, above all in long panels: use many more
-#' draws, and check that the log-likelihood no longer rises with them.
+#' is slower, and is simulated less accurately: see `per_obs` in [rum_utilities()].
 #'
 #' @section Files:
 #' | file | content |

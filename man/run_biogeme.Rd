@@ -43,8 +43,7 @@ draws are Sobol' points if their number is a power of 2, and otherwise a lattice
 \section{Panels}{
 
 Random parameters that \verb{[PanelData]} does not list vary by observation. A model with both kinds
-is simulated much less accurately than one with either, above all in long panels: use many more
-draws, and check that the log-likelihood no longer rises with them.
+is slower, and is simulated less accurately: see \code{per_obs} in \code{\link[=rum_utilities]{rum_utilities()}}.
 }
 
 \section{Files}{

@@ -42,10 +42,12 @@ static utility_spec utility_from(SEXP list, int n_rows) {
                        .indexed = indexed,
                        .offset = list_doubles(list, "offset", n_rows)};
   if (tape != R_NilValue)
-    spec.tape =
-        (utility_tape){list_length(tape, "first") - 1, list_ints(tape, "first", -1),
-                       (const instruction *)list_ints(tape, "code", -1),
-                       list_doubles(tape, "constant", -1), list_ints(tape, "program", n_rows)};
+    spec.tape = (utility_tape){list_length(tape, "first") - 1,
+                               list_ints(tape, "first", -1),
+                               (const instruction *)list_ints(tape, "code", -1),
+                               list_doubles(tape, "constant", -1),
+                               list_ints(tape, "program", n_rows),
+                               list_int(tape, "situation_draws") == 1};
   return spec;
 }
 

@@ -49,13 +49,17 @@ INLINE int lane_row(const model *m, const lanes *at, int situation, int i) {
   return packed_row(m, situation) - packed_row(m, at->first_situation) + i - m->utility.skipped;
 }
 
-static void conditional_tile(const model *m, workspace *w, int situation) {
+static void conditional_tile(const model *m, workspace *w, int situation, int inner) {
   tile *t = &w->tile;
   const lanes *at = &w->at;
   const utility_tape *tape = &m->utility.tape;
   tile_arrange(t, m, at->slot + m->utility.n_coefs, situation, 1, true);
-  tape_input in = {at->coef, NULL, m->sets.first_row[situation],
-                   random_bits(at->key, situation - at->first_situation), at->first_draw};
+  tape_input in = {at->coef,
+                   NULL,
+                   m->sets.first_row[situation],
+                   random_bits(at->key, situation - at->first_situation),
+                   at->first_draw,
+                   inner};
   for (int i = 0, n = rows_in(m, situation); i < n; i++, in.only_row++) {
     block *value = t->value + t->place[i];
     if (tape->n_programs > 0)
@@ -67,33 +71,62 @@ static void conditional_tile(const model *m, workspace *w, int situation) {
   }
 }
 
-static void general_choose(const model *m, workspace *w, bool gradient) {
+/* Sets the tile's log_p. With `gradient`, adds to the derivatives of a tape and of the kernel, and
+   sets the slopes of linear utilities. */
+static void choose_once(const model *m, workspace *w, int situation, int inner, bool gradient) {
   tile *t = &w->tile;
   lanes *at = &w->at;
   const utility_tape *tape = &m->utility.tape;
+  conditional_tile(m, w, situation, inner);
+  tile_choose(t, m, at->slot + m->utility.n_coefs, gradient);
+  if (!gradient)
+    return;
+  if (m->kernel.scale) {
+    block *to = t->kernel_slope + m->kernel.scale[situation];
+    BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
+  }
+  for (int i = m->utility.skipped, n = rows_in(m, situation); i < n; i++) {
+    const block *slope = t->slope + t->place[i];
+    if (tape->n_programs > 0)
+      tape_reverse(m, w, tape->program[m->sets.first_row[situation] + i], slope, at->gain);
+    else
+      at->slope[lane_row(m, at, situation, i)] = *slope;
+  }
+}
+
+/* As choose_once(), for the mean probability over the situation's own draws. */
+static void choose_on_average(const model *m, workspace *w, int situation, bool gradient) {
+  lanes *at = &w->at;
+  const size_t n = gradient ? m->mixing.n_varying + m->kernel.n_slots : 0;
+  block share[INNER_DRAWS], *earlier = at->inner_gain + INNER_DRAWS * n;
+  memcpy(earlier, at->gain, sizeof(block) * n);
+  for (int inner = 0; inner < INNER_DRAWS; inner++) {
+    blocks_clear(at->gain, (int)n);
+    choose_once(m, w, situation, inner, gradient);
+    share[inner] = w->tile.log_p;
+    memcpy(at->inner_gain + inner * n, at->gain, sizeof(block) * n);
+  }
+  softmax(share, INNER_DRAWS, share, &w->tile.log_p);
+  BY_VEC(&w->tile.log_p, w->tile.log_p.v[u] - log(INNER_DRAWS));
+  memcpy(at->gain, earlier, sizeof(block) * n);
+  for (int inner = 0; inner < INNER_DRAWS; inner++)
+    for (size_t k = 0; k < n; k++)
+      BY_VEC(at->gain + k,
+             at->gain[k].v[u] + share[inner].v[u] * at->inner_gain[inner * n + k].v[u]);
+}
+
+static void general_choose(const model *m, workspace *w, bool gradient) {
+  lanes *at = &w->at;
   conditional_utilities(m, at);
   at->in_logs = true;
   block_fill(&at->like, 0);
-  blocks_clear(t->kernel_slope, m->kernel.n_slots);
-  if (tape->n_programs > 0)
-    blocks_clear(at->gain, m->mixing.n_varying);
+  blocks_clear(at->gain, m->mixing.n_varying + m->kernel.n_slots);
   for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
-    conditional_tile(m, w, s);
-    tile_choose(t, m, at->slot + m->utility.n_coefs, gradient);
-    BY_VEC(&at->like, at->like.v[u] + t->log_p.v[u]);
-    if (!gradient)
-      continue;
-    if (m->kernel.scale) {
-      block *to = t->kernel_slope + m->kernel.scale[s];
-      BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
-    }
-    for (int i = m->utility.skipped, n = rows_in(m, s); i < n; i++) {
-      const block *slope = t->slope + t->place[i];
-      if (tape->n_programs > 0)
-        tape_reverse(m, w, tape->program[m->sets.first_row[s] + i], slope, at->gain);
-      else
-        at->slope[lane_row(m, at, s, i)] = *slope;
-    }
+    if (m->utility.tape.situation_draws)
+      choose_on_average(m, w, s, gradient);
+    else
+      choose_once(m, w, s, 0, gradient);
+    BY_VEC(&at->like, at->like.v[u] + w->tile.log_p.v[u]);
   }
 }
 

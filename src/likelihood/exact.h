@@ -23,7 +23,7 @@ static void run_programs(const model *m, workspace *w, int first, int n) {
     for (int r = first_row[s]; r < first_row[s + 1]; r++)
       w->tape_row[tape->program[r] * BLOCK + s] = r;
   for (int p = 0; p < tape->n_programs; p++) {
-    const tape_input in = {w->tape_coef, w->tape_row + (size_t)p * BLOCK, 0, 0, -1};
+    const tape_input in = {w->tape_coef, w->tape_row + (size_t)p * BLOCK, 0, 0, -1, 0};
     const block *utility = tape_forward(m, w, p, &in);
     for (int s = 0; s < n; s++)
       if (in.row[s] >= 0)

@@ -66,7 +66,8 @@ typedef struct {
   const int *first; /* [n_programs + 1] */
   const instruction *code;
   const double *constant;
-  const int *program; /* [rows] */
+  const int *program;   /* [rows] */
+  bool situation_draws; /* whether any instruction is OP_DRAW */
 } utility_tape;
 
 typedef struct {

@@ -60,7 +60,7 @@ static void predict_block(const job *j, workspace *w) {
     BY_VEC(&money, money.v[u] / (j->divisor < m->mixing.n_varying ? at->coef[j->divisor].v[u]
                                                                   : splat(at->slot[j->divisor])));
   for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
-    conditional_tile(m, w, s);
+    conditional_tile(m, w, s, 0);
     tile_predict(t, m, at->slot + m->utility.n_coefs);
     j->logsum[s] += vec_sum(block_dot(&money, &t->log_p));
     for (int i = 0, r = m->sets.first_row[s]; i < rows_in(m, s); i++, r++) {

@@ -12,8 +12,18 @@ typedef struct {
   const int *row; /* [BLOCK] each lane's row, -1 for none; or NULL for `only_row` in all */
   int only_row;
   uint64_t key;   /* of the situation's own draws */
-  int first_draw; /* -1 sets them to zero */
+  int first_draw; /* -1 gives every lane the same ones */
+  int inner;      /* which of the INNER_DRAWS */
 } tape_input;
+
+/* Inner draws are evenly spaced, from a random start and in a random order for each dimension. */
+static double inner_uniform(const tape_input *in, int dimension, int lane) {
+  const bool common = in->first_draw < 0;
+  const uint64_t key = random_bits(common ? 0 : in->key, dimension);
+  const uint64_t bits = random_bits(key, common ? 0 : in->first_draw + lane);
+  const int cell = (int)((in->inner * (bits >> 8 | 1) + bits) % INNER_DRAWS);
+  return (cell + (common ? 0.5 : ((double)(uint32_t)(bits >> 32) + 0.5) * 0x1p-32)) / INNER_DRAWS;
+}
 
 INLINE bool all_positive(const block *x) {
   bool positive = true;
@@ -53,11 +63,8 @@ static void tape_read(const model *m, const instruction *step, const tape_input 
     block_fill(y, spec->x[(size_t)in->only_row * spec->n_dense + step->a]);
   } else if (step->op == OP_DATA) {
     BY_LANE(y, in->row[i] < 0 ? 1 : spec->x[(size_t)in->row[i] * spec->n_dense + step->a]);
-  } else if (in->first_draw < 0) {
-    block_fill(y, 0);
   } else {
-    const uint64_t key = random_bits(in->key, step->a);
-    BY_LANE(y, random_uniform(key, in->first_draw + i));
+    BY_LANE(y, inner_uniform(in, step->a, i));
     shape_from_uniform(y, (draw_shape)step->b);
   }
 }

@@ -8,6 +8,9 @@
 /* People handled together; and how many vectors wait before their outer products are added. */
 enum { BATCH = WIDEST_BLOCK, MEANS_AT_ONCE = 8, SQUARES_AT_ONCE = 48 };
 
+/* For each draw of a person, a situation's probability is a mean over this many of its own. */
+enum { INNER_DRAWS = 8 };
+
 /* What a choice kernel works on; see tile.h. A place is a leaf, or n_leaves + a nest. */
 typedef struct {
   block scale, scale_slope;
@@ -33,13 +36,14 @@ typedef struct {
   int person, first_situation, n_situations, n_rows; /* rows are packed rows */
   const double *slot;                                /* the class's */
   uint64_t key;                                      /* of the draws per situation */
-  int first_draw;                                    /* -1 sets those draws to zero */
+  int first_draw;                                    /* -1 gives every lane the same ones */
   block *z;                                          /* [dim] */
   block *index, *own, *coef;                         /* [n_varying] see coefficients.h */
-  block *gain;                                       /* [n_varying] d log like / d coef */
-  double *base;                                      /* [n_rows] utility of fixed coefficients */
-  double *binary_base;                               /* the same times log2(e) */
-  block *utility, *slope;                            /* [n_rows] */
+  block *gain;            /* [n_varying] d log like / d coef; then the tile's kernel_slope */
+  block *inner_gain;      /* [INNER_DRAWS + 1] copies of that */
+  double *base;           /* [n_rows] utility of fixed coefficients */
+  double *binary_base;    /* the same times log2(e) */
+  block *utility, *slope; /* [n_rows] */
 } lanes;
 
 /* See curvature.h. */
@@ -113,7 +117,12 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   const model *m = j->model;
   const size_t n_varying = m->mixing.n_varying, dim = m->mixing.dim, rows = m->most.person_rows;
   lanes *at = &w->at;
-  TAKE(at->z, dim), TAKE(at->index, n_varying), TAKE(at->own, n_varying), TAKE(at->gain, n_varying);
+  TAKE(at->z, dim), TAKE(at->index, n_varying), TAKE(at->own, n_varying);
+  const size_t n_gains = n_varying + m->kernel.n_slots;
+  TAKE(at->gain, n_gains);
+  w->tile.kernel_slope = at->gain ? at->gain + n_varying : NULL;
+  if (m->utility.tape.situation_draws)
+    TAKE(at->inner_gain, (INNER_DRAWS + 1) * n_gains);
   at->coef = at->own;
   if (m->mixing.multiplier >= 0)
     TAKE(at->coef, n_varying);
