@@ -36,6 +36,13 @@ INLINE void fused_choose(const model *m, lanes *at, const bool gradient) {
     BY_VEC(at->gain + k, at->coef[k].v[u] * LOG2_E);
   combine(at->slope, at->n_rows, x, at->gain, n_varying, at->binary_base);
   block *row = at->slope, product;
+  /* The next stored draws arrive from memory during this loop, which has loads to spare. */
+  const double *ahead = at->ahead;
+  for (int i = 0, n = at->n_rows; i < n; i++) {
+    if (i < at->lines_ahead)
+      __builtin_prefetch(ahead + (size_t)8 * i, 0, 2);
+    BY_VEC(row + i, vec_exp2(row[i].v[u]));
+  }
   block_fill(&product, 1);
   at->in_logs = false;
   const int *bound = m->sets.first_row + at->first_situation, *end = bound + at->n_situations;
@@ -43,14 +50,8 @@ INLINE void fused_choose(const model *m, lanes *at, const bool gradient) {
     const int n = bound[1] - bound[0] - 1;
     block sum, grown;
     block_fill(&sum, 1);
-    for (int i = 0; i < n; i++) {
-      EACH_VEC (u) {
-        const vec term = vec_exp2(row[i].v[u]);
-        sum.v[u] += term;
-        if (gradient)
-          row[i].v[u] = term;
-      }
-    }
+    for (int i = 0; i < n; i++)
+      BY_VEC(&sum, sum.v[u] + row[i].v[u]);
     BY_VEC(&grown, product.v[u] * sum.v[u]);
     if (__builtin_expect(all_below(block_fold(&grown), 1e100), 1)) {
       BY_VEC(&product, grown.v[u]);

@@ -88,8 +88,8 @@ static void next_draws(const job *j, workspace *w, const draw_source *source, in
   if (source->cached) {
     const double *from = source->cached + (size_t)first * (mix->dim + 1);
     const size_t size = (size_t)(mix->dim + 1) * BLOCK;
-    for (size_t i = 0; i < size; i += 8)
-      __builtin_prefetch(from + size + i, 0, 2);
+    at->ahead = from + size;
+    at->lines_ahead = first + BLOCK < j->draws.n ? (int)size / 8 : 0;
     for (int d = 0; d < mix->dim; d++, from += BLOCK)
       block_load(at->z + d, from);
     block_load(&at->weight, from);

@@ -33,6 +33,8 @@ typedef struct {
 typedef struct {
   block like, weight;
   bool in_logs;
+  const double *ahead; /* the next block's stored draws, and the cache lines that they take */
+  int lines_ahead;
   int person, first_situation, n_situations, n_rows; /* rows are packed rows */
   const double *slot;                                /* the class's */
   uint64_t key;                                      /* of the draws per situation */

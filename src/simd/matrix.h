@@ -11,7 +11,7 @@ typedef struct {
 } matrix_view;
 
 /* As many rows of a product as the registers hold. */
-enum { ROWS_AT_ONCE = LANES == 8 ? 4 : 2 };
+enum { ROWS_AT_ONCE = LANES == 8 ? 6 : 2 };
 
 INLINE void combine_rows(block *out, int first, const int n_out, matrix_view a, const block *in,
                          int n_in, const double *base) {
@@ -40,6 +40,10 @@ INLINE void combine(block *out, int n_out, matrix_view a, const block *in, int n
   int i = 0;
   for (; i + ROWS_AT_ONCE <= n_out; i += ROWS_AT_ONCE)
     combine_rows(out, i, ROWS_AT_ONCE, a, in, n_in, base);
+  if (ROWS_AT_ONCE > 4 && i + 4 <= n_out) {
+    combine_rows(out, i, 4, a, in, n_in, base);
+    i += 4;
+  }
   if (ROWS_AT_ONCE > 2 && i + 2 <= n_out) {
     combine_rows(out, i, 2, a, in, n_in, base);
     i += 2;
