@@ -55,8 +55,12 @@ convergence_criteria <- c("relative_gradient", "step", "scaled_gradient")
 #' @param max_iter Whole number: the most iterations. 0 evaluates the model at its starting values.
 #' @param starts Whole number: how many starting points are tried. The first is the usual one, the
 #'   others are scattered about it, and the best result is kept.
-#' @param threads `NULL` for the default, or a whole number. Results do not depend on it.
-#' @param workers `NULL`, or a cluster from the \pkg{parallel} package.
+#' @param threads Whole number, or `NULL` for OpenMP's default. Results do not depend on it. A
+#'   forked process, as in `mclapply()`, always has one thread.
+#' @param workers `NULL`, or any cluster of the \pkg{parallel} package whose nodes have rumfit
+#'   installed. People are split among the nodes once, and several starts are shared out whole. Each
+#'   node runs `threads` threads, by default one. If a node dies, the error's field `last_iterate`
+#'   can be passed as `start`.
 #' @param verbose Logical: whether long fits show their progress.
 #' @param keep_hessians Logical: whether the model of the Hessian at each iteration is kept, for
 #'   [iterations()].

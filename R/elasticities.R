@@ -178,7 +178,8 @@ aggregate_effects <- function(changes, base, weight, plan) {
     data.frame(alternative = base$choices$alternatives, with_intervals(fit, effect, plan))
   })
   if (!is.null(plan)) return(stack_tables(results, "change"))
-  effects <- do.call(rbind, results)
+  effects <- do.call(rbind, unname(results))
+  rownames(effects) <- names(results)
   names(dimnames(effects)) <- c("change", "alternative")
   replace(effects, is.nan(effects), NA)
 }

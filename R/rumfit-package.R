@@ -1,3 +1,9 @@
+#' @section Where to start:
+#' [rum()] fits a model from a formula, [rum_utilities()] from one utility per alternative, and
+#' [run_biogeme()] from a model file. `vignette("rumfit")` is a tour.
+#' @section Vector instructions:
+#' The widest that the processor has are used. The environment variable `RUMFIT_SIMD` can ask for
+#' `"avx512"`, `"avx2"` or `"baseline"`; results then differ by rounding only.
 #' @keywords internal
 #' @useDynLib rumfit, .registration = TRUE
 #' @importFrom stats anova coef confint fitted formula logLik model.frame nobs predict residuals

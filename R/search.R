@@ -140,16 +140,20 @@ climb <- function(problem, start) {
   mirror_spreads(problem, optimum)
 }
 
-# A fit on few draws: first plain, then centred.
+# A fit on few draws: first plain, then centred. They are centred even when the final ones will not
+# be, because a likelihood on few plain draws has false maxima that the final fit would stay near.
 rough_fit <- function(problem, start, centring) {
   control <- problem$control
   n <- problem$draws$n
   wanted <- control$method %in% c("auto", if (centring) "btrda") | problem$draws$factor == "pca"
   if (!wanted || n < 128L || control$max_iter == 0L) return(NULL)
   few <- as.integer(2^min(floor(log2(n)) - 2, 7))
-  optimum <- run_stage(problem, start, NULL, TRUE, if (centring) 32L else few)
-  if (!centring) return(optimum)
-  settle(problem, with_positive_spreads(problem, optimum$par), optimum, TRUE, few, 1)
+  possible <- may_centre(problem$model, list(importance = NA))
+  optimum <- run_stage(problem, start, NULL, TRUE, if (possible) 32L else few)
+  if (!possible) return(optimum)
+  optimum <- settle(problem, with_positive_spreads(problem, optimum$par), optimum, TRUE, few, 1)
+  if (!centring) centre_problem(problem, NULL)
+  optimum
 }
 
 #' Centres the draws and optimises, until doing so no longer pays

@@ -46,9 +46,13 @@ a positive number for a fixed multiple of \verb{M g}.}
 \item{starts}{Whole number: how many starting points are tried. The first is the usual one, the
 others are scattered about it, and the best result is kept.}
 
-\item{threads}{\code{NULL} for the default, or a whole number. Results do not depend on it.}
+\item{threads}{Whole number, or \code{NULL} for OpenMP's default. Results do not depend on it. A
+forked process, as in \code{mclapply()}, always has one thread.}
 
-\item{workers}{\code{NULL}, or a cluster from the \pkg{parallel} package.}
+\item{workers}{\code{NULL}, or any cluster of the \pkg{parallel} package whose nodes have rumfit
+installed. People are split among the nodes once, and several starts are shared out whole. Each
+node runs \code{threads} threads, by default one. If a node dies, the error's field \code{last_iterate}
+can be passed as \code{start}.}
 
 \item{verbose}{Logical: whether long fits show their progress.}
 

@@ -8,6 +8,18 @@
 \description{
 Estimates discrete choice models by maximum likelihood and maximum simulated likelihood: logit, nested, cross-nested and network generalised extreme value models, mixed logit and latent classes on panels, and models on sampled alternatives. The likelihoods run in vectorised, threaded C, and every simulated fit reports its simulation error. Models are given as a formula, as one utility per alternative, or as a 'BisonBiogeme' model file.
 }
+\section{Where to start}{
+
+\code{\link[=rum]{rum()}} fits a model from a formula, \code{\link[=rum_utilities]{rum_utilities()}} from one utility per alternative, and
+\code{\link[=run_biogeme]{run_biogeme()}} from a model file. \code{vignette("rumfit")} is a tour.
+}
+
+\section{Vector instructions}{
+
+The widest that the processor has are used. The environment variable \code{RUMFIT_SIMD} can ask for
+\code{"avx512"}, \code{"avx2"} or \code{"baseline"}; results then differ by rounding only.
+}
+
 \author{
 \strong{Maintainer}: Rumfit maintainers \email{maintainers@users.noreply.rumfit.example}
 

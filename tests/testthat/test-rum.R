@@ -132,3 +132,13 @@ test_that("a fit from a later format is refused", {
   fit$format <- fit$format + 1L
   expect_error(summary(fit), "later version", class = "rumfit_error")
 })
+
+test_that("a fit on plain draws does not stop at a false maximum of its early stages", {
+  fit <- function(...) {
+    rum(electricity_formula, electricity, "obs", "alt", "id", random = six_normals,
+        correlated = TRUE, ...)
+  }
+  plain <- fit(draws = plain_draws(1024))
+  expect_identical(plain$n_centred, 0L)
+  expect_gt(fit(start = coef(plain), control = at_start)$loglik, fit()$loglik - 10)
+})
