@@ -41,7 +41,7 @@ typecheck:
 	  $(shell R CMD config CC) $(C_FLAGS) $(WARNINGS) $$openmp -fsyntax-only $(C_FILES) || exit 1; \
 	done
 	@echo "Running clang-tidy"
-	@echo $(C_FILES) | xargs -n 1 -P 2 sh -c 'clang-tidy --quiet $$0 -- $(C_FLAGS) $(WARNINGS) 2>&1'
+	@echo $(C_FILES) | xargs -n 1 -P 2 sh -c 'clang-tidy --quiet $$0 -- $(C_FLAGS) $(WARNINGS) -fno-caret-diagnostics 2>&1'
 
 check:
 	@Rscript tools/setup.R lint
