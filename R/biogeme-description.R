@@ -88,7 +88,7 @@ biogeme_trees <- function(file) {
     own <- which(pmax(pairs[, 1L], pairs[, 2L]) == k)
     spreads <- lapply(c(random$spread[k], file$covariances$name[own]), as.name)
     terms <- Map(product_of, spreads, draws[c(k, pmin(pairs[own, 1L], pairs[own, 2L]))])
-    Reduce(function(a, b) call("+", a, b), terms, as.name(random$mean[k]))
+    Reduce(sum_of, terms, as.name(random$mean[k]))
   })
   expand <- function(tree) {
     if (!is.call(tree)) return(tree)

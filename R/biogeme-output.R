@@ -16,15 +16,20 @@ write_biogeme_files <- function(run, output, extras) {
       lapply(reports, function(write) write(fit, summary)), c("rep", "html", "tex", "F12")
     ),
     list(res = restart_file(run), sta = sample_statistics(run), log = run_log(run)),
-    list(
-      lis = matrix_listing(fit), settings = settings_file(run),
-      spec = format_biogeme_model(run$file)
-    )[biogeme_extras[unique(extras)]]
+    sapply(unname(biogeme_extras[unique(extras)]), extra_file, run, simplify = FALSE)
   )
   paths <- file.path(output, paste(fit$report$title, names(contents), sep = "."))
   paths <- versioned(paths, free_version(paths))
   paths <- unlist(Map(write_new_file, contents, paths), use.names = FALSE)
   c(paths, add_to_summary(fit, summary, basename(paths[2L]), output))
+}
+
+extra_file <- function(extension, run) {
+  switch(extension,
+    lis = matrix_listing(run$fit),
+    settings = settings_file(run),
+    spec = format_biogeme_model(run$file)
+  )
 }
 
 restart_file <- function(run) {
@@ -60,7 +65,7 @@ with_constraints <- function(constraints, text, names) {
 sample_statistics <- function(run) {
   fit <- run$fit
   choices <- fit$model$data$choices
-  kept <- sort((choices$row[leading_rows(choices)] - 1L) %% nrow(fit$data) + 1L)
+  kept <- sort(source_rows(choices, choices$row[leading_rows(choices)]))
   evaluator <- biogeme_evaluator(run$file, fit$data, fit$model$reader$missing_value)
   variables <- t(vapply(biogeme_variables(run$file), function(name) {
     found <- biogeme_values(evaluator, name)
@@ -115,11 +120,11 @@ settings_file <- function(run) {
   values[c("gevSeed", "gevNumberOfThreads", "BTRMaxIter")] <- list(
     fit$draws$seed, thread_count(fit$control$threads), fit$control$max_iter
   )
-  kinds <- c(mc = "\"PSEUDO\"", mlhs = "\"MLHS\"", halton = "\"HALTON\"")
+  kind <- names(biogeme_draw_types)[biogeme_draw_types == fit$draws$type]
   values$gevRandomDistrib <- NULL
   c(
     "[GEV]", paste(names(values), "=", format_exact(as.double(values))),
-    if (fit$draws$type %in% names(kinds)) paste("gevRandomDistrib =", kinds[[fit$draws$type]]),
+    sprintf("gevRandomDistrib = \"%s\"", kind),
     if (is_simulated(fit$model)) paste("//", describe_draws(fit))
   )
 }

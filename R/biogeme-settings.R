@@ -61,7 +61,7 @@ setting_rows <- function(origin) {
 typed_setting <- function(name, text, fail) {
   type <- typeof(biogeme_default_settings[[name]])
   if (type == "character") {
-    kinds <- c("PSEUDO", "MLHS", "HALTON")
+    kinds <- names(biogeme_draw_types)
     if (!toupper(text) %in% kinds) fail("must be ", enumerate(kinds, Inf, "\"", "or"))
     return(toupper(text))
   }
@@ -74,3 +74,6 @@ typed_setting <- function(name, text, fail) {
   }
   as.vector(value, type)
 }
+
+# The point set that each value of `gevRandomDistrib` stands for.
+biogeme_draw_types <- c(PSEUDO = "mc", MLHS = "mlhs", HALTON = "halton")

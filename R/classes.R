@@ -196,11 +196,10 @@ classes_alike <- function(model) {
   member <- table$role == "membership"
   own <- table[!is.na(table$class), c("start", "lower", "upper", "fixed")]
   first <- own[rep(seq_len(nrow(own) / n_classes(model)), n_classes(model)), ]
-  tied <- intersect(restricted_parameters(model), table$name[member])
-  if (length(model$constraints) > 0L) {
-    constrained <- colSums(parse_constraints(model$constraints, table$name)$matrix != 0) > 0
-    tied <- c(tied, table$name[constrained & !is.na(table$class)])
-  }
+  tied <- c(
+    intersect(restricted_parameters(model), table$name[member]),
+    table$name[is_constrained(model) & !is.na(table$class)]
+  )
   length(tied) == 0L && identical(as.list(own), as.list(first))
 }
 

@@ -30,10 +30,7 @@
 #' @export
 vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...) {
   check_fit(object, "object")
-  if (missing(type) || is.null(type)) {
-    type <- if (is.null(cluster)) default_vcov_type(object) else "robust"
-  }
-  type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
+  type <- vcov_type(object, if (!missing(type)) type, cluster)
   if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
   meat <- if (is.null(cluster)) object$meat else clustered_meat(object, cluster)
   over_all_parameters(object, switch(type,
@@ -41,6 +38,12 @@ vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NU
     robust = sandwiched(object$covariance, meat),
     bhhh = invert_information(object$bhhh, object$directions)
   ))
+}
+
+# The type that the user named, or the default if `type` is `NULL`.
+vcov_type <- function(fit, type, cluster) {
+  type <- type %||% if (is.null(cluster)) default_vcov_type(fit) else "robust"
+  check_choice(type, c("hessian", "robust", "bhhh"), "type")
 }
 
 default_vcov_type <- function(fit) {

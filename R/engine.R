@@ -35,9 +35,9 @@ finish_engine <- function(engine, fused = TRUE) {
 
 # Without mixing, each situation counts as a person with a weight of its own, and the real people
 # are clusters.
-engine_sets <- function(model, mixture = is_mixture(model)) {
+engine_sets <- function(model) {
   choices <- model$data$choices
-  if (mixture) {
+  if (is_mixture(model)) {
     return(list(
       first_situation = choices$first_situation, first_row = choices$first_row,
       weight = choices$weight[leading_situations(choices)], cluster = choices$cluster

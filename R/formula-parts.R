@@ -39,7 +39,7 @@ as_three_parts <- function(formula) {
 # `dot` names the columns that a dot stands for.
 part_terms <- function(side, dot) {
   if ("." %in% all.vars(side)) {
-    columns <- Reduce(function(a, b) call("+", a, b), lapply(dot, as.name)) %||% 1
+    columns <- Reduce(sum_of, lapply(dot, as.name)) %||% 1
     side <- do.call(substitute, list(side, list(. = call("(", columns))))
   }
   tryCatch(stats::terms(eval(call("~", side))), error = function(e) {

@@ -46,7 +46,7 @@ check_comparable <- function(fits) {
   outline <- lapply(fits, function(fit) {
     choices <- fit$model$data$choices
     chosen <- tabulate(choices$alt[leading_rows(choices)])
-    c(length(choices$row), sum(choices$weight %||% n_situations(choices)), sort(chosen[chosen > 0]))
+    c(length(choices$row), total_weight(choices), sort(chosen[chosen > 0]))
   })
   if (!all(vapply(outline, function(x) isTRUE(all.equal(x, outline[[1L]])), NA))) {
     abort(
@@ -176,15 +176,25 @@ equality_tests <- function(fit, parameters = NULL, vcov = NULL) {
   pairs <- which(lower.tri(diag(length(parameters))), arr.ind = TRUE)
   first <- parameters[pairs[, 2L]]
   second <- parameters[pairs[, 1L]]
-  covariance <- covariance_from(fit, vcov)
+  own <- pair_statistics(covariance_from(fit, vcov), first, second)
+  tests <- z_table(estimate[first] - estimate[second], own$se, 0)
+  data.frame(
+    first, second, correlation = own$correlation, difference = tests[, 1L], se = own$se,
+    z = tests[, 3L], p = tests[, 4L], row.names = NULL
+  )
+}
+
+#' List: each pair's `covariance` and `correlation`, and the `se` of its difference
+#' @param covariance Numeric matrix.
+#' @param first,second Character or integer: the pairs' parameters.
+#' @noRd
+pair_statistics <- function(covariance, first, second) {
   variance <- diag(covariance)
   between <- covariance[cbind(first, second)]
   total <- variance[first] + variance[second]
-  se <- sqrt(ifelse(total - 2 * between > 1e-12 * total, total - 2 * between, NA))
-  tests <- z_table(estimate[first] - estimate[second], se, 0)
-  data.frame(
-    first, second, correlation = between / sqrt(variance[first] * variance[second]),
-    difference = tests[, 1L], se, z = tests[, 3L], p = tests[, 4L], row.names = NULL
+  list(
+    covariance = between, correlation = between / sqrt(variance[first] * variance[second]),
+    se = sqrt(ifelse(total - 2 * between > 1e-12 * total, total - 2 * between, NA))
   )
 }
 

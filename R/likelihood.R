@@ -44,6 +44,7 @@ draw_plan <- function(draws, dim, correct_bias = draws$correct_bias) {
   list(points = point_spec(draws, dim), n = draws$n, n_groups = groups, replicate = 0L)
 }
 
+# Plain Halton points are left out because where a block starts depends on the number of draws.
 is_extensible <- function(draws) draws$type %in% c("mc", "sobol", "halton_shift", "halton_fl")
 
 # Fewer draws than the full number are the first of them where those are a good set, else Sobol'.

@@ -103,6 +103,8 @@ is_mixture <- function(model) is_simulated(model) || n_classes(model) > 1L
 
 n_situations <- function(choices) length(choices$first_row) - 1L
 
+total_weight <- function(choices) sum(choices$weight %||% n_situations(choices))
+
 n_people <- function(choices) length(choices$first_situation) - 1L
 
 # The situation of each row, and the person of each situation.

@@ -27,13 +27,20 @@ perturbed_starts <- function(start, n, scale = NULL, lower = NULL, upper = NULL,
 #' The best of the runs from several starts
 #' @param starts List of starting points.
 #' @param fit_one Function from one of them to a result of `maximize()`.
-#' @param map Function like `lapply()`.
+#' @return As from `best_run()`.
+#' @noRd
+multistart <- function(starts, fit_one) {
+  if (length(starts) == 1L) return(best_run(list(fit_one(starts[[1L]]))))
+  best_run(lapply(starts, function(start) tryCatch(fit_one(start), error = identity)))
+}
+
+#' The best of several runs
+#' @param runs List of results of `maximize()`, and of errors for the runs that failed.
 #' @return The highest converged optimum, or failing that the highest. Its `optima` has a row for
 #'   each distinct result, best first, and one with a missing `loglik` for the runs that failed. If
 #'   all fail, the first error is signalled.
 #' @noRd
-multistart <- function(starts, fit_one, map = lapply) {
-  runs <- if (length(starts) == 1L) list(fit_one(starts[[1L]])) else map(starts, catching(fit_one))
+best_run <- function(runs) {
   failed <- vapply(runs, inherits, NA, "error")
   if (all(failed)) stop(runs[[1L]])
   runs <- runs[!failed]
@@ -43,12 +50,6 @@ multistart <- function(starts, fit_one, map = lapply) {
   best <- runs[[ranking[1L]]]
   best$optima <- distinct_optima(loglik[ranking], converged[ranking], sum(failed))
   best
-}
-
-# Made apart from multistart() so that a cluster is sent `f` alone.
-catching <- function(f) {
-  force(f)
-  function(x) tryCatch(f(x), error = identity)
 }
 
 #' @param loglik,converged The runs' results, ranked.

@@ -115,8 +115,12 @@ open_constraints <- function(text, table) {
 #' @noRd
 restricted_parameters <- function(model) {
   table <- model$parameters
-  constrained <- if (length(model$constraints) > 0L) {
-    colSums(parse_constraints(model$constraints, table$name)$matrix != 0) > 0
-  }
-  table$name[table$fixed | is.finite(table$lower) | is.finite(table$upper) | constrained %||% FALSE]
+  table$name[table$fixed | is.finite(table$lower) | is.finite(table$upper) | is_constrained(model)]
+}
+
+# Logical, for each parameter: whether a linear constraint involves it.
+is_constrained <- function(model) {
+  names <- model$parameters$name
+  if (length(model$constraints) == 0L) return(logical(length(names)))
+  colSums(parse_constraints(model$constraints, names)$matrix != 0) > 0
 }

@@ -165,8 +165,7 @@ estimate_table <- function(fit, rows, covariances, status, against_one, style) {
   if (!any(rows)) return(NULL)
   value <- fit$coefficients[rows]
   errors <- Map(function(covariance, prefix) {
-    se <- sqrt(pmax(diag(covariance)[rows], 0))
-    se[which(se == 0)] <- NA
+    se <- standard_errors(covariance)[rows]
     cbind(
       matrix(
         significant(se, style$parameter_digits), dimnames = list(NULL, paste0(prefix, "Std err"))
@@ -222,13 +221,8 @@ pair_sections <- function(fit, covariances, style) {
   pairs <- matrix(free[utils::combn(length(free), 2L)], ncol = 2L, byrow = TRUE)
   difference <- fit$coefficients[pairs[, 1L]] - fit$coefficients[pairs[, 2L]]
   statistics <- lapply(covariances, function(covariance) {
-    variance <- matrix(diag(covariance)[pairs], ncol = 2L)
-    spread <- rowSums(variance) - 2 * covariance[pairs]
-    list(
-      covariance = covariance[pairs],
-      correlation = covariance[pairs] / sqrt(variance[, 1L] * variance[, 2L]),
-      t = difference / sqrt(ifelse(spread > 1e-12 * rowSums(variance), spread, NA))
-    )
+    own <- pair_statistics(covariance, pairs[, 1L], pairs[, 2L])
+    c(own, list(t = difference / own$se))
   })
   headings <- list(
     c("Covariance", "Correlation", "t-test"), c("Rob. covar.", "Rob. correl.", "Rob. t-test")

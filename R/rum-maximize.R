@@ -180,13 +180,7 @@ vcov.rum_maximum <- function(object, type = c("hessian", "robust", "bhhh"), ...)
 summary.rum_maximum <- function(object, type = c("hessian", "robust", "bhhh"), ...) {
   optimum <- object$optimum
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
-  error <- sqrt(pmax(diag(stats::vcov(object, type)), 0))
-  error[error == 0] <- NA
-  z <- optimum$par / error
-  coefficients <- cbind(
-    "Estimate" = optimum$par, "Std. Error" = error, "z value" = z,
-    "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
-  )
+  coefficients <- z_table(optimum$par, standard_errors(stats::vcov(object, type)), 0)
   structure(
     list(coefficients = coefficients, type = type, optima = optimum$optima, fit = object),
     class = "summary.rum_maximum"

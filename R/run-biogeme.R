@@ -141,7 +141,7 @@ warn_broken_constraints <- function(text, parameters) {
 # Files ask for round numbers of draws. A lattice suits any number; Sobol' points need a power of 2.
 biogeme_draws <- function(n, dim, settings) {
   n <- check_count(n, "draws")
-  type <- unname(c(PSEUDO = "mc", MLHS = "mlhs", HALTON = "halton")[settings$gevRandomDistrib])
+  type <- unname(biogeme_draw_types[settings$gevRandomDistrib])
   if (is.na(type)) {
     limits <- point_sets["lattice", ]
     type <- if (log2(n) %% 1 != 0 && n <= limits$n && dim <= limits$dim) "lattice" else "sobol"

@@ -57,7 +57,7 @@ multistart_on_workers <- function(problem, starts) {
   optima <- map_on_workers(
     problem$control$workers, starts, "climb_on_worker", model, problem$draws, control, problem$scale
   )
-  multistart(optima, function(optimum) if (inherits(optimum, "error")) stop(optimum) else optimum)
+  best_run(optima)
 }
 
 climb_on_worker <- function(start, model, draws, control, scale) {

@@ -120,4 +120,6 @@ add_slot_curvature <- function(hessian, map, theta, gradient) {
   hessian
 }
 
+sum_of <- function(a, b) call("+", a, b)
+
 product_of <- function(a, b) call("*", a, b)

@@ -77,7 +77,7 @@ rotate_spreads <- function(model, theta) {
   value <- Map(function(coef, dim) {
     own <- which(turned & spreads$coef == coef)
     weights <- rotation[match(spreads$dim[own], normal), dim]
-    Reduce(function(a, b) call("+", a, b), Map(product_of, weights, spreads$value[own]))
+    Reduce(sum_of, Map(product_of, weights, spreads$value[own]))
   }, cells$coef, cells$dim)
   coef <- c(cells$coef, spreads$coef[!turned])
   sorted <- order(coef)

@@ -10,7 +10,7 @@ prepare_start <- function(problem) {
   information <- problem$information <- logit_information(problem)
   if (problem$control$max_iter > 0L) check_collinearity(information, model)
   choices <- model$data$choices
-  size <- sqrt(sum(choices$weight %||% n_situations(choices)) / abs(diag(information)))
+  size <- sqrt(total_weight(choices) / abs(diag(information)))
   size[!is.finite(size)] <- 1
   unset <- is.na(problem$theta)
   if (any(unset)) problem$theta[unset] <- starting_values(problem, size)[unset]
@@ -148,7 +148,7 @@ scale_from_scores <- function(problem) {
   par <- into_bounds(problem, problem$theta[problem$free])
   outer <- evaluate_problem(problem, par, "bhhh", min(problem$draws$n, 32L))$bhhh
   choices <- problem$model$data$choices
-  scale <- sqrt(sum(choices$weight %||% n_situations(choices)) / diag(outer))
+  scale <- sqrt(total_weight(choices) / diag(outer))
   # Scores are near zero for a spread near zero, however much it matters further out.
   problem$scale <- settled_scale(problem, pmin(scale, 100 * pmax(abs(par), 1)))
 }

@@ -29,14 +29,12 @@
 #' @export
 summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
   check_fit(object, "object")
-  type <- type %||% list(...)$vcov
-  type <- type %||% if (is.null(cluster)) default_vcov_type(object) else "robust"
-  type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
+  type <- vcov_type(object, type %||% list(...)$vcov, cluster)
   errors <- cbind(
-    hessian = standard_errors(object, "hessian"),
-    robust = standard_errors(object, "robust", cluster)
+    hessian = standard_errors(vcov.rum(object, "hessian")),
+    robust = standard_errors(vcov.rum(object, "robust", cluster))
   )
-  se <- if (type == "bhhh") standard_errors(object, type, cluster) else errors[, type]
+  se <- if (type == "bhhh") standard_errors(vcov.rum(object, type, cluster)) else errors[, type]
   estimate <- object$coefficients
   unit <- object$model$parameters$role %in% c("nest", "scale") & !object$model$parameters$fixed
   simulation <- if (is_simulated(object$model) && object$draws$type != "halton") {
@@ -54,11 +52,10 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
 }
 
 #' Named numeric; `NA` for a parameter that cannot move
-#' @param fit A `"rum"` object.
-#' @param type,cluster As in `vcov.rum()`.
+#' @param covariance Numeric matrix.
 #' @noRd
-standard_errors <- function(fit, type = NULL, cluster = NULL) {
-  se <- sqrt(pmax(diag(vcov.rum(fit, type, cluster)), 0))
+standard_errors <- function(covariance) {
+  se <- sqrt(pmax(diag(covariance), 0))
   replace(se, which(se == 0), NA)
 }
 

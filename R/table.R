@@ -70,6 +70,5 @@ take_rows <- function(x, rows) {
 column_at <- function(data, name, choices) {
   table <- as_table(data)
   check_columns(table, name, name)
-  row <- if (isTRUE(choices$one_row)) (choices$row - 1L) %% table$n + 1L else choices$row
-  table_column(table, name)[row]
+  table_column(table, name)[source_rows(choices)]
 }

@@ -89,7 +89,7 @@ formula.rum <- function(x, ...) {
 
 columns_formula <- function(model) {
   columns <- lapply(model$reader$inputs, as.name)
-  right <- Reduce(function(a, b) call("+", a, b), columns) %||% 1
+  right <- Reduce(sum_of, columns) %||% 1
   eval(call("~", as.name(model$reader$choice), right), globalenv())
 }
 

@@ -59,7 +59,7 @@ typed_values <- function(value, name) {
 
 call_inputs <- function(call, table, rows) {
   names <- intersect(all.vars(call), names(table$columns))
-  numeric <- all(setdiff(all.names(call), all.vars(call)) %in% arithmetic)
+  numeric <- all(called_functions(call) %in% arithmetic)
   Map(function(x, name) {
     x <- take_rows(if (inherits(x, "integer64")) as.double(plain_values(x, name)) else x, rows)
     if (numeric) numbers_from_text(x, name, rows) else x

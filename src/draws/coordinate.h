@@ -15,7 +15,6 @@ typedef struct {
 } coordinate;
 
 typedef struct {
-  bool extensible;
   int row_length;
   /* Writes the table, [dim][row_length]. NULL when there is none. */
   void (*prepare)(const point_spec *spec, uint32_t *table);

@@ -102,5 +102,4 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method faure_method = {
-    .extensible = true, .row_length = 1, .prepare = prepare, .fill = fill};
+const point_method faure_method = {.row_length = 1, .prepare = prepare, .fill = fill};

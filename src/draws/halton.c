@@ -83,10 +83,8 @@ static void fill_faure_lemieux(const coordinate *c, int count, double *out) {
   odometer_run(&o, shift, count, out);
 }
 
-/* Where a block starts depends on n, so plain Halton points do not count as extensible. */
-const point_method halton_method = {
-    .extensible = false, .row_length = 2, .prepare = prepare, .fill = fill_block};
+const point_method halton_method = {.row_length = 2, .prepare = prepare, .fill = fill_block};
 const point_method halton_shift_method = {
-    .extensible = true, .row_length = 2, .prepare = prepare, .fill = fill_shifted};
+    .row_length = 2, .prepare = prepare, .fill = fill_shifted};
 const point_method halton_fl_method = {
-    .extensible = true, .row_length = 2, .prepare = prepare, .fill = fill_faure_lemieux};
+    .row_length = 2, .prepare = prepare, .fill = fill_faure_lemieux};

@@ -30,5 +30,4 @@ static void fill(const coordinate *c, int count, double *out) {
     fill_plain(c->row[0], c->spec->n, count, out);
 }
 
-const point_method lattice_method = {
-    .extensible = false, .row_length = 1, .prepare = prepare, .fill = fill};
+const point_method lattice_method = {.row_length = 1, .prepare = prepare, .fill = fill};

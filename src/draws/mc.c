@@ -54,5 +54,4 @@ static void fill(const coordinate *c, int count, double *out) {
   fill_from(c->key, done, count, out);
 }
 
-const point_method mc_method = {
-    .extensible = true, .row_length = 1, .prepare = prepare, .fill = fill};
+const point_method mc_method = {.row_length = 1, .prepare = prepare, .fill = fill};

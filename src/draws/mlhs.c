@@ -18,4 +18,4 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method mlhs_method = {.extensible = false, .fill = fill};
+const point_method mlhs_method = {.fill = fill};

@@ -34,10 +34,6 @@ void points_free(point_set *set) {
   free(set);
 }
 
-bool points_extensible(point_type type) {
-  return methods[type]->extensible;
-}
-
 void points_fill(const point_set *set, uint64_t stream, uint32_t replicate, int count, double *out,
                  size_t stride) {
   if (count < 1)

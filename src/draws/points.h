@@ -33,9 +33,6 @@ typedef struct point_set point_set;
 point_set *points_new(const point_spec *spec);
 void points_free(point_set *set);
 
-/* Whether the first points of a set are a good point set themselves. */
-bool points_extensible(point_type type);
-
 /* Writes the first `count` <= n points of one randomisation: coordinate d of point r goes to
    out[d * stride + r], and lies in [2^-53, 1 - 2^-53] when randomised. Each pair of `stream`
    (a person) and `replicate` has its own independent randomisation. Allocates nothing. */

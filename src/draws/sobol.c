@@ -102,5 +102,4 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method sobol_method = {
-    .extensible = true, .row_length = COLUMNS, .prepare = prepare, .fill = fill};
+const point_method sobol_method = {.row_length = COLUMNS, .prepare = prepare, .fill = fill};

@@ -121,19 +121,20 @@ test_that("the user's error arrives as it is, with the last iterate", {
 })
 
 test_that("bad input is refused in the user's terms", {
-  refused <- function(code, text) expect_error(code, text, class = "rumfit_error")
-  refused(rum_maximize(banana, c(1, 1)), "`start = `")
-  refused(rum_maximize(banana), "`start` must")
-  refused(rum_maximize(banana, start = c(a = 1, b = NA)), "`b`")
-  refused(rum_maximize(function(p) "1", start = 1), "`fn` must return")
-  refused(rum_maximize(function(p) NA, start = 1), "not finite at the starting values")
-  refused(rum_maximize(function(p) if (p == 1) 1:2 else 1:3, start = 1), "2 values at first")
-  refused(rum_maximize(banana, function(p) 1:3, c(0, 0)), "`gr` must return 2 numbers")
-  refused(rum_maximize(banana, start = c(0, 0), lower = 1:3), "`lower` must")
-  refused(rum_maximize(banana, start = c(0, 0), upper = c(p11 = 1)), "Did you mean `p1`")
-  refused(rum_maximize(banana, start = c(0, 0), control = rum_control("bhhh")), "needs the scores")
-  refused(vcov(rum_maximize(banana, start = c(0, 0)), "robust"), "each observation")
-  refused(converged(1), "must be a fit")
+  expect_refused(rum_maximize(banana, c(1, 1)), "`start = `")
+  expect_refused(rum_maximize(banana), "`start` must")
+  expect_refused(rum_maximize(banana, start = c(a = 1, b = NA)), "`b`")
+  expect_refused(rum_maximize(function(p) "1", start = 1), "`fn` must return")
+  expect_refused(rum_maximize(function(p) NA, start = 1), "not finite at the starting values")
+  expect_refused(rum_maximize(function(p) if (p == 1) 1:2 else 1:3, start = 1), "2 values at first")
+  expect_refused(rum_maximize(banana, function(p) 1:3, c(0, 0)), "`gr` must return 2 numbers")
+  expect_refused(rum_maximize(banana, start = c(0, 0), lower = 1:3), "`lower` must")
+  expect_refused(rum_maximize(banana, start = c(0, 0), upper = c(p11 = 1)), "Did you mean `p1`")
+  expect_refused(
+    rum_maximize(banana, start = c(0, 0), control = rum_control("bhhh")), "needs the scores"
+  )
+  expect_refused(vcov(rum_maximize(banana, start = c(0, 0)), "robust"), "each observation")
+  expect_refused(converged(1), "must be a fit")
 })
 
 test_that("iterations hold the path and, on request, the Hessians", {

@@ -1,4 +1,3 @@
-example_file <- function(name) system.file("extdata", name, package = "rumfit")
 commute <- read_biogeme_data(example_file("simulated-commute.dat"))
 
 # An example model with some sections replaced or added.

@@ -96,14 +96,15 @@ test_that("the plot leaves the graphical parameters as they were", {
 })
 
 test_that("impossible designs are refused", {
-  refused <- function(x, message) expect_error(x, message, class = "rumfit_error")
   zones <- data.frame(w = c(1, 1, 0), one = 1, none = 0)
-  refused(sampling_design(zones), "either `size`")
-  refused(sampling_design(zones, 2, coverage = 0.5), "either `size`")
-  refused(sampling_design(zones, coverage = 90), "at most 1")
-  refused(sampling_design(zones, prob = "w", actual = "one", coverage = 0.9), "no size up to 3")
-  refused(sampling_design(zones, 2, "none"), "no positive weight")
-  refused(sampling_design(zones, 2, identity), "`choosers` is needed")
-  refused(sampling_design(zones, 2, coverge = 1), "Did you mean `coverage`")
-  refused(sampling_design(zones, c(2, NA)), "finite")
+  expect_refused(sampling_design(zones), "either `size`")
+  expect_refused(sampling_design(zones, 2, coverage = 0.5), "either `size`")
+  expect_refused(sampling_design(zones, coverage = 90), "at most 1")
+  expect_refused(
+    sampling_design(zones, prob = "w", actual = "one", coverage = 0.9), "no size up to 3"
+  )
+  expect_refused(sampling_design(zones, 2, "none"), "no positive weight")
+  expect_refused(sampling_design(zones, 2, identity), "`choosers` is needed")
+  expect_refused(sampling_design(zones, 2, coverge = 1), "Did you mean `coverage`")
+  expect_refused(sampling_design(zones, c(2, NA)), "finite")
 })

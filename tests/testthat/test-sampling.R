@@ -93,44 +93,50 @@ test_that("keys match across types, and shared names are told apart", {
 })
 
 test_that("bad choices and weights get errors that name the chooser", {
-  refused <- function(x, message) expect_error(x, message, class = "rumfit_error")
   with_zone <- function(value) transform(city$trips, zone = replace(zone, 17, value))
   with_weight <- function(value) {
     function(x) replace(nearby(x), cbind(17, city$trips$zone[17]), value)
   }
-  refused(sample_city(trips = with_zone(99)), "chooser in row 17 chose zone = 99, mode = ")
-  refused(sample_city(trips = with_zone(NA)), "`zone` is missing in row 17 of `choosers`")
-  for (value in c(-1, NA, NaN, Inf)) refused(sample_city(with_weight(value)), "chooser in row 17")
-  refused(sample_city(with_weight(0)), "chooser in row 17 .* weight is zero")
+  expect_refused(sample_city(trips = with_zone(99)), "chooser in row 17 chose zone = 99, mode = ")
+  expect_refused(sample_city(trips = with_zone(NA)), "`zone` is missing in row 17 of `choosers`")
+  for (value in c(-1, NA, NaN, Inf)) {
+    expect_refused(sample_city(with_weight(value)), "chooser in row 17")
+  }
+  expect_refused(sample_city(with_weight(0)), "chooser in row 17 .* weight is zero")
   options <- data.frame(alt = 1:4, w = c(1, 0, 1, 1), band = 1)
-  refused(sample_options(options, c(1, 3, 2), "uniform", 2), "chooser in row 3 .* zero")
-  refused(sample_options(options[c(1:4, 3), ], c(1, 3), "uniform", 2), "3 and 5 .*chooser in row 2")
-  refused(sample_options(transform(options, w = -w), 1, "uniform", 2), "negative .* rows 1, 3")
-  refused(sample_options(transform(options, w = NA), 1, "uniform", 2), "`w` is missing")
-  refused(sample_options(transform(options, w = "1"), 1, "uniform", 2), "must hold numbers")
+  expect_refused(sample_options(options, c(1, 3, 2), "uniform", 2), "chooser in row 3 .* zero")
+  expect_refused(
+    sample_options(options[c(1:4, 3), ], c(1, 3), "uniform", 2), "3 and 5 .*chooser in row 2"
+  )
+  expect_refused(
+    sample_options(transform(options, w = -w), 1, "uniform", 2), "negative .* rows 1, 3"
+  )
+  expect_refused(sample_options(transform(options, w = NA), 1, "uniform", 2), "`w` is missing")
+  expect_refused(sample_options(transform(options, w = "1"), 1, "uniform", 2), "must hold numbers")
 })
 
 test_that("bad arguments are refused", {
-  refused <- function(x, message) expect_error(x, message, class = "rumfit_error")
   options <- data.frame(alt = 1:4, w = 1, band = c("a", "a", "b", "c"))
-  refused(sample_city(function(x) t(nearby(x))), "300 x 40 or 300 x 120, not 40 x 300")
-  refused(sample_city("bnad"), "Did you mean `band`")
-  refused(sample_city(1:40), "name of a column")
-  refused(sample_city(method = "poisson"), "\"independent\"")
-  refused(sample_city(method = "stratified"), "go together")
-  refused(sample_city(strata = "band"), "go together")
-  refused(sample_city(method = "stratified", strata = "mode"), "same `mode`")
-  refused(sample_city(logsum_size = 0.5), "0 or at least 1")
-  refused(sample_city(trips = city$trips[0L, ]), "some rows")
-  refused(sample_city(trips = cbind(city$trips, .obs = 1)), "`.obs`")
-  refused(sample_options(options, 1, "uniform", 2.5), "whole number")
-  refused(sample_options(options, 1, "uniform", 1), "at least 2")
-  refused(sample_options(options, 1, "replacement", 1e7), "at most 1,000,000")
-  refused(sample_options(options, 1, "stratified", 2), "3 strata")
-  refused(sample_options(options, 1, "stratified", 1:2), "one size for each")
-  refused(sample_options(options, 1, "stratified", c(a = 1, b = 1, d = 1)), "not a stratum")
-  refused(sample_options(options, 1, "stratified", c(1, 0, 1)), "at least 1")
-  refused(sample_options(data.frame(alt = 1:1e5), 1:1e5, "uniform", 1e5, prob = NULL), "rows")
+  expect_refused(sample_city(function(x) t(nearby(x))), "300 x 40 or 300 x 120, not 40 x 300")
+  expect_refused(sample_city("bnad"), "Did you mean `band`")
+  expect_refused(sample_city(1:40), "name of a column")
+  expect_refused(sample_city(method = "poisson"), "\"independent\"")
+  expect_refused(sample_city(method = "stratified"), "go together")
+  expect_refused(sample_city(strata = "band"), "go together")
+  expect_refused(sample_city(method = "stratified", strata = "mode"), "same `mode`")
+  expect_refused(sample_city(logsum_size = 0.5), "0 or at least 1")
+  expect_refused(sample_city(trips = city$trips[0L, ]), "some rows")
+  expect_refused(sample_city(trips = cbind(city$trips, .obs = 1)), "`.obs`")
+  expect_refused(sample_options(options, 1, "uniform", 2.5), "whole number")
+  expect_refused(sample_options(options, 1, "uniform", 1), "at least 2")
+  expect_refused(sample_options(options, 1, "replacement", 1e7), "at most 1,000,000")
+  expect_refused(sample_options(options, 1, "stratified", 2), "3 strata")
+  expect_refused(sample_options(options, 1, "stratified", 1:2), "one size for each")
+  expect_refused(sample_options(options, 1, "stratified", c(a = 1, b = 1, d = 1)), "not a stratum")
+  expect_refused(sample_options(options, 1, "stratified", c(1, 0, 1)), "at least 1")
+  expect_refused(
+    sample_options(data.frame(alt = 1:1e5), 1:1e5, "uniform", 1e5, prob = NULL), "rows"
+  )
 })
 
 test_that("the packaged trips follow the documented model", {
