@@ -1,5 +1,7 @@
-# Saves one small fit of each model family, with its results, in tests/testthat/fixtures. Later
-# releases must open these files and give the same results, so each release has a file of its own.
+# Saves small fits with their results in tests/testthat/fixtures. Later releases must open these
+# files and give the same results, so each release has files of its own and none is replaced.
+#
+#   Rscript tools/make-fixtures.R families | simulation
 
 library(rumfit)
 
@@ -18,34 +20,96 @@ by_home <- function(...) {
   rum(choice ~ pf + cl + loc + wk + tod + seas | 0, homes, "obs", "alt", "id", draws = 64, ...)
 }
 
-fits <- list(
-  logit = rum(choice ~ poly(gcost, 2) + wait | income, trips, "obs", "alt", weights = "size"),
-  one_row = rum(mode ~ income, wide),
-  nested = by_trip(nests = list(ground = c("train", "bus", "car"))),
-  cross_nested = by_trip(
-    nests = nesting(list(public = c("train", "bus"), own = c("train", "car")), shared = TRUE),
-    fixed = c(lambda = 0.7)
-  ),
-  scale = by_trip(scale = "group"),
-  mixed = by_home(random = c(cl = "n", loc = "n", wk = "ln"), correlated = c("cl", "loc")),
-  wtp_space = by_home(wtp = "pf", random = c(loc = "n", scale = "ln")),
-  latent_class = by_home(classes = 2),
-  utilities = rum_utilities(
-    list(train = ~ a + b * (gcost.train / 100)^power, car = ~ b * (gcost.car / 100)^power),
-    two, "mode", c(a = 0, b = -1, power = 1)
-  ),
-  probit = rum_utilities(
-    list(train = ~ a + b * gcost.train, car = ~ b * gcost.car), two, "mode", c(a = 0, b = 0),
-    link = "probit"
+families <- function() {
+  list(
+    logit = rum(choice ~ poly(gcost, 2) + wait | income, trips, "obs", "alt", weights = "size"),
+    one_row = rum(mode ~ income, wide),
+    nested = by_trip(nests = list(ground = c("train", "bus", "car"))),
+    cross_nested = by_trip(
+      nests = nesting(list(public = c("train", "bus"), own = c("train", "car")), shared = TRUE),
+      fixed = c(lambda = 0.7)
+    ),
+    scale = by_trip(scale = "group"),
+    mixed = by_home(random = c(cl = "n", loc = "n", wk = "ln"), correlated = c("cl", "loc")),
+    wtp_space = by_home(wtp = "pf", random = c(loc = "n", scale = "ln")),
+    latent_class = by_home(classes = 2),
+    utilities = rum_utilities(
+      list(train = ~ a + b * (gcost.train / 100)^power, car = ~ b * (gcost.car / 100)^power),
+      two, "mode", c(a = 0, b = -1, power = 1)
+    ),
+    probit = rum_utilities(
+      list(train = ~ a + b * gcost.train, car = ~ b * gcost.car), two, "mode", c(a = 0, b = 0),
+      link = "probit"
+    )
   )
-)
+}
 
-fixtures <- lapply(fits, function(fit) {
+simulation <- function() {
+  tastes <- c(cl = "n", loc = "n", wk = "n")
+  commute <- system.file("extdata", "simulated-commute.dat", package = "rumfit")
+  model_file <- function(name, ...) {
+    path <- system.file("extdata", name, package = "rumfit")
+    run_biogeme(path, read_biogeme_data(commute)[1:360, ], ...)
+  }
+  options <- merge(sim_zones, data.frame(mode = levels(sim_trips$mode)))
+  sampled <- sample_alternatives(
+    sim_trips[1:150, ], options, c("zone", "mode"), 6, prob = "jobs", unit = "zone", logsum_size = 6
+  )
+  sampled$km <- sqrt((sampled$x - sampled$origin_x)^2 + (sampled$y - sampled$origin_y)^2)
+  on_sample <- function(...) rum(.chosen ~ mode + km + log(jobs) | 0, sampled, ...)
+  offers <- reshape(
+    homes[c("id", "obs", "alt", "pf", "cl", "loc", "tod", "seas")], direction = "wide",
+    idvar = c("id", "obs"), timevar = "alt", sep = ""
+  )
+  offers$choice <- homes$alt[homes$choice == 1]
+  by_offer <- function(taste, start, ...) {
+    text <- paste("~ b * pf# + t * tod# + s * seas# + c * cl# +", taste, "* loc#")
+    utilities <- lapply(1:4, function(k) as.formula(gsub("#", k, text), globalenv()))
+    rum_utilities(
+      setNames(utilities, 1:4), offers, "choice", c(b = 0, t = 0, s = 0, c = 0, start), id = "id",
+      ...
+    )
+  }
+  by_draws <- function(draws, ...) {
+    rum(
+      choice ~ pf + cl + loc + wk + tod + seas | 0, homes, "obs", "alt", "id", draws = draws, ...
+    )
+  }
+  list(
+    centred = by_draws(rum_draws(128, importance = TRUE), random = tastes, correlated = TRUE),
+    centred_pca = by_draws(rum_draws(128, factor = "pca"), random = tastes, correlated = TRUE),
+    centred_shapes = by_draws(
+      rum_draws(128, importance = TRUE), random = c(cl = "triangular", loc = "censored")
+    ),
+    centred_classes = by_draws(128, random = c(loc = "n"), classes = 2),
+    lattice = by_draws(rum_draws(101, "lattice"), random = tastes),
+    plain_lattice = by_draws(rum_draws(101, "lattice", importance = FALSE), random = tastes),
+    corrected = by_draws(rum_draws(128, "mc", correct_bias = TRUE), random = tastes),
+    nested_file = model_file("nested.mod"),
+    panel_file = model_file("panel.mod", draws = 64),
+    sampled = on_sample(),
+    sampled_nested = on_sample(nests = "mode"),
+    discrete = by_offer(
+      "l", c(low = 0, high = 2, w_low = 0.5, w_high = 0.5),
+      discrete = list(l = list(low ~ w_low, high ~ w_high))
+    ),
+    per_observation = by_offer(
+      "(l + sd_id * z + sd_obs * e)", c(l = 1, sd_id = 1, sd_obs = 0.5),
+      random = c(z = "normal", e = "normal"), per_obs = "e", draws = 64
+    )
+  )
+}
+
+set <- commandArgs(trailingOnly = TRUE)[1]
+suffix <- if (set != "families") paste0("-", set)
+file <- paste0("tests/testthat/fixtures/fits-", packageVersion("rumfit"), suffix, ".rds")
+if (file.exists(file)) stop(file, " is released, and stays as it is.")
+fixtures <- lapply(match.fun(set)(), function(fit) {
   stopifnot(converged(fit))
   list(fit = fit, expected = list(
     coefficients = coef(summary(fit)), robust = vcov(fit, "robust"), loglik = logLik(fit),
-    probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE)
+    probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE),
+    scores = sandwich::estfun(fit)
   ))
 })
-file <- paste0("tests/testthat/fixtures/fits-", packageVersion("rumfit"), ".rds")
 saveRDS(fixtures, file, compress = "xz", version = 3)

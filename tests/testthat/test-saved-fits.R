@@ -8,6 +8,9 @@ test_that("the fits that earlier releases saved give the same results", {
       probability = predict(fit)
     )
     expect_equal(found, saved$expected[names(found)], tolerance = 1e-7)
+    if (!is.null(saved$expected$scores)) {
+      expect_equal(estfun.rum(fit), saved$expected$scores, tolerance = 1e-7)
+    }
     # Each person's draws are centred again, so these agree only within the simulation error.
     expect_equal(shares(fit, fit$data, conditional = TRUE), saved$expected$shares, tolerance = 2e-3)
   }
