@@ -31,6 +31,7 @@ test: build
 
 lint: build
 	@Rscript tools/setup.R lint
+	Rscript tools/check-layers.R
 	$(RUN) tools/lint.R
 	clang-format --dry-run -Werror src/init.c src/*/*.[ch]
 

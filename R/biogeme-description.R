@@ -56,12 +56,6 @@ with_distinct_variables <- function(file) {
   file
 }
 
-has_mu <- function(file) !is.null(file$mu) && !(file$mu$fixed && file$mu$start == 1)
-
-has_nests <- function(file) file$family %in% biogeme_nest_sections
-
-has_scale <- function(file) nrow(file$scale) > 0L || (has_mu(file) && !has_nests(file))
-
 biogeme_parameter_table <- function(file) {
   table <- biogeme_parameters(file)
   roles <- c(

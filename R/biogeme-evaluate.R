@@ -57,10 +57,7 @@ biogeme_values <- function(evaluator, tree) {
 #' @noRd
 biogeme_checked_values <- function(evaluator, tree, used, what) {
   result <- biogeme_values(evaluator, tree)
-  where <- function(rows) {
-    paste0(if (length(rows) > 1L) "rows " else "row ", enumerate(rows, quote = ""),
-           " of the data, where ", what, " needs it.")
-  }
+  where <- function(rows) paste0(name_rows(rows), " of the data, where ", what, " needs it.")
   rows <- which(used & result$missing > 0L)
   if (length(rows) > 0L) {
     column <- result$missing[rows[1L]]

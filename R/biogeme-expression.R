@@ -23,11 +23,6 @@ take_expression <- function(cursor) {
                  " operations in depth.")
 }
 
-# The arguments of every call in a list of trees, as one list.
-call_arguments <- function(trees) {
-  unlist(lapply(trees, function(tree) if (is.call(tree)) as.list(tree)[-1L]), recursive = FALSE)
-}
-
 peek_level <- function(cursor) {
   level <- biogeme_precedence[peek_text(cursor)][[1L]]
   if (is.na(level)) 0L else level
@@ -117,9 +112,6 @@ take_coefficient <- function(cursor) {
 is_random_node <- function(tree) {
   is.call(tree) && as.character(tree[[1L]]) %in% c("normal", "uniform")
 }
-
-# The distinct names in a list of trees.
-tree_names <- function(trees) unique(as.character(unlist(lapply(trees, all.vars))))
 
 #' One row of `[Expressions]`, with the `$LOOP`s before it
 #' @return List of the vectors `name` and `line`, and the list `tree`.

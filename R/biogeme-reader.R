@@ -84,9 +84,9 @@ check_biogeme_choices <- function(values, keep, file, evaluator) {
   unknown <- which(keep & !values %in% file$utilities$id)
   if (length(unknown) > 0L) {
     abort(
-      "[Choice] is ", enumerate(as_labels(unique(values[unknown])), quote = ""), " in row",
-      if (length(unknown) > 1L) "s", " ", enumerate(unknown, quote = ""), " of the data, but no ",
-      "alternative has that id. Use [Exclude] to leave such rows out."
+      "[Choice] is ", enumerate(as_labels(unique(values[unknown])), quote = ""), " in ",
+      name_rows(unknown), " of the data, but no alternative has that id. Use [Exclude] to leave ",
+      "such rows out."
     )
   }
   utilities <- file$utilities
@@ -96,8 +96,7 @@ check_biogeme_choices <- function(values, keep, file, evaluator) {
     if (length(rows) > 0L) {
       abort(
         "`", utilities$name[k], "` is chosen but unavailable (`", utilities$availability[k],
-        "` is 0) in row", if (length(rows) > 1L) "s", " ", enumerate(rows, quote = ""),
-        " of the data. Use [Exclude] to leave such rows out."
+        "` is 0) in ", name_rows(rows), " of the data. Use [Exclude] to leave such rows out."
       )
     }
   }

@@ -77,3 +77,14 @@ typed_setting <- function(name, text, fail) {
 
 # The point set that each value of `gevRandomDistrib` stands for.
 biogeme_draw_types <- c(PSEUDO = "mc", MLHS = "mlhs", HALTON = "halton")
+
+# Files ask for round numbers of draws. A lattice suits any number; Sobol' points need a power of 2.
+biogeme_draws <- function(n, dim, settings) {
+  n <- check_count(n, "draws")
+  type <- unname(biogeme_draw_types[settings$gevRandomDistrib])
+  if (is.na(type)) {
+    limits <- point_sets["lattice", ]
+    type <- if (log2(n) %% 1 != 0 && n <= limits$n && dim <= limits$dim) "lattice" else "sobol"
+  }
+  rum_draws(n, type, if (is.na(settings$gevSeed)) 1L else settings$gevSeed)
+}

@@ -1,6 +1,5 @@
 # What is sampled and how: units, strata, sizes and importance weights.
 
-# In the order of `sampling_method` in src/sampling/protocol.h.
 sampling_methods <- c("independent", "replacement", "without_replacement", "stratified", "uniform")
 
 max_sample_size <- 1e6
@@ -25,15 +24,12 @@ label_column <- function(table, name, arg, table_arg = "alternatives") {
     abort("Column `", name, "` of `", table_arg, "` must be a plain vector or a factor.")
   }
   if (anyNA(x)) {
-    abort("Column `", name, "` is missing in ", rows_phrase(which(is.na(x)), table_arg), ".")
+    abort("Column `", name, "` is missing in ", rows_of_table(which(is.na(x)), table_arg), ".")
   }
   x
 }
 
-rows_phrase <- function(rows, table_arg) {
-  noun <- if (length(rows) == 1L) "row " else "rows "
-  paste0(noun, enumerate(rows, quote = ""), " of `", table_arg, "`")
-}
+rows_of_table <- function(rows, table_arg) paste0(name_rows(rows), " of `", table_arg, "`")
 
 # Whole numbers are written in full, so that 100000 equals "100000".
 label_text <- function(x) {
@@ -83,7 +79,7 @@ sampling_frame <- function(alternatives, unit, strata, method) {
 #' @noRd
 sampling_protocol <- function(frame, method, size, arg = "size", least = 1) {
   protocol <- list(
-    method = match(method, sampling_methods) - 1L, n_units = frame$n_units, n_strata = 1L
+    method = method, n_units = frame$n_units, n_strata = 1L
   )
   if (method == "stratified") {
     protocol$n_strata <- length(frame$strata)
@@ -138,7 +134,7 @@ column_weights <- function(alternatives, name, arg) {
   if (!is.numeric(x)) abort("Column `", name, "` of `alternatives` must hold numbers.")
   bad <- which(x < 0 | is.infinite(x))
   if (length(bad) > 0L) {
-    abort("The weight `", name, "` is negative or infinite in ", rows_phrase(bad, "alternatives"),
+    abort("The weight `", name, "` is negative or infinite in ", rows_of_table(bad, "alternatives"),
           ".")
   }
   as.double(x)

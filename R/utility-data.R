@@ -41,8 +41,6 @@ part_inputs <- function(part, table, rows) {
   Map(numbers_from_text, inputs, names(inputs), list(rows))
 }
 
-called_functions <- function(call) setdiff(all.names(call), all.vars(call))
-
 # A `NaN` that matters is reported with its alternative and rows.
 without_nan_warning <- function(expr) {
   text <- gettext("NaNs produced", domain = "R")

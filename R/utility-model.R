@@ -18,8 +18,8 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
                           per_situation = character(), mixtures = list(), constants = numeric(),
                           kernel = "logit", keep = NULL, na_action = NULL, extra = character(),
                           panel = FALSE) {
-  if (kernel == "probit" && length(trees) != 2L) {
-    abort("The probit model is binary, but there are ", length(trees), " alternatives.")
+  if (kernel_facts(kernel)$n_alternatives == 2L && length(trees) != 2L) {
+    abort("The ", kernel, " model is binary, but there are ", length(trees), " alternatives.")
   }
   # With no draw or class of their own, people only cluster, and situations get the points.
   reader$clusters <- length(draws) > 0L && all(names(draws) %in% per_situation) && !panel &&
@@ -77,60 +77,6 @@ compiled_model <- function(form, graph, parameters, reader, kernel) {
   )
 }
 
-#' The result of `read_rows()`
-#' @param read A result of `read_wide()`.
-#' @noRd
-utility_rows <- function(read) {
-  plan <- read$reader$plan
-  choices <- read$choices
-  n <- choices$n_rows %/% length(choices$alternatives)
-  compute <- part_calculator(read$values, n)
-  long <- function(column) {
-    values <- rep(list(numeric(n)), length(choices$alternatives))
-    values[column$alt] <- lapply(column$call, compute)
-    values <- unlist(values)
-    # A tape may hold infinite values in a branch that it does not take.
-    if (plan$linear && !is_flawless(values)) check_finite_utilities(values[choices$row], choices)
-    values
-  }
-  indexed <- lapply(plan$indexed, function(term) {
-    coef <- replace(rep(-1L, length(choices$alternatives)), term$alt, term$coef - 1L)
-    ones <- all(vapply(term$call, identical, NA, 1))
-    list(coef = coef[choices$alt], value = if (!ones) long(term)[choices$row])
-  })
-  list(
-    choices = choices, dense = lapply(plan$dense, long), indexed = indexed,
-    offset = if (!is.null(plan$offset)) long(plan$offset)[choices$row],
-    program = if (!plan$linear) choices$alt - 1L
-  )
-}
-
-#' A function from one of a plan's calls, which hold only primitives, to its `n` values
-#' @param values Named list: the values of the parts.
-#' @noRd
-part_calculator <- function(values, n) {
-  parts <- list2env(values, parent = asNamespace("stats"))
-  function(call) {
-    value <- as.double(suppressWarnings(eval(call, parts)))
-    if (length(value) == n) value else rep_len(value, n)
-  }
-}
-
-#' @param values Numeric, parallel to `choices$row`.
-#' @param ... The end of the message.
-#' @noRd
-check_finite_utilities <- function(values, choices, ...) {
-  if (is_flawless(values)) return(invisible())
-  bad <- !is.finite(values)
-  alt <- min(choices$alt[bad])
-  rows <- sort(choices$obs[situation_of_rows(choices)[bad & choices$alt == alt]])
-  abort(
-    "The utility of `", choices$alternatives[alt], "` is not finite in row",
-    if (length(rows) > 1L) "s", " ", enumerate(rows, quote = ""), ...,
-    ". Look for a logarithm, a root or a division that is not defined there."
-  )
-}
-
 #' Fails if a utility is not finite at the starting values
 #' @param model A result of `utility_model()` with its data and the user's parameter values.
 #' @noRd
@@ -142,7 +88,7 @@ check_start_utilities <- function(model) {
   values <- if (is.null(model$tape)) {
     ifelse(choices$alt %in% undefined_alternatives(model, start), NaN, 0)
   } else {
-    new_predictor(list(draws = rum_draws(32L)), model)(start)$utility
+    predict_population(model, start, rum_draws(32L))$utility
   }
   check_finite_utilities(values, choices, " at the starting values")
 }

@@ -136,3 +136,29 @@ set_remaining_values <- function(model, values, own, constraints) {
   if (length(unset) > 0L) abort("`start` has no value for ", enumerate(unset), ".")
   model
 }
+
+utility_layers <- function(nests, scale, classes, discrete) {
+  layers <- model_layers(nests, scale, classes)
+  if (!is.null(nest_column(layers$nesting))) {
+    abort("With wide data, `nests` must be a named list of alternatives, not a column.")
+  }
+  if (!is.null(layers$latent) && length(discrete) > 0L) {
+    abort("A model can have `classes` or `discrete` coefficients, but not both.")
+  }
+  layers
+}
+
+#' Named vector: each alternative's code
+#' @param alternatives Character.
+#' @noRd
+as_codes <- function(codes, alternatives) {
+  if (is.null(codes)) return(stats::setNames(nm = alternatives))
+  if (is.list(codes) && all(lengths(codes) == 1L)) codes <- unlist(codes)
+  if (!is.atomic(codes) || length(codes) != length(alternatives) || anyNA(codes)) {
+    abort("`codes` must have one value for each of the ", length(alternatives), " alternatives.")
+  }
+  names <- check_known(names(codes) %||% alternatives, alternatives, "codes", "an alternative")
+  if (anyDuplicated(names)) abort("`codes` names `", names[anyDuplicated(names)], "` twice.")
+  if (anyDuplicated(codes)) abort("`codes` holds `", codes[anyDuplicated(codes)], "` twice.")
+  stats::setNames(as.vector(codes), names)[alternatives]
+}

@@ -23,7 +23,9 @@ static const R_CallMethodDef entries[] = {
 
     /* engine */
     ENTRY(ffi_threads, 1),
-    ENTRY(ffi_simd_level, 0),
+    ENTRY(ffi_simd_paths, 0),
+    ENTRY(ffi_tape_kinds, 0),
+    ENTRY(ffi_kernel_facts, 1),
     ENTRY(ffi_engine_limits, 1),
     ENTRY(ffi_has_hessian, 1),
     ENTRY(ffi_number_within, 3),

@@ -18,7 +18,11 @@ SEXP ffi_lattice(SEXP n, SEXP dim, SEXP weight_list);
 
 /* ffi_cpu.c */
 SEXP ffi_threads(SEXP wanted);
-SEXP ffi_simd_level(void);
+SEXP ffi_simd_paths(void);
+
+/* kinds.c */
+SEXP ffi_tape_kinds(void);
+SEXP ffi_kernel_facts(SEXP kernel);
 
 /* ffi_model.c */
 SEXP ffi_engine_limits(SEXP engine);

@@ -1,10 +1,11 @@
 #include "bridge/ffi.h"
+#include "bridge/kinds.h"
 #include "simd/cpu.h"
 
 SEXP ffi_threads(SEXP wanted) {
   return Rf_ScalarInteger(cpu_threads(Rf_asInteger(wanted)));
 }
 
-SEXP ffi_simd_level(void) {
-  return Rf_ScalarInteger((int)cpu_simd_level());
+SEXP ffi_simd_paths(void) {
+  return kind_names(&path_kinds, (int)cpu_simd_level() + 1);
 }

@@ -4,12 +4,12 @@
 #include "draws/lattice_search.h"
 
 point_spec point_spec_from(SEXP spec) {
-  const int type = list_int(spec, "type"), n = list_int(spec, "n"), dim = list_int(spec, "dim");
+  const point_method *method = point_method_named(list_string(spec, "type"));
+  const int n = list_int(spec, "n"), dim = list_int(spec, "dim");
   const int *generator = list_ints(spec, "generator", dim);
-  if (type < POINTS_MC || type > POINTS_LATTICE || n < 1 || dim < 0 ||
-      (type == POINTS_LATTICE && dim > 0 && !generator))
+  if (!method || n < 1 || dim < 0 || (points_need_generator(method) && dim > 0 && !generator))
     bridge_abort("The description of the draws is incomplete.");
-  return (point_spec){.type = (point_type)type,
+  return (point_spec){.method = method,
                       .n = n,
                       .dim = dim,
                       .seed = (uint64_t)(int64_t)list_int(spec, "seed"),

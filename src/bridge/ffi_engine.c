@@ -3,8 +3,9 @@
 #include "bridge/ffi.h"
 #include "bridge/ffi_draws.h"
 #include "bridge/ffi_model.h"
+#include "bridge/kinds.h"
 #include "bridge/sexp.h"
-#include "likelihood/job.h"
+#include "pass/pass.h"
 
 #include <R_ext/Utils.h>
 #include <math.h>
@@ -37,7 +38,7 @@ static job job_from(const model *m, SEXP slots, SEXP plan) {
       (draw_plan){.n = list_int(plan, "n"),
                   .seed = spec.seed,
                   .replicate = list_int(plan, "replicate"),
-                  .independent = spec.type == POINTS_MC,
+                  .independent = points_are_independent(spec.method),
                   .n_groups = list_int(plan, "n_groups"),
                   .proposal = list_doubles(plan, "proposal", units * (R_xlen_t)proposal_size(m)),
                   .cache = list_doubles(plan, "cache", -1)};
@@ -64,7 +65,7 @@ static SEXP run_pass(void *data) {
     if (p->past)
       p->past_points = open_points(p->past, &p->past_spec);
   }
-  const simd_level level = (simd_level)list_int(p->engine, "level");
+  const simd_level level = (simd_level)kind_named(&path_kinds, list_string(p->engine, "path"));
   const host h = {level < cpu_simd_level() ? level : cpu_simd_level(),
                   cpu_threads(list_int(p->engine, "threads")), allocate, R_CheckUserInterrupt};
   p->sums = job_run(p->kind, p->job, p->n_people, &h);

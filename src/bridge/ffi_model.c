@@ -1,8 +1,9 @@
 #include "bridge/ffi_model.h"
 
 #include "bridge/ffi.h"
+#include "bridge/kinds.h"
 #include "bridge/sexp.h"
-#include "likelihood/pack.h"
+#include "model/pack.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -52,10 +53,10 @@ static utility_spec utility_from(SEXP list, int n_rows) {
 }
 
 static kernel_spec kernel_from(SEXP list, int n_situations, int n_rows) {
-  kernel_spec kernel = {.kind = (kernel_kind)list_int(list, "kind"),
+  kernel_spec kernel = {.kind = kernel_named(list_string(list, "name")),
                         .n_slots = list_int(list, "n_slots"),
                         .scale = list_ints(list, "scale", n_situations)};
-  if (kernel.kind != KERNEL_GEV)
+  if (!kernel_facts_of(kernel.kind)->needs_graph)
     return kernel;
   SEXP graph = list_get(list, "graph");
   const int n_nests = list_length(graph, "inward");
@@ -80,8 +81,8 @@ static mixing_spec mixing_from(SEXP list, int n_people) {
                        .n_varying = list_length(list, "link"),
                        .dim = list_length(list, "shape"),
                        .n_spreads = n_spreads,
-                       .link = list_ints(list, "link", -1),
-                       .shape = list_ints(list, "shape", -1),
+                       .link = kinds_named(&link_kinds, list_get(list, "link")),
+                       .shape = kinds_named(&shape_kinds, list_get(list, "shape")),
                        .spread_coef = list_ints(list, "spread_coef", n_spreads),
                        .spread_dim = list_ints(list, "spread_dim", n_spreads),
                        .multiplier = list_int(list, "multiplier"),
@@ -125,7 +126,7 @@ static void check_tape(const utility_spec *spec, SEXP list, int n_rows) {
     for (int i = 0; i < tape->first[p + 1] - tape->first[p]; i++) {
       const instruction *step = tape->code + tape->first[p] + i;
       const int operands[] = {step->a, step->b, step->c};
-      require_within(&step->op, 1, 0, OP_WHEN + 1);
+      require_within(&step->op, 1, 0, operation_kinds.n);
       if (step->op >= 0 && step->op < OP_NEGATE)
         require_within(operands, 1, 0, inputs[step->op]);
       else
@@ -161,7 +162,7 @@ SEXP ffi_engine_limits(SEXP engine) {
     require(m.mixing.n_varying <= m.utility.n_dense && m.utility.n_dense <= m.utility.n_coefs);
   if (m.kernel.scale)
     require_within(m.kernel.scale, m.sets.n_situations, 0, m.kernel.n_slots);
-  if (m.kernel.kind == KERNEL_GEV)
+  if (kernel_facts_of(m.kernel.kind)->needs_graph)
     check_graph(&m.kernel, list_get(list_get(engine, "kernel"), "graph"), n_rows);
   require_within(m.mixing.spread_coef, m.mixing.n_spreads, 0, m.mixing.n_varying);
   require_within(m.mixing.spread_dim, m.mixing.n_spreads, 0, m.mixing.dim);

@@ -2,7 +2,7 @@
 #ifndef RUMFIT_BRIDGE_FFI_MODEL_H
 #define RUMFIT_BRIDGE_FFI_MODEL_H
 
-#include "likelihood/model.h"
+#include "kernel/facts.h"
 
 #include <Rinternals.h>
 

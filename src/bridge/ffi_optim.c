@@ -1,6 +1,7 @@
 /* The optimisers, on an objective made of R closures. All memory is from R_alloc(), so an error or
    an interrupt inside a closure leaks nothing. */
 #include "bridge/ffi.h"
+#include "bridge/kinds.h"
 #include "bridge/sexp.h"
 #include "optim/optim.h"
 
@@ -40,11 +41,22 @@ static void read_derivative(SEXP result, const char *name, R_xlen_t length, doub
     memcpy(to, values, (size_t)length * sizeof *to);
 }
 
+static SEXP derivative_names(int want) {
+  const int flags[] = {WANT_GRADIENT, WANT_HESSIAN, WANT_BHHH};
+  const char *names[] = {"gradient", "hessian", "bhhh"};
+  SEXP wanted = PROTECT(Rf_allocVector(STRSXP, __builtin_popcount(want)));
+  for (int i = 0, n = 0; i < 3; i++)
+    if (want & flags[i])
+      SET_STRING_ELT(wanted, n++, Rf_mkChar(names[i]));
+  UNPROTECT(1);
+  return wanted;
+}
+
 static void evaluate(void *context, optim_point *point) {
   const closures *r = context;
   R_CheckUserInterrupt();
   SEXP theta = PROTECT(new_parameters(r, point->theta));
-  SEXP want = PROTECT(Rf_ScalarInteger(point->want));
+  SEXP want = PROTECT(derivative_names(point->want));
   SEXP n_draws = PROTECT(Rf_ScalarInteger(point->n_draws));
   SEXP call = PROTECT(Rf_lang4(r->evaluate, theta, want, n_draws));
   SEXP result = Rf_eval(call, R_BaseEnv);
@@ -79,38 +91,40 @@ static void report(void *context, const optim_iterate *iterate) {
 
 static optim_problem problem_from(SEXP list, closures *r) {
   const int n = r->n, n_rows = Rf_length(list_get(list, "limits"));
-  return (optim_problem){.n = n,
-                         .n_obs = list_double(list, "n_obs"),
-                         .n_units = list_double(list, "n_units"),
-                         .has_hessian = !ISNAN(list_double(list, "hessian_cost")),
-                         .hessian_cost = list_double(list, "hessian_cost"),
-                         .has_bhhh = list_int(list, "has_bhhh") == 1,
-                         .n_draws = list_int(list, "n_draws"),
-                         .draw_step = (optim_draw_step)list_int(list, "draw_step"),
-                         .scale = list_doubles(list, "scale", n),
-                         .n_rows = n_rows,
-                         .normals = list_doubles(list, "normals", (R_xlen_t)n * n_rows),
-                         .limits = list_doubles(list, "limits", n_rows),
-                         .equality = list_ints(list, "equality", n_rows),
-                         .lower = list_doubles(list, "lower", n),
-                         .upper = list_doubles(list, "upper", n),
-                         .context = r,
-                         .evaluate = evaluate,
-                         .report = report,
-                         .allocate = allocate};
+  return (optim_problem){
+      .n = n,
+      .n_obs = list_double(list, "n_obs"),
+      .n_units = list_double(list, "n_units"),
+      .has_hessian = !ISNAN(list_double(list, "hessian_cost")),
+      .hessian_cost = list_double(list, "hessian_cost"),
+      .has_bhhh = list_int(list, "has_bhhh") == 1,
+      .n_draws = list_int(list, "n_draws"),
+      .draw_step = (optim_draw_step)kind_named(&draw_step_kinds, list_string(list, "draw_step")),
+      .scale = list_doubles(list, "scale", n),
+      .n_rows = n_rows,
+      .normals = list_doubles(list, "normals", (R_xlen_t)n * n_rows),
+      .limits = list_doubles(list, "limits", n_rows),
+      .equality = list_ints(list, "equality", n_rows),
+      .lower = list_doubles(list, "lower", n),
+      .upper = list_doubles(list, "upper", n),
+      .context = r,
+      .evaluate = evaluate,
+      .report = report,
+      .allocate = allocate};
 }
 
 static optim_control control_from(SEXP list) {
   const double *interval = list_doubles(list, "interval", 2);
-  return (optim_control){.method = (optim_method)list_int(list, "method"),
-                         .hessian = (optim_hessian)list_int(list, "hessian"),
-                         .search = (optim_search)list_int(list, "search"),
-                         .first = (optim_first)list_int(list, "first"),
-                         .criterion = (optim_criterion)list_int(list, "criterion"),
-                         .fixed_step = list_double(list, "fixed_step"),
-                         .interval = {interval[0], interval[1]},
-                         .tol = list_double(list, "tol"),
-                         .max_iter = list_int(list, "max_iter")};
+  return (optim_control){
+      .method = (optim_method)kind_named(&method_kinds, list_string(list, "method")),
+      .hessian = (optim_hessian)kind_named(&hessian_kinds, list_string(list, "hessian")),
+      .search = (optim_search)kind_named(&search_kinds, list_string(list, "search")),
+      .first = (optim_first)kind_named(&first_kinds, list_string(list, "first")),
+      .criterion = (optim_criterion)kind_named(&criterion_kinds, list_string(list, "criterion")),
+      .fixed_step = list_double(list, "fixed_step"),
+      .interval = {interval[0], interval[1]},
+      .tol = list_double(list, "tol"),
+      .max_iter = list_int(list, "max_iter")};
 }
 
 SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start) {
@@ -126,8 +140,8 @@ SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start) {
 
   const char *fields[] = {"status", "hessian", "par", "last", ""};
   SEXP answer = PROTECT(Rf_mkNamed(VECSXP, fields));
-  SET_VECTOR_ELT(answer, 0, Rf_ScalarInteger((int)result.status));
-  SET_VECTOR_ELT(answer, 1, Rf_ScalarInteger((int)result.hessian));
+  SET_VECTOR_ELT(answer, 0, Rf_mkString(status_kinds.name[result.status]));
+  SET_VECTOR_ELT(answer, 1, Rf_mkString(hessian_kinds.name[result.hessian]));
   SET_VECTOR_ELT(answer, 2, new_parameters(&r, result.point->theta));
   SET_VECTOR_ELT(answer, 3, VECTOR_ELT(r.results, result.point->slot));
   UNPROTECT(3);

@@ -1,4 +1,5 @@
 #include "bridge/ffi.h"
+#include "bridge/kinds.h"
 #include "bridge/sexp.h"
 #include "sampling/sample.h"
 #include "sampling/survey.h"
@@ -8,7 +9,8 @@
 /* Reads the list made by sampling_protocol() in R. */
 static protocol protocol_from(SEXP list) {
   const int n_units = list_int(list, "n_units"), n_strata = list_int(list, "n_strata");
-  return (protocol){.method = (sampling_method)list_int(list, "method"),
+  return (protocol){.method =
+                        (sampling_method)kind_named(&sampling_kinds, list_string(list, "method")),
                     .n_units = n_units,
                     .n_strata = n_strata,
                     .size = list_double(list, "size"),

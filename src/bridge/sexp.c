@@ -38,6 +38,11 @@ int list_int(SEXP list, const char *name) {
   return Rf_asInteger(list_get(list, name));
 }
 
+const char *list_string(SEXP list, const char *name) {
+  SEXP element = list_get(list, name);
+  return TYPEOF(element) == STRSXP && Rf_xlength(element) == 1 ? CHAR(STRING_ELT(element, 0)) : "";
+}
+
 double list_double(SEXP list, const char *name) {
   return Rf_asReal(list_get(list, name));
 }

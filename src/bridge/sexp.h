@@ -13,6 +13,8 @@ const double *list_doubles(SEXP list, const char *name, R_xlen_t length);
 const int *list_ints(SEXP list, const char *name, R_xlen_t length);
 
 int list_int(SEXP list, const char *name);
+/* "" unless the element is one string. */
+const char *list_string(SEXP list, const char *name);
 double list_double(SEXP list, const char *name);
 
 /* Signals a rumfit_error. */

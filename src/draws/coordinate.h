@@ -14,13 +14,15 @@ typedef struct {
   uint64_t key; /* of its own random bits */
 } coordinate;
 
-typedef struct {
+struct point_method {
+  const char *name;
+  bool independent, needs_generator;
   int row_length;
   /* Writes the table, [dim][row_length]. NULL when there is none. */
   void (*prepare)(const point_spec *spec, uint32_t *table);
   /* Writes the coordinate of the first `count` >= 1 points. */
   void (*fill)(const coordinate *c, int count, double *out);
-} point_method;
+};
 
 extern const point_method mc_method, mlhs_method, halton_method, halton_shift_method,
     halton_fl_method, sobol_method, faure_method, lattice_method;

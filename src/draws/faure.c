@@ -102,4 +102,5 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method faure_method = {.row_length = 1, .prepare = prepare, .fill = fill};
+const point_method faure_method = {
+    .name = "faure", .row_length = 1, .prepare = prepare, .fill = fill};

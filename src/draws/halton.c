@@ -83,8 +83,9 @@ static void fill_faure_lemieux(const coordinate *c, int count, double *out) {
   odometer_run(&o, shift, count, out);
 }
 
-const point_method halton_method = {.row_length = 2, .prepare = prepare, .fill = fill_block};
+const point_method halton_method = {
+    .name = "halton", .row_length = 2, .prepare = prepare, .fill = fill_block};
 const point_method halton_shift_method = {
-    .row_length = 2, .prepare = prepare, .fill = fill_shifted};
+    .name = "halton_shift", .row_length = 2, .prepare = prepare, .fill = fill_shifted};
 const point_method halton_fl_method = {
-    .row_length = 2, .prepare = prepare, .fill = fill_faure_lemieux};
+    .name = "halton_fl", .row_length = 2, .prepare = prepare, .fill = fill_faure_lemieux};

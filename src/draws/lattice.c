@@ -30,4 +30,5 @@ static void fill(const coordinate *c, int count, double *out) {
     fill_plain(c->row[0], c->spec->n, count, out);
 }
 
-const point_method lattice_method = {.row_length = 1, .prepare = prepare, .fill = fill};
+const point_method lattice_method = {
+    .name = "lattice", .needs_generator = true, .row_length = 1, .prepare = prepare, .fill = fill};

@@ -54,4 +54,5 @@ static void fill(const coordinate *c, int count, double *out) {
   fill_from(c->key, done, count, out);
 }
 
-const point_method mc_method = {.row_length = 1, .prepare = prepare, .fill = fill};
+const point_method mc_method = {
+    .name = "mc", .independent = true, .row_length = 1, .prepare = prepare, .fill = fill};

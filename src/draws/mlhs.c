@@ -18,4 +18,4 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method mlhs_method = {.fill = fill};
+const point_method mlhs_method = {.name = "mlhs", .fill = fill};

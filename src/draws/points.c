@@ -1,6 +1,7 @@
 #include "draws/coordinate.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct point_set {
   point_spec spec;
@@ -8,18 +9,27 @@ struct point_set {
 };
 
 static const point_method *const methods[] = {
-    [POINTS_MC] = &mc_method,
-    [POINTS_MLHS] = &mlhs_method,
-    [POINTS_HALTON] = &halton_method,
-    [POINTS_HALTON_SHIFT] = &halton_shift_method,
-    [POINTS_HALTON_FL] = &halton_fl_method,
-    [POINTS_SOBOL] = &sobol_method,
-    [POINTS_FAURE] = &faure_method,
-    [POINTS_LATTICE] = &lattice_method,
-};
+    &mc_method,           &mlhs_method,      &halton_method,
+    &halton_shift_method, &halton_fl_method, &sobol_method,
+    &faure_method,        &lattice_method,   NULL};
+
+const point_method *point_method_named(const char *name) {
+  const point_method *const *method = methods;
+  while (*method && strcmp((*method)->name, name) != 0)
+    method++;
+  return *method;
+}
+
+bool points_are_independent(const point_method *method) {
+  return method->independent;
+}
+
+bool points_need_generator(const point_method *method) {
+  return method->needs_generator;
+}
 
 point_set *points_new(const point_spec *spec) {
-  const point_method *method = methods[spec->type];
+  const point_method *method = spec->method;
   point_set *set = malloc(sizeof *set + sizeof(uint32_t) * spec->dim * method->row_length);
   if (!set)
     return NULL;
@@ -38,7 +48,7 @@ void points_fill(const point_set *set, uint64_t stream, uint32_t replicate, int 
                  size_t stride) {
   if (count < 1)
     return;
-  const point_method *method = methods[set->spec.type];
+  const point_method *method = set->spec.method;
   /* Each part is mixed before the next is added, so that no offset in one undoes one in another. */
   const uint64_t key = random_bits(random_bits(random_bits(0, set->spec.seed), stream), replicate);
   for (int d = 0; d < set->spec.dim; d++) {

@@ -6,20 +6,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* In the order of `point_types` in R. */
-typedef enum {
-  POINTS_MC,
-  POINTS_MLHS,
-  POINTS_HALTON,
-  POINTS_HALTON_SHIFT,
-  POINTS_HALTON_FL,
-  POINTS_SOBOL,
-  POINTS_FAURE,
-  POINTS_LATTICE
-} point_type;
+/* The tapes of saved fits hold these numbers, so they never change. */
+typedef enum { SHAPE_NORMAL, SHAPE_UNIFORM, SHAPE_TRIANGULAR } draw_shape;
+
+typedef struct point_method point_method;
+
+/* NULL for an unknown name. */
+const point_method *point_method_named(const char *name);
+bool points_are_independent(const point_method *method);
+bool points_need_generator(const point_method *method);
 
 typedef struct {
-  point_type type;
+  const point_method *method;
   int n, dim;
   uint64_t seed;
   bool randomize;

@@ -3,9 +3,7 @@
 #define RUMFIT_DRAWS_SHAPE_H
 
 #include "draws/normal.h"
-
-/* In the order of `draw_shapes` in R. */
-typedef enum { SHAPE_NORMAL, SHAPE_UNIFORM, SHAPE_TRIANGULAR } draw_shape;
+#include "draws/points.h"
 
 INLINE void shape_from_uniform(block *b, draw_shape shape) {
   if (shape == SHAPE_NORMAL) {

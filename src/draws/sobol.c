@@ -102,4 +102,5 @@ static void fill(const coordinate *c, int count, double *out) {
   }
 }
 
-const point_method sobol_method = {.row_length = COLUMNS, .prepare = prepare, .fill = fill};
+const point_method sobol_method = {
+    .name = "sobol", .row_length = COLUMNS, .prepare = prepare, .fill = fill};

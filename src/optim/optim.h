@@ -8,7 +8,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* The enumerations are in the order of the like-named choices in R/control.R and R/maximize.R. */
 typedef enum {
   METHOD_AUTO,
   METHOD_BTRDA,

@@ -3,7 +3,6 @@
 #ifndef RUMFIT_SAMPLING_PROTOCOL_H
 #define RUMFIT_SAMPLING_PROTOCOL_H
 
-/* In the order of `sampling_methods` in R. */
 typedef enum {
   SAMPLE_INDEPENDENT,
   SAMPLE_REPLACEMENT,

@@ -9,7 +9,7 @@
 #define WIDE_VECTORS
 #endif
 
-/* In the order of `simd_paths` in R. */
+/* From the narrowest. */
 typedef enum { SIMD_BASELINE, SIMD_AVX2, SIMD_AVX512 } simd_level;
 
 simd_level cpu_simd_level(void);

@@ -60,3 +60,23 @@ expect_derivatives <- function(fit, hessian = fit$hessian_kind == "analytic") {
     testthat::expect_equal(exact$hessian, curvature, tolerance = 1e-6)
   }
 }
+
+# A model at its starting values, by default on the calling file's `panel`.
+evaluated <- function(start, ..., formula = choice ~ x1 + x2 + x3 | 0,
+                      data = get("panel", parent.frame())) {
+  avail <- if ("av" %in% names(data)) "av"
+  suppressWarnings(
+    rum(formula, data, "obs", "alt", "id", avail, start = start, control = at_start, ...),
+    "rumfit_sample"
+  )
+}
+
+expect_likelihood <- function(likelihoods, start, ..., weight = 1,
+                              data = get("panel", parent.frame())) {
+  force(data)
+  on_every_path({
+    fit <- evaluated(start, ..., data = data)
+    testthat::expect_equal(fit$loglik, sum(weight * log(likelihoods)), tolerance = 1e-11)
+    expect_derivatives(fit)
+  })
+}

@@ -1,0 +1,112 @@
+#' Fit a discrete choice model from a formula
+#'
+#' Estimates logit, nested and network GEV, mixed logit and latent class models by maximum
+#' likelihood, simulated where coefficients are random. The options combine freely. For wide data
+#' and utilities that are not linear, see [rum_utilities()].
+#'
+#' @section Formula:
+#' `choice ~ generic | chooser | specific` has up to three parts:
+#'
+#' | part | holds | coefficients |
+#' |---|---|---|
+#' | first | attributes of the alternatives | one each: `price` |
+#' | second | attributes of the chooser | one per alternative but the reference: `income:car` |
+#' | third | attributes of the alternatives | one per alternative: `time:car` |
+#'
+#' Constants such as `(Intercept):car` are included unless the second part has `0`. Factors,
+#' interactions, transformations and `offset()` work as in [lm()]. The response is logical, 0/1,
+#' yes/no, or the label of the chosen alternative. Without `obs`, a factor response means that each
+#' row is one choice among its levels.
+#'
+#' @section Random coefficients:
+#' With `b` the coefficient's own parameter and `s` its spread `sd.<name>`:
+#'
+#' | distribution | short | coefficient |
+#' |---|---|---|
+#' | `"normal"` | `"n"` | `b + s z`, with `z` standard normal |
+#' | `"lognormal"` | `"ln"` | `exp(b + s z)` |
+#' | `"neg_lognormal"` | `"-ln"` | `-exp(b + s z)` |
+#' | `"censored"` | `"cn"` | `max(0, b + s z)` |
+#' | `"uniform"` | `"u"` | `b + s u`, with `u` uniform on (-1, 1) |
+#' | `"triangular"` | `"t"` | `b + s t`, with `t` triangular on (-1, 1) |
+#'
+#' Correlated coefficients have a Cholesky factor in place of their spreads: `chol.a:b` is the
+#' weight of the draw of `a` in the coefficient `b`, and `a` is not later in the formula than `b`.
+#' Spreads and the factor's diagonal are reported non-negative, and bounds and constraints apply to
+#' those values. For an error component, make a constant or a dummy random and fix its mean at 0.
+#' [random_coefficients()] gives the moments of the coefficients themselves, and
+#' [simulation_error()] says how accurate the simulation is.
+#'
+#' @section Willingness-to-pay space:
+#' With `wtp = "price"` the utility is `scale * (w'x - price)`, so the other coefficients are in
+#' units of the price. The price's coefficient is replaced by `scale`, which is fixed, or lognormal
+#' with `random = c(scale = "lognormal")`.
+#'
+#' @section Missing values and errors:
+#' A situation with a missing value in an available alternative is dropped whole, and the count is
+#' printed. Values in unavailable alternatives are never read. Collinear columns are an error. A
+#' fit that does not converge, an estimate that diverges and a flat direction each give a warning
+#' that names the parameters. Errors have the class `rumfit_error`. An error or interrupt during
+#' the fit carries the field `last_iterate`, which can be passed as `start`.
+#'
+#' @param formula A formula of up to three parts.
+#' @param data A data frame with one row per alternative of each choice situation, in any order; or
+#'   a `dfidx` table. See [as_long()] for wide data, and [sampled_alternatives] for samples.
+#' @param obs,alt,id Strings: the columns that name the choice situation, the alternative and the
+#'   person. Random coefficients and classes are constant within a person, and the robust covariance
+#'   is clustered by person.
+#' @param avail String: a column that says whether each alternative is available.
+#' @param weights String: a column of weights, constant within a situation; with random coefficients
+#'   or classes, within a person. They are used as given, not rescaled.
+#' @param subset An expression in the columns of `data` that selects rows.
+#' @param na.action A function or its name. [na.fail()] makes missing values an error.
+#' @param reference The label of the alternative that has no constant; by default the first.
+#' @param random Named character vector: the distribution of each random coefficient. The name of a
+#'   factor covers all its columns, and `"(Intercept)"` all constants.
+#' @param correlated `TRUE`, or the names of the random coefficients that are correlated.
+#' @param wtp String: the price variable, to estimate in willingness-to-pay space.
+#' @param classes A number of latent classes, or the result of [latent()].
+#' @param nests A named list of alternatives, the name of a column, or the result of [nesting()].
+#' @param scale String: a column that puts situations in groups. The utilities of each group but the
+#'   first are multiplied by a parameter `scale.<group>`.
+#' @param draws A number of draws, or the result of [rum_draws()].
+#' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
+#'   values to hold, and bounds. By default the fit starts from the plain logit.
+#' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
+#' @param control The result of [rum_control()].
+#' @return An object of class `"rum"`: a plain list that holds the estimates and the data, and works
+#'   after [saveRDS()] and [readRDS()]. See [summary.rum()], [vcov.rum()] and [predict.rum()].
+#' @examples
+#' logit <- rum(choice ~ gcost + wait | income, travel_mode, obs = "obs", alt = "alt")
+#' summary(logit)
+#'
+#' mixed <- rum(
+#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
+#'   random = c(cl = "normal", loc = "normal", wk = "lognormal")
+#' )
+#' summary(mixed)
+#' @export
+rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, weights = NULL,
+                subset, na.action, # nolint: object_name_linter.
+                reference = NULL, random = NULL, correlated = FALSE, wtp = NULL, classes = NULL,
+                nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
+                lower = NULL, upper = NULL, constraints = NULL, control = rum_control()) {
+  if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
+  check_quoted(c(column_roles, "scale", "wtp"))
+  keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
+  random <- as_distributions(random)
+  if (!is.null(wtp)) {
+    names(random)[names(random) == check_string(wtp, "wtp")] <- "scale"
+    formula <- with_price(formula, wtp, data)
+  }
+  layers <- model_layers(nests, scale, classes)
+  dense <- c(names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula))
+  long <- read_long(
+    formula, data, obs, alt, id, avail, weights, keep, if (!missing(na.action)) na.action,
+    reference, extra = layers$columns, dense = as.character(dense)
+  )
+  model <- formula_model(long, random, correlated, wtp)
+  model <- add_layers(model, layers, formula_rows(model$reader, long), data)
+  model <- set_parameters(model, start, fixed, lower, upper, constraints)
+  estimate(model, draws, control, match.call(), data)
+}

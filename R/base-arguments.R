@@ -1,0 +1,87 @@
+# Checks of users' arguments. Each returns the value, or fails naming the argument.
+
+#' @param x The value to check.
+#' @param arg String: the argument's name.
+#' @noRd
+check_flag <- function(x, arg) {
+  if (!isTRUE(x) && !isFALSE(x)) abort("`", arg, "` must be TRUE or FALSE.")
+  x
+}
+
+check_string <- function(x, arg) {
+  if (!is.character(x) || length(x) != 1L || is.na(x)) abort("`", arg, "` must be one string.")
+  x
+}
+
+#' @param min,max Numbers: the allowed range, ends included.
+#' @noRd
+check_number <- function(x, arg, min = -Inf, max = Inf) {
+  if (!is.numeric(x) || length(x) != 1L || !is.finite(x)) {
+    abort("`", arg, "` must be one finite number.")
+  }
+  if (x < min) abort("`", arg, "` must be at least ", big_number(min), ", not ", big_number(x), ".")
+  if (x > max) abort("`", arg, "` must be at most ", big_number(max), ", not ", big_number(x), ".")
+  as.double(x)
+}
+
+check_count <- function(x, arg, min = 1L, max = .Machine$integer.max) {
+  if (check_number(x, arg, min, max) != round(x)) abort("`", arg, "` must be a whole number.")
+  as.integer(x)
+}
+
+#' @param choices Character: the allowed values. As in `match.arg()`, all of them mean the first.
+#' @noRd
+check_choice <- function(x, choices, arg) {
+  if (identical(x, choices)) return(choices[1L])
+  if (!is.character(x) || length(x) != 1L || !x %in% choices) {
+    abort("`", arg, "` must be ", enumerate(choices, Inf, "\"", "or"), ".")
+  }
+  x
+}
+
+#' @param known Character: the valid names.
+#' @param what String: what a valid name is, as in "a coefficient of the model".
+#' @noRd
+check_known <- function(x, known, arg, what) {
+  unknown <- setdiff(x, known)
+  if (length(unknown) == 0L) return(x)
+  nearest <- known[which.min(utils::adist(unknown[1L], known, ignore.case = TRUE))]
+  named <- if (!arg %in% unknown[1L]) paste0("names `", unknown[1L], "`, which ")
+  abort(
+    "`", arg, "` ", named, "is not ", what, ".",
+    if (length(nearest) > 0L) paste0(" Did you mean `", nearest, "`?")
+  )
+}
+
+#' A numeric vector named by parameters, as `start`, `fixed`, `lower` and `upper` are
+#' @param infinite Logical: whether infinite values are allowed.
+#' @noRd
+check_named_numbers <- function(x, known, arg, infinite = FALSE) {
+  if (length(x) == 0L) return(numeric())
+  if (!is.numeric(x) || is.null(names(x)) || !all(nzchar(names(x)))) {
+    abort("`", arg, "` must be a numeric vector with a name for each value.")
+  }
+  if (anyDuplicated(names(x))) {
+    abort("`", arg, "` names `", names(x)[anyDuplicated(names(x))], "` twice.")
+  }
+  check_known(names(x), known, arg, "a parameter of the model")
+  bad <- if (infinite) is.na(x) else !is.finite(x)
+  if (any(bad)) abort("`", arg, "` has no usable value for ", enumerate(names(x)[bad]), ".")
+  stats::setNames(as.double(x), names(x))
+}
+
+#' @param extra List: what `...` caught.
+#' @param known Character: the names of the arguments.
+#' @param fun String: the function's name.
+#' @noRd
+refuse_extra_arguments <- function(extra, known, fun) {
+  if (length(extra) == 0L) return(invisible())
+  if (is.null(names(extra)) || !all(nzchar(names(extra)))) {
+    abort("The further arguments of `", fun, "()` must be named.")
+  }
+  check_known(names(extra), known, "...", paste0("an argument of `", fun, "()`"))
+}
+
+has_distinct_names <- function(x) {
+  !is.null(names(x)) && !anyNA(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
+}

@@ -1,0 +1,133 @@
+# A likelihood whose people are split among the workers of a cluster.
+
+# On a worker: its parts of likelihoods, by key.
+worker_parts <- new.env(parent = emptyenv())
+
+#' A likelihood, on `control$workers` if there are any. `close_likelihood()` frees their memory.
+#' @param model A model description with data.
+#' @param draws A `"rum_draws"` object.
+#' @param control A `"rum_control"` object.
+#' @noRd
+open_likelihood <- function(model, draws, control) {
+  if (is.null(control$workers)) return(new_likelihood(model, draws, control$threads))
+  if (is_simulated(model)) draw_plan(draws, length(model$shapes))
+  parts <- split_people(model$data$choices, length(control$workers))
+  likelihood <- new.env(parent = emptyenv())
+  likelihood$workers <- control$workers[seq_along(parts)]
+  likelihood$key <- basename(tempfile())
+  likelihood$draws <- draws
+  check_workers(likelihood$workers)
+  for (i in seq_along(parts)) {
+    part <- model
+    part$reader <- NULL
+    part$data <- data_of_people(model$data, parts[[i]])
+    call_workers(
+      likelihood$workers[i], "open_part", likelihood$key, part, draws, worker_threads(control),
+      parts[[i]][1L] - 1L
+    )
+  }
+  likelihood
+}
+
+# Workers often share a machine, so each has one thread unless told otherwise.
+worker_threads <- function(control) control$threads %||% 1L
+
+# Consecutive people, in parts of about equally many rows. A cluster stays together.
+split_people <- function(choices, n) {
+  before <- choices$first_row[leading_situations(choices)]
+  if (!is.null(choices$cluster)) before <- before[match(choices$cluster, choices$cluster)]
+  unname(split(seq_along(before), as.integer(before / length(choices$row) * n)))
+}
+
+open_part <- function(key, ...) {
+  worker_parts[[key]] <- new_likelihood(...)
+  NULL
+}
+
+ask_part <- function(key, action, ...) ask(worker_parts[[key]], action, ...)
+
+close_part <- function(key) rm(list = intersect(key, ls(worker_parts)), envir = worker_parts)
+
+close_likelihood <- function(likelihood) {
+  if (!is.null(likelihood$workers) && !isTRUE(likelihood$broken)) {
+    try(silent = TRUE, {
+      skip_old_answers(likelihood$workers)
+      call_workers(likelihood$workers, "close_part", likelihood$key)
+    })
+  }
+}
+
+ask_workers <- function(likelihood, action, ...) {
+  parts <- withCallingHandlers(
+    call_workers(likelihood$workers, "ask_part", likelihood$key, action, ...),
+    rumfit_worker_error = function(e) likelihood$broken <- TRUE
+  )
+  Reduce(function(a, b) Map(function(x, y) if (!is.null(x)) x + y, a, b), parts)
+}
+
+#' Calls a function of this package on each worker
+#' @param workers A cluster.
+#' @param name String: the function.
+#' @noRd
+call_workers <- function(workers, name, ...) {
+  on_workers(parallel::clusterCall(workers, in_package, name, ...))
+}
+
+#' `lapply(x, name, ...)`, on `workers` unless that is `NULL`
+#' @param x A list or vector.
+#' @noRd
+map_on_workers <- function(workers, x, name, ...) {
+  if (is.null(workers)) return(lapply(x, get(name, mode = "function"), ...))
+  check_workers(workers)
+  on_workers(parallel::parLapply(workers, x, in_package_each, name, ...))
+}
+
+# These travel to the workers, and must arrive even where the package is missing.
+in_package <- local(function(.name, ...) get(.name, asNamespace("rumfit"))(...), baseenv())
+in_package_each <- local(
+  function(.each, .name, ...) get(.name, asNamespace("rumfit"))(.each, ...), baseenv()
+)
+
+on_workers <- function(expr) {
+  tryCatch(suspendInterrupts(expr), error = function(e) {
+    abort(
+      "A worker failed or has stopped: ", conditionMessage(e), ". Start a new cluster to go on.",
+      class = "rumfit_worker_error"
+    )
+  })
+}
+
+# An interrupt cannot be held off while R waits on a socket. It leaves answers unread, and each
+# would be taken for the answer to a later question, so they are read up to a fresh token.
+skip_old_answers <- function(workers) {
+  token <- basename(tempfile())
+  for (i in seq_along(workers)) {
+    answer <- parallel::clusterCall(workers[i], identity, token)[[1L]]
+    while (!identical(answer, token)) {
+      if (!inherits(workers[[i]]$con, "sockconn")) abort("it still answers an interrupted call")
+      answer <- unserialize(workers[[i]]$con)$value
+    }
+  }
+}
+
+check_workers <- function(workers) {
+  on_workers(skip_old_answers(workers))
+  version <- local(function() {
+    if (requireNamespace("rumfit", quietly = TRUE)) getNamespaceVersion("rumfit")
+  }, baseenv())
+  found <- on_workers(parallel::clusterCall(workers, version))
+  if (!all(vapply(found, identical, NA, getNamespaceVersion("rumfit")))) {
+    abort("Every worker needs version ", getNamespaceVersion("rumfit"), " of rumfit installed.")
+  }
+}
+
+#' Calls one of the functions below on a likelihood, here or on its workers
+#' @param action String: the function's name.
+#' @noRd
+ask <- function(likelihood, action, ...) {
+  if (is.null(likelihood$workers)) {
+    get(action, mode = "function")(likelihood, ...)
+  } else {
+    ask_workers(likelihood, action, ...)
+  }
+}

@@ -1,0 +1,55 @@
+# How a formula's variables become columns: levels and contrasts.
+
+#' What a prediction must know of a variable
+#' @param value As from `read_variable()`.
+#' @return For numbers, the `suffixes` of the columns' names; otherwise the `levels`, and the matrix
+#'   of `contrasts`, which is `NULL` for dummies of all levels but the first.
+#' @noRd
+describe_variable <- function(value, name) {
+  if (is.double(value)) {
+    suffixes <- if (NCOL(value) > 1L) colnames(value) %||% seq_len(ncol(value)) else ""
+    return(list(suffixes = suffixes, levels = NULL))
+  }
+  levels <- if (is.logical(value)) c("FALSE", "TRUE") else levels(value)
+  if (length(levels) < 2L) {
+    abort("The variable `", name, "` has the single value `", levels, "`, so it has no effect.")
+  }
+  check_coefficient_count(length(levels) - 1L, name)
+  list(levels = levels, contrasts = contrast_matrix(value, levels, name))
+}
+
+contrast_matrix <- function(value, levels, name) {
+  given <- attr(value, "contrasts")
+  if (!is.null(dim(given))) {
+    if (nrow(given) == length(levels)) return(as.matrix(given))
+    warn("The contrasts of `", name, "` are not used, because some of its levels do not occur.")
+    given <- NULL
+  }
+  defaults <- getOption("contrasts", c("contr.treatment", "contr.poly"))
+  kind <- given %||% defaults[[1L + is.ordered(value)]]
+  if (kind == "contr.treatment") return(NULL)
+  tryCatch(get(kind, asNamespace("stats"))(levels), error = function(e) {
+    abort("The contrasts of `", name, "` cannot be computed: ", conditionMessage(e), ".")
+  })
+}
+
+#' A variable as the fit coded it: numbers, or integer positions among the fit's levels
+#' @param kind A result of `describe_variable()`.
+#' @param rows As in `read_variable()`.
+#' @noRd
+code_variable <- function(value, name, kind, rows) {
+  if (is.null(kind$levels)) {
+    if (is.factor(value) || NCOL(value) != length(kind$suffixes)) {
+      abort("`", name, "` does not have the type that it had in the fit.")
+    }
+    return(if (is.logical(value)) as.double(value) else value)
+  }
+  if (identical(kind$levels, c("FALSE", "TRUE")) && !is.factor(value)) {
+    if (is.logical(value)) return(value + 1L)
+    if (all(take_rows(value, rows) %in% 0:1)) return((value == 1) + 1L)
+  }
+  labels <- label_values(value)
+  seen <- used_labels(labels$index, labels$levels, take_rows(labels$index, rows))$levels
+  check_known(seen, kind$levels, name, "a level in the fitted model")
+  match(labels$levels, kind$levels)[labels$index]
+}

@@ -1,0 +1,163 @@
+# Latent classes: a copy of the parameters for each, and a logit for membership.
+
+max_classes <- 100L
+
+#' Latent classes and their options
+#'
+#' For the `classes` argument of [rum()]. Each person belongs to one of `n` unobserved classes, with
+#' probabilities given by a logit on the `membership` variables.
+#'
+#' Each class has its own coefficients and spreads, named as in `class2.price`, unless they are
+#' `common`. Nest and scale parameters are always common. The membership coefficients of the first
+#' class are 0; the others are named as in `member2.(Intercept)` and `member2.age`.
+#'
+#' Such likelihoods have several maxima, so the fit runs from 10 starts unless [rum_control()] sets
+#' `starts` or `start` gives every coefficient. Classes are then numbered from the largest to the
+#' smallest, unless `start`, `fixed`, a bound or a constraint tells them apart.
+#'
+#' @param n Whole number: the classes, at most 100.
+#' @param membership One-sided formula in columns that are constant for each person.
+#' @param common Character: coefficients or terms that are the same in all classes.
+#' @return A list of class `"rum_latent"`.
+#' @seealso [class_probabilities()]
+#' @examples
+#' fit <- rum(
+#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
+#'   classes = latent(2, common = "cl")
+#' )
+#' coef(fit)
+#' @export
+latent <- function(n, membership = ~1, common = NULL) {
+  if (!inherits(membership, "formula") || length(membership) != 2L) {
+    abort("`membership` must be a one-sided formula, as in `~ age`.")
+  }
+  if (identical(membership[[2L]], 0)) abort("`membership` needs a constant or a variable.")
+  if (!is.null(common) && !is.character(common)) abort("`common` must name coefficients.")
+  structure(
+    list(
+      n = check_count(n, "classes", max = max_classes), membership = membership, common = common
+    ),
+    class = "rum_latent"
+  )
+}
+
+as_latent <- function(classes) {
+  if (!is.null(classes) && !inherits(classes, "rum_latent")) classes <- latent(classes)
+  if (isTRUE(classes$n > 1L)) classes
+}
+
+#' The model with classes
+#'
+#' `model$classes` has, for each class, the list `rename` of what replaces parameters in the slots
+#' and the list `logits` of membership slots, one per trait; and `membership`, which is `NULL` when
+#' the only trait is a constant.
+#' @param model A model description.
+#' @param latent `NULL` or a `"rum_latent"`.
+#' @param table A data frame.
+#' @param choices Its choices.
+#' @noRd
+add_classes <- function(model, latent, table, choices) {
+  if (is.null(latent)) return(model)
+  parameters <- model$parameters
+  own <- parameters$role %in% c("coefficient", "spread") & !is_common(model, latent$common)
+  if (!any(own)) abort("With every coefficient `common`, the classes do not differ.")
+  classes <- seq_len(latent$n)
+  copy <- function(class) {
+    rows <- parameters[own, ]
+    prefix <- function(name) ifelse(name %in% rows$name, paste0("class", class, ".", name), name)
+    rows[c("name", "sign_of", "class")] <- list(prefix(rows$name), prefix(rows$sign_of), class)
+    rows
+  }
+  copies <- lapply(classes, copy)
+  model$parameters <- do.call(rbind, c(copies, list(parameters[!own, ]), make.row.names = FALSE))
+  rename <- lapply(copies, function(rows) {
+    stats::setNames(lapply(rows$name, symbol_of), parameters$name[own])
+  })
+  membership <- read_membership(latent$membership, table, choices)
+  traits <- colnames(traits_of_people(list(membership = membership), table, choices))
+  names <- lapply(classes[-1L], function(class) paste0("member", class, ".", traits))
+  model$classes <- list(
+    rename = rename, membership = membership, latent = TRUE,
+    logits = c(list(as.list(numeric(length(traits)))), lapply(names, lapply, symbol_of))
+  )
+  add_parameters(model, unlist(names), "membership", 0)
+}
+
+# Logical, over the parameters. A common coefficient has common spreads.
+is_common <- function(model, common) {
+  table <- model$parameters
+  check_known(common, unique(c(table$name, model$terms)), "common", "a coefficient of the model")
+  coefs <- which(names(model$coefs) %in% common | (model$terms %||% NA) %in% common)
+  table$name %in% common | table$coef %in% coefs
+}
+
+read_membership <- function(formula, table, choices) {
+  variables <- all.vars(formula)
+  if (length(variables) == 0L) return(NULL)
+  environment(formula) <- globalenv()
+  frame <- membership_frame(formula, variables, table, choices)
+  terms <- attr(frame, "terms")
+  x <- membership_matrix(terms, frame)
+  collinear <- colnames(x)[dependent_columns(crossprod(x))]
+  if (length(collinear) > 0L) {
+    abort("The `membership` columns ", enumerate(collinear), " are collinear.")
+  }
+  list(
+    variables = variables, terms = terms, levels = stats::.getXlevels(terms, frame),
+    contrasts = attr(x, "contrasts")
+  )
+}
+
+in_membership <- function(expr) {
+  tryCatch(expr, error = function(e) abort("In `membership`: ", conditionMessage(e), "."))
+}
+
+membership_matrix <- function(terms, frame, contrasts = NULL) {
+  x <- in_membership(stats::model.matrix(terms, frame, contrasts))
+  bad <- colSums(!is.finite(x)) > 0
+  if (any(bad)) abort("The `membership` term ", enumerate(colnames(x)[bad]), " is not finite.")
+  x
+}
+
+membership_frame <- function(formula, variables, table, choices, levels = NULL) {
+  person <- person_of_situations(choices)[situation_of_rows(choices)]
+  first <- leading_rows(choices)[leading_situations(choices)]
+  columns <- lapply(stats::setNames(nm = variables), function(name) {
+    values <- column_at(table, name, choices)
+    varying <- unique(person[values != values[first][person]])
+    if (length(varying) > 0L) {
+      abort(
+        "The `membership` variable `", name, "` must be constant for each person, but varies for ",
+        enumerate((choices$id %||% choices$obs)[varying]), "."
+      )
+    }
+    values[first]
+  })
+  in_membership(stats::model.frame(
+    formula, list2DF(columns), na.action = stats::na.pass, drop.unused.levels = is.null(levels),
+    xlev = levels
+  ))
+}
+
+#' Matrix: each person's membership variables
+#' @param classes A model's `classes`.
+#' @noRd
+traits_of_people <- function(classes, table, choices) {
+  spec <- classes$membership
+  if (is.null(spec)) return(matrix(1, n_people(choices), dimnames = list(NULL, "(Intercept)")))
+  frame <- membership_frame(spec$terms, spec$variables, table, choices, spec$levels)
+  x <- membership_matrix(spec$terms, frame, spec$contrasts)
+  array(x, dim(x), list(NULL, colnames(x)))
+}
+
+#' Matrix: each person's class probabilities before their choices are seen
+#' @param theta Named numeric: all parameters.
+#' @noRd
+prior_probabilities <- function(model, theta) {
+  if (is.null(model$classes)) return(matrix(1, n_people(model$data$choices)))
+  trait <- model$data$trait
+  logits <- evaluate_calls(unlist(model$classes$logits), theta)
+  index <- trait %*% matrix(logits, ncol(trait))
+  odds <- exp(index - index[cbind(seq_len(nrow(index)), max.col(index, "first"))])
+  odds / rowSums(odds)
+}

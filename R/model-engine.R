@@ -1,0 +1,97 @@
+# A model and its data as the C code reads them; see src/model/model.h.
+
+#' @param model A model description with data.
+#' @param threads `NULL` or a count.
+#' @param differenced Logical: whether attributes may be stored as differences from the chosen
+#'   row. Prediction needs them whole.
+#' @param first_stream Integer: how many people of the whole sample precede these.
+#' @noRd
+new_engine <- function(model, threads = NULL, differenced = TRUE, first_stream = 0L) {
+  data <- model$data
+  threads <- thread_count(threads)
+  sets <- c(engine_sets(model), list(first_stream = first_stream))
+  skipped <- as.integer(differenced && is.null(model$tape) && !isFALSE(data$graph$homogeneous))
+  utility <- list(
+    n_coefs = length(model$coefs), n_dense = length(data$dense), skipped = skipped,
+    x = .Call(ffi_pack, data$dense, data$choices$row, sets, skipped, threads),
+    indexed = data$indexed, offset = data$offset,
+    tape = if (!is.null(model$tape)) c(model$tape, list(program = data$program))
+  )
+  engine <- list(
+    sets = sets, utility = utility, kernel = engine_kernel(model), mixing = engine_mixing(model),
+    threads = threads, path = simd_path()
+  )
+  finish_engine(engine, fused = getOption("rumfit.fused", TRUE))
+}
+
+finish_engine <- function(engine, fused = TRUE) {
+  engine$fused <- fused && engine$utility$skipped == 1L &&
+    kernel_facts(engine$kernel$name)$is_logit && engine$kernel$n_slots == 0L
+  engine$limits <- .Call(ffi_engine_limits, engine)
+  engine
+}
+
+# Without mixing, each situation counts as a person with a weight of its own, and the real people
+# are clusters.
+engine_sets <- function(model) {
+  choices <- model$data$choices
+  if (is_mixture(model)) {
+    return(list(
+      first_situation = choices$first_situation, first_row = choices$first_row,
+      weight = choices$weight[leading_situations(choices)], cluster = choices$cluster
+    ))
+  }
+  list(
+    first_situation = 0:n_situations(choices), first_row = choices$first_row,
+    weight = choices$weight,
+    cluster = if (n_people(choices) < n_situations(choices)) person_of_situations(choices)
+  )
+}
+
+engine_kernel <- function(model) {
+  data <- model$data
+  graph <- data$graph
+  list(
+    name = if (is.null(graph)) model$kernel else kernel_facts(model$kernel)$nested,
+    n_slots = length(kernel_slots(model)),
+    scale = if (!is.null(data$scale)) length(graph$slots) + data$scale - 1L,
+    graph = c(graph, list(log_expansion = data$log_expansion, correction = data$correction))
+  )
+}
+
+engine_mixing <- function(model) {
+  trait <- model$data$trait
+  list(
+    simulated = is_simulated(model), link = model$link, shape = model$shapes,
+    spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,
+    multiplier = model$multiplier - 1L, n_classes = n_classes(model), n_traits = ncol(trait) %||% 0L,
+    trait = if (!is.null(trait)) as.double(t(trait))
+  )
+}
+
+#' The plain logit on the same linear utilities, whose slots are the coefficients
+#' @param engine The model's own engine, whose packed data are shared where they can be.
+#' @noRd
+logit_engine <- function(engine, model) {
+  plain <- new_model(NULL, model$coefs, NULL)
+  plain$data <- model$data[intersect(c("choices", "dense", "indexed"), names(model$data))]
+  if (engine$utility$skipped == 0L) engine <- new_engine(plain, engine$threads)
+  engine$sets <- c(engine_sets(plain), list(first_stream = 0L))
+  engine$kernel <- engine_kernel(plain)
+  engine$mixing <- engine_mixing(plain)
+  # A correction of -Inf gives a row outside the sampled set the probability 0.
+  engine$utility$offset <- Reduce(`+`, Filter(length, model$data[c("offset", "correction")]))
+  finish_engine(engine)
+}
+
+#' The cost of the analytic Hessian in passes for the gradient, or `NA` when there is none
+#' @param draws A `"rum_draws"` object.
+#' @noRd
+hessian_cost <- function(engine, draws) {
+  mixing <- engine$mixing
+  if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
+  if (!mixing$simulated) return(2.5 - engine$fused + engine$utility$n_dense / 20)
+  pairs <- choose(engine$utility$n_coefs + 1, 2)
+  too_large <- pairs > 5000 || pairs * engine$limits[2L] > 2e7
+  if (too_large || draws$correct_bias) NA_real_ else 1.5 + pairs / (length(mixing$link) + 8)
+}

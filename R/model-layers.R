@@ -1,0 +1,84 @@
+# A description's data, and the layers that users add to the utilities of any front end.
+
+#' The rows of a table as a front end reads them
+#' @param reader A model's `reader`.
+#' @param table A plain data frame.
+#' @param extra Character: further columns that the model uses.
+#' @param need_choice Logical: whether the table must say what was chosen.
+#' @return A list of `choices` as from `read_long()`; `dense`, a list of double columns that
+#'   `choices$row` indexes; and, parallel to `choices$row`, `indexed` (a list of `coef`, counted
+#'   from 0 with -1 for none, and `value`), `offset`, and for a tape `program`, counted from 0.
+#' @noRd
+read_rows <- function(reader, table, extra, need_choice) UseMethod("read_rows")
+
+#' A table with the columns that a front end computes before it reads rows
+#' @noRd
+derive_columns <- function(reader, table) UseMethod("derive_columns")
+
+#' @export
+derive_columns.default <- function(reader, table) table
+
+#' Character: the columns that a model uses beside those of its utilities
+#' @param model A model description.
+#' @noRd
+extra_columns <- function(model) {
+  unique(c(model$nests$column, model$scale$column, model$classes$membership$variables))
+}
+
+#' The model with its data
+#' @param model A model description.
+#' @param rows A list as from `read_rows()`.
+#' @param table The data frame that the rows were read from.
+#' @param likelihood Logical: whether more than predictions are wanted.
+#' @noRd
+attach_data <- function(model, rows, table, likelihood = TRUE) {
+  choices <- rows$choices
+  if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
+  if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
+  if (is.null(model$tape) && is_sample(table, choices)) {
+    return(attach_sample(model, rows, table, likelihood))
+  }
+  if (!is.null(model$nests)) rows$graph <- graph_of_rows(model$nests, table, choices)
+  model["sample"] <- list(NULL)
+  model$data <- rows
+  model
+}
+
+#' A fit's model on other data
+#' @param model A model description.
+#' @param newdata A data frame.
+#' @param need_choice Logical.
+#' @noRd
+model_on <- function(model, newdata, need_choice = FALSE) {
+  newdata <- derive_columns(model$reader, newdata)
+  rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
+  attach_data(model, rows, newdata, need_choice)
+}
+
+#' What users may add to the utilities of any front end, and the `columns` that it needs
+#' @param nests,scale,classes As in `rum()`.
+#' @noRd
+model_layers <- function(nests = NULL, scale = NULL, classes = NULL) {
+  layers <- list(
+    nesting = as_nesting(nests), scale = if (!is.null(scale)) check_string(scale, "scale"),
+    latent = as_latent(classes)
+  )
+  layers$columns <- as.character(unique(c(
+    nest_column(layers$nesting), layers$scale, all.vars(layers$latent$membership)
+  )))
+  layers
+}
+
+#' The model with its layers and its data
+#' @param layers A result of `model_layers()`.
+#' @param rows A list as from `read_rows()`.
+#' @param table The data frame that the rows were read from.
+#' @noRd
+add_layers <- function(model, layers, rows, table) {
+  model <- add_nests(model, layers$nesting, table, rows$choices)
+  model <- add_scale(model, layers$scale, table, rows$choices)
+  model <- add_classes(model, layers$latent, table, rows$choices)
+  model <- attach_data(model, rows, table)
+  check_sample(model)
+  model
+}

@@ -1,0 +1,142 @@
+# The log-likelihood of a set of people as a function of the slots.
+#
+# A likelihood is an environment. The functions that `ask()` calls on it return lists of numbers
+# that add up over people, so the people may be split among workers.
+
+draw_cache_bytes <- 2^26
+bias_groups <- 4L
+max_person_values <- 2^27
+max_importance_dim <- 50L
+
+# The Kullback-Leibler divergence of a person's posterior from the prior above which centred Sobol'
+# points have the smaller variance. The curve follows the crossing points measured on simulated
+# panels in 2 to 20 dimensions; below its floor, plain points are already very accurate.
+importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
+
+#' @param model A model description with data.
+#' @param draws A `"rum_draws"` object.
+#' @param threads `NULL` or a count.
+#' @param first_stream Integer: how many people of the whole sample precede these.
+#' @noRd
+new_likelihood <- function(model, draws, threads = NULL, first_stream = 0L) {
+  likelihood <- new.env(parent = emptyenv())
+  likelihood$model <- model <- likelihood_model(model)
+  likelihood$draws <- draws
+  if (is_simulated(model)) likelihood$plan <- draw_plan(draws, length(model$shapes))
+  likelihood$engine <- new_engine(model, threads, first_stream = first_stream)
+  likelihood$full_passes <- 0L
+  likelihood
+}
+
+#' The list that C reads as a `draw_plan`
+#' @param dim Integer: the draws of a person.
+#' @param correct_bias Logical: whether the points are split into independent groups.
+#' @noRd
+draw_plan <- function(draws, dim, correct_bias = draws$correct_bias) {
+  if (as.double(draws$n) * dim > max_person_values) {
+    abort(
+      "The draws times the random coefficients must be at most ", big_number(max_person_values),
+      ", not ", big_number(as.double(draws$n) * dim), "."
+    )
+  }
+  groups <- if (correct_bias) bias_groups else 1L
+  draws$n <- as.integer(ceiling(draws$n / groups))
+  list(points = point_spec(draws, dim), n = draws$n, n_groups = groups, replicate = 0L)
+}
+
+# Plain Halton points are left out because where a block starts depends on the number of draws.
+is_extensible <- function(draws) draws$type %in% c("mc", "sobol", "halton_shift", "halton_fl")
+
+# Fewer draws than the full number are the first of them where those are a good set, else Sobol'.
+plan_for <- function(likelihood, n_draws, replicate = 0L) {
+  draws <- likelihood$draws
+  plan <- likelihood$plan
+  if (n_draws < draws$n) {
+    dim <- length(likelihood$model$shapes)
+    type <- if (dim > point_sets["sobol", "dim"]) "mc" else "sobol"
+    if (!is_extensible(draws)) draws$type <- type
+    draws$n <- n_draws
+    plan <- draw_plan(draws, dim, correct_bias = FALSE)
+  } else if (replicate == 0L) {
+    plan$cache <- likelihood$cache
+  }
+  plan$replicate <- replicate
+  plan$proposal <- likelihood$proposal
+  plan
+}
+
+#' @param slots Numeric.
+#' @param want Character: any of `"gradient"`, `"hessian"`, and `"bhhh"` or `"meat"`; and, by
+#'   person and so not from workers, `"loglik"`, `"scores"` and `"posterior"`.
+#' @param n_draws Integer: at most the full number.
+#' @param replicate Integer: above 0, a further independent randomisation.
+#' @noRd
+evaluate_slots <- function(likelihood, slots, want = character(), n_draws = likelihood$draws$n,
+                           replicate = 0L) {
+  plan <- NULL
+  if (!is.null(likelihood$plan)) {
+    if (n_draws == likelihood$draws$n && replicate == 0L) note_full_pass(likelihood, slots)
+    plan <- plan_for(likelihood, n_draws, replicate)
+  }
+  .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(want))
+}
+
+# Storing the draws costs as much as making them three or four times, and most fits need them fewer
+# times than that.
+note_full_pass <- function(likelihood, slots) {
+  likelihood$full_passes <- likelihood$full_passes + 1L
+  if (likelihood$full_passes == 4L && likelihood$plan$n_groups == 1L) {
+    likelihood$cache <- .Call(
+      ffi_cache_draws, likelihood$engine, slots, plan_for(likelihood, likelihood$draws$n),
+      getOption("rumfit.cache_bytes", draw_cache_bytes)
+    )
+  }
+}
+
+#' The plain logit on the same utilities
+#' @param coefs Numeric: the coefficients.
+#' @param offset Logical: whether offsets count.
+#' @noRd
+evaluate_logit <- function(likelihood, coefs, want, offset = TRUE) {
+  if (is.null(likelihood$logit)) {
+    likelihood$logit <- logit_engine(likelihood$engine, likelihood$model)
+  }
+  engine <- likelihood$logit
+  if (!offset) engine$utility$offset <- NULL
+  .Call(ffi_evaluate, engine, coefs, NULL, want)
+}
+
+#' Centres each person's draws on their posterior at `slots`; `NULL` gives plain draws again
+#' @noRd
+centre_draws <- function(likelihood, slots) {
+  proposal <- NULL
+  centred <- 0L
+  if (!is.null(slots)) {
+    dim <- length(likelihood$model$shapes)
+    threshold <- if (isTRUE(likelihood$draws$importance)) -Inf else importance_threshold(dim)
+    proposal <- .Call(ffi_proposals, likelihood$engine, slots, likelihood$plan, threshold)
+    classes <- n_classes(likelihood$model)
+    factors <- proposal[seq(1L, nrow(proposal), by = nrow(proposal) / classes), , drop = FALSE]
+    centred <- sum(colSums(!is.na(factors)) > 0L)
+  }
+  if (centred > 0L || !is.null(likelihood$proposal)) {
+    likelihood$proposal <- if (centred > 0L) proposal
+    likelihood$cache <- NULL
+    likelihood$full_passes <- 0L
+  }
+  list(centred = centred)
+}
+
+describe_likelihood <- function(likelihood) {
+  list(hessian_cost = hessian_cost(likelihood$engine, likelihood$draws), parts = 1)
+}
+
+#' Whether importance sampling may be used
+#' @noRd
+may_centre <- function(model, draws) {
+  dim <- length(model$shapes)
+  if (isTRUE(draws$importance) && dim > max_importance_dim) {
+    abort("Importance sampling takes at most ", max_importance_dim, " random coefficients.")
+  }
+  !isFALSE(draws$importance) && dim > 0L && dim <= max_importance_dim
+}

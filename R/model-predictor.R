@@ -1,0 +1,49 @@
+# A model's probabilities, utilities and logsums at any parameters.
+
+#' The predictions of each class, mixed
+#'
+#' The function takes all parameters; the matrix `shares` of people by classes; a `plan` of draws;
+#' `past`, a value of `past_choices()` or `NULL`; and whether each person has draws of their own.
+#' @noRd
+new_mixture_predictor <- function(model, threads, divisor = 0L) {
+  model <- forecast_model(model)
+  engine <- new_engine(model, threads, differenced = FALSE)
+  map <- slot_map(model_slots(model), model$parameters$name, character())
+  choices <- model$data$choices
+  person <- person_of_situations(choices)
+  function(theta, shares, plan, past = NULL, own_draws = FALSE) {
+    slots <- slot_values(map, theta)
+    request <- list(
+      divisor = as.integer(divisor) - 1L, own_draws = as.integer(own_draws), past = past
+    )
+    by_class <- lapply(seq_len(ncol(shares)), function(class) {
+      .Call(ffi_predict, engine, slots, plan, c(request, class = class - 1L))
+    })
+    mix_predictions(by_class, shares[person, , drop = FALSE], choices)
+  }
+}
+
+mix_predictions <- function(by_class, shares, choices) {
+  if (length(by_class) == 1L) return(by_class[[1L]])
+  weighted <- lapply(seq_along(by_class), function(class) {
+    by_row <- rep.int(shares[, class], diff(choices$first_row))
+    Map(`*`, by_class[[class]], list(by_row, by_row, shares[, class]))
+  })
+  Reduce(function(a, b) Map(`+`, a, b), weighted)
+}
+
+#' A model's predictions for people of whom nothing is known, as from `new_mixture_predictor()`
+#' @param model A model description with data.
+#' @param theta Named numeric: all parameters.
+#' @param draws A `"rum_draws"` object.
+#' @param threads `NULL` or a count.
+#' @noRd
+predict_population <- function(model, theta, draws, threads = NULL) {
+  shares <- prior_probabilities(model, theta)
+  new_mixture_predictor(model, threads)(theta, shares, whole_draws(model, draws))
+}
+
+# The plan of a model's draws as one set, even where a fit splits them to correct for bias.
+whole_draws <- function(model, draws) {
+  if (is_simulated(model)) draw_plan(draws, length(model$shapes), correct_bias = FALSE)
+}

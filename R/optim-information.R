@@ -1,0 +1,119 @@
+# Numerical derivatives, and the inverse of an information matrix.
+
+#' Derivatives of a vector function, with an error of the order of the step squared
+#'
+#' Differences are central, or one-sided on three points beside a bound or a value that is not
+#' finite. A parameter with no room to move gets zeros.
+#' @param f Function of the parameters.
+#' @param theta Named numbers.
+#' @param scale,lower,upper As in `maximize()`.
+#' @param width Number: the step, relative to the size of the parameter.
+#' @return A matrix with a column for each parameter.
+#' @noRd
+difference_jacobian <- function(f, theta, scale = NULL, lower = NULL, upper = NULL, width = 6e-6) {
+  n <- length(theta)
+  lower <- lower %||% rep(-Inf, n)
+  upper <- upper %||% rep(Inf, n)
+  steps <- pmin(width * pmax(abs(theta), usable_scale(scale, n)), (upper - lower) / 4)
+  delayedAssign("centre", as.vector(f(theta)))
+  column <- function(j) {
+    step <- (theta[[j]] + steps[[j]]) - theta[[j]]
+    if (step == 0) return(0 * centre)
+    at <- function(multiple) {
+      moved <- theta[[j]] + multiple * step
+      outside <- if (multiple > 0) moved > upper[[j]] else moved < lower[[j]]
+      if (outside) NA_real_ else as.vector(f(replace(theta, j, moved)))
+    }
+    ahead <- at(1)
+    behind <- at(-1)
+    if (!all(is.finite(behind))) return((4 * ahead - at(2) - 3 * centre) / (2 * step))
+    if (!all(is.finite(ahead))) return((3 * centre - 4 * behind + at(-2)) / (2 * step))
+    (ahead - behind) / (2 * step)
+  }
+  do.call(cbind, lapply(seq_len(n), column)) %||% matrix(0, 0L, 0L)
+}
+
+#' The Hessian from differences of the gradient
+#' @param gradient_function Function of the parameters.
+#' @param ... `width`, as in `difference_jacobian()`.
+#' @noRd
+difference_hessian <- function(gradient_function, theta, scale = NULL, lower = NULL, upper = NULL,
+                               ...) {
+  jacobian <- difference_jacobian(gradient_function, theta, scale, lower, upper, ...)
+  structure((jacobian + t(jacobian)) / 2, dimnames = list(names(theta), names(theta)))
+}
+
+#' The covariance Z (Z'AZ)^-1 Z'
+#' @param information The symmetric matrix A, with names.
+#' @param directions `NULL`, or the basis Z from `free_directions()`.
+#' @param tol Number: eigenvalues up to this, at a unit diagonal, count as flat.
+#' @return A matrix whose attribute "flat" names the parameters that take part in a flat or wrongly
+#'   curved direction. Their rows and columns are `NA`; the rest is from a generalised inverse.
+#' @noRd
+invert_information <- function(information, directions = NULL, tol = 1e-9) {
+  names <- rownames(information) %||% colnames(information) %||% rownames(directions) %||%
+    as.character(seq_len(nrow(information)))
+  unknown <- !is.finite(diag(information))
+  unknown <- unknown | rowSums(!is.finite(information[, !unknown, drop = FALSE])) > 0
+  information[unknown, ] <- information[, unknown] <- 0
+  if (is.null(directions)) {
+    inverse <- generalised_inverse(information, tol)
+  } else {
+    reduced <- sparse_product(t(sparse_product(information, directions)), directions)
+    inverse <- generalised_inverse(reduced, tol)
+    back <- t(directions)
+    inverse$matrix <- sparse_product(t(sparse_product(inverse$matrix, back)), back)
+    inverse$flat <- rowSums(without_cancelled(
+      directions %*% inverse$null, 1e4 * abs(directions) %*% abs(inverse$null)
+    ) != 0) > 0
+  }
+  covariance <- inverse$matrix
+  covariance[inverse$flat, ] <- covariance[, inverse$flat] <- NA
+  structure(covariance, dimnames = list(names, names), flat = names[inverse$flat])
+}
+
+#' `x %*% sparse`, at a cost that follows the number of non-zeros
+#' @noRd
+sparse_product <- function(x, sparse) {
+  column <- function(j) {
+    used <- which(sparse[, j] != 0)
+    drop(x[, used, drop = FALSE] %*% sparse[used, j])
+  }
+  matrix(vapply(seq_len(ncol(sparse)), column, numeric(nrow(x))), nrow(x), ncol(sparse))
+}
+
+#' @return A list: the inverse `matrix` on the directions of positive curvature, a basis `null` of
+#'   the others, and for each row whether it takes part in them (`flat`).
+#' @noRd
+generalised_inverse <- function(x, tol) {
+  n <- nrow(x)
+  size <- sqrt(abs(diag(x)))
+  size[size == 0] <- 1
+  unit <- x / size / rep(size, each = n)
+  inverse <- if (n == 0L) unit else tryCatch(chol2inv(chol(unit)), error = function(e) NULL)
+  null <- matrix(0, n, 0L)
+  # The trace of the inverse bounds the reciprocal of the smallest eigenvalue.
+  if (is.null(inverse) || !isTRUE(sum(diag(inverse)) < 1 / tol)) {
+    parts <- eigen(pmin(pmax(unit, -1e100), 1e100), symmetric = TRUE)
+    curved <- parts$values > tol
+    roots <- parts$vectors[, curved, drop = FALSE] / rep(sqrt(parts$values[curved]), each = n)
+    inverse <- tcrossprod(roots)
+    null <- parts$vectors[, !curved, drop = FALSE]
+    null[abs(null) < 1e-4] <- 0
+  }
+  list(
+    matrix = inverse / size / rep(size, each = n), null = null / size, flat = rowSums(null != 0) > 0
+  )
+}
+
+# Integer: the columns in the first exact dependence of a cross-product matrix.
+dependent_columns <- function(product) {
+  product <- as.matrix(product)
+  size <- sqrt(pmax(diag(product), 0))
+  if (length(size) == 0L || any(size == 0)) return(utils::head(which(size == 0), 1L))
+  root <- suppressWarnings(chol(product / tcrossprod(size), pivot = TRUE, tol = 1e-11))
+  rank <- attr(root, "rank")
+  if (rank == length(size)) return(integer())
+  weights <- backsolve(root, root[, rank + 1L], rank)
+  sort(attr(root, "pivot")[c(which(abs(weights) > 1e-5), rank + 1L)])
+}

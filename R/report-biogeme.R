@@ -1,0 +1,185 @@
+# The files that a run of a model file writes. A `run` is a list of the `fit`, the model `file`, its
+# `settings`, the user's `options`, and the `log` of messages.
+
+biogeme_extras <- c(matrices = "lis", settings = "settings", specification = "spec")
+
+#' Writes a run's files under one version, and returns their paths
+#' @param output String: a folder.
+#' @param extras Character: names of `biogeme_extras`.
+#' @noRd
+write_biogeme_files <- function(run, output, extras) {
+  fit <- run$fit
+  summary <- summary.rum(fit)
+  reports <- report_formats()[c("rep", "html", "tex", "f12")]
+  contents <- c(
+    stats::setNames(
+      lapply(reports, function(write) write(fit, summary)), c("rep", "html", "tex", "F12")
+    ),
+    list(res = restart_file(run), sta = sample_statistics(run), log = run_log(run)),
+    sapply(unname(biogeme_extras[unique(extras)]), extra_file, run, simplify = FALSE)
+  )
+  paths <- file.path(output, paste(fit$report$title, names(contents), sep = "."))
+  paths <- versioned(paths, free_version(paths))
+  paths <- unlist(Map(write_new_file, contents, paths), use.names = FALSE)
+  c(paths, add_to_summary(fit, summary, basename(paths[2L]), output))
+}
+
+extra_file <- function(extension, run) {
+  switch(extension,
+    lis = matrix_listing(run$fit),
+    settings = settings_file(run),
+    spec = format_biogeme_model(run$file)
+  )
+}
+
+restart_file <- function(run) {
+  file <- run$file
+  table <- run$fit$model$parameters
+  table$start <- unname(run$fit$coefficients)
+  # A bound that `run_biogeme()` was told to lift must still be a number.
+  table[c("lower", "upper")] <- list(pmax(table$lower, -1e300), pmin(table$upper, 1e300))
+  columns <- c("start", "lower", "upper", "fixed")
+  for (part in biogeme_parameter_parts) {
+    file[[part]][columns] <- table[match(file[[part]]$name, table$name), columns]
+  }
+  if (has_mu(file)) file$mu[columns] <- as.list(table[table$name == "Mu", columns])
+  file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
+  if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
+  c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
+}
+
+#' A model file's table of constraints, and those given as `text`
+#' @param names Character: the parameters.
+#' @noRd
+with_constraints <- function(constraints, text, names) {
+  added <- parse_constraints(text, names)
+  weights <- lapply(seq_along(text), function(k) {
+    stats::setNames(added$matrix[k, ], names)[added$matrix[k, ] != 0]
+  })
+  list(
+    weights = c(constraints$weights, weights), value = c(constraints$value, added$bound),
+    relation = c(constraints$relation, ifelse(added$equality, "=", "<="))
+  )
+}
+
+sample_statistics <- function(run) {
+  fit <- run$fit
+  choices <- fit$model$data$choices
+  kept <- sort(source_rows(choices, choices$row[leading_rows(choices)]))
+  evaluator <- biogeme_evaluator(run$file, fit$data, fit$model$reader$missing_value)
+  variables <- t(vapply(biogeme_variables(run$file), function(name) {
+    found <- biogeme_values(evaluator, name)
+    values <- replace(found$value, found$missing > 0L, NA)[kept]
+    values <- values[is.finite(values)]
+    shown <- if (length(values) > 0L) sprintf("%.6g", c(mean(values), range(values)))
+    c(name, length(values), shown %||% character(3L))
+  }, c(Name = "", Count = "", Mean = "", Min = "", Max = "")))
+  times <- function(alt) tabulate(alt, length(choices$alternatives))
+  alternatives <- cbind(
+    Id = run$file$utilities$id, Name = choices$alternatives, Available = times(choices$alt),
+    Chosen = times(choices$alt[leading_rows(choices)])
+  )
+  groups <- table(as_labels(fit$data[[".group"]][kept] %||% rep(1, length(kept))))
+  sections <- list(
+    list(title = "Sample", fields = c(
+      "Sample size" = length(kept), "Excluded rows" = nrow(fit$data) - length(kept),
+      "Number of cases" = length(choices$row) - length(kept)
+    )),
+    list(title = "Variables", n_text = 1L, table = variables),
+    list(title = "Alternatives", n_text = 2L, table = alternatives),
+    list(title = "Groups", n_text = 1L, table = cbind(Group = names(groups), Size = c(groups)))
+  )
+  c(paste("//", report_stamp()), unlist(lapply(sections, text_section)))
+}
+
+run_log <- function(run) {
+  fit <- run$fit
+  steps <- as.matrix(format(as.data.frame(fit$optimum$iterations), digits = 9L))
+  c(
+    report_stamp(), paste("Model file:", run$file$file),
+    paste("Data:", fit$report$sample_file %||% "a data frame"),
+    paste("Settings:", run$settings$file %||% "the defaults"), describe_fit(fit), run$log, "",
+    text_table(steps, 0L), "", fit$optimum$diagnostic
+  )
+}
+
+matrix_listing <- function(fit) {
+  listing <- function(name, x) {
+    rows <- apply(x, 1L, function(row) paste(sprintf("%.17g", row), collapse = " "))
+    c("", paste(name, "= ["), rows, "];")
+  }
+  c(
+    paste("% Rows and columns:", paste(rownames(fit$hessian), collapse = " ")),
+    listing("hessian", fit$hessian), listing("bhhh", fit$bhhh)
+  )
+}
+
+settings_file <- function(run) {
+  fit <- run$fit
+  values <- run$settings$values
+  values[c("gevSeed", "gevNumberOfThreads", "BTRMaxIter")] <- list(
+    fit$draws$seed, thread_count(fit$control$threads), fit$control$max_iter
+  )
+  kind <- names(biogeme_draw_types)[biogeme_draw_types == fit$draws$type]
+  values$gevRandomDistrib <- NULL
+  c(
+    "[GEV]", paste(names(values), "=", format_exact(as.double(values))),
+    sprintf("gevRandomDistrib = \"%s\"", kind),
+    if (is_simulated(fit$model)) paste("//", describe_draws(fit))
+  )
+}
+
+# New rows go before this line. A summary.html without it is somebody else's, and is left alone.
+summary_marker <- "<!-- rumfit adds each run above this line -->"
+
+#' Adds a row to the folder's summary, and returns the summary's path
+#' @param report String: the name of the run's HTML report.
+#' @noRd
+add_to_summary <- function(fit, summary, report, output) {
+  free <- !fit$model$parameters$fixed
+  statistic <- function(name) decimals(summary$statistics[[name]], 3L)
+  estimates <- paste0(
+    names(fit$coefficients), "\u00a0", significant(fit$coefficients, 3L), "\u00a0(",
+    decimals(fit$coefficients / summary$errors[, "robust"], 2L), ")"
+  )
+  cells <- cbind(
+    Report = report, Time = format(Sys.time()), Model = model_title(fit$model),
+    "Estimates (robust t-tests)" = paste(estimates[free], collapse = "; "),
+    Observations = nobs.rum(fit), Parameters = sum(free),
+    "Final log likelihood" = statistic("final"),
+    "Adjusted rho-square" = statistic("adjusted_rho_square"),
+    Converged = if (fit$optimum$converged) "yes" else "NO"
+  )
+  row <- html_rows(cells, 4L)
+  version <- 0L
+  while (is_taken(path <- versioned(file.path(output, "summary.html"), version))) {
+    lines <- tryCatch(read_text_lines(path, "summary", 1e8), rumfit_error = function(e) NULL)
+    if (summary_marker %in% lines) {
+      return(replace_file(append(lines, row, match(summary_marker, lines) - 1L), path))
+    }
+    version <- version + 1L
+  }
+  page <- html_page("Summary of runs", html_table(cells, 4L))
+  write_new_file(append(page, summary_marker, match(row, page)), path)
+}
+
+# What `write_report()` takes from the files.
+biogeme_report <- function(file, settings, sample_file) {
+  ratios <- file$ratios
+  list(
+    title = tools::file_path_sans_ext(basename(file$file)), description = file$description,
+    sample_file = sample_file, labels = stats::setNames(file$latex$label, file$latex$name),
+    utilities = paste(
+      file$utilities$id, file$utilities$name, file$utilities$availability,
+      vapply(biogeme_utility_trees(file), format_biogeme_tree, "")
+    ),
+    ratios = stats::setNames(Map(c, ratios$numerator, ratios$denominator), ratios$name),
+    style = list(
+      statistic_digits = settings$gevDecimalDigitsStats, p_values = settings$gevPrintPValue,
+      parameter_digits = settings$gevSignificantDigitsParameters,
+      test_digits = settings$gevDecimalDigitsTTest, pairs = settings$gevPrintVarCovarAsList,
+      matrices = settings$gevPrintVarCovarAsMatrix,
+      covariance = if (settings$gevVarCovarFromBHHH) "bhhh" else "hessian"
+    )
+  )
+}

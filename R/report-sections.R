@@ -1,0 +1,200 @@
+# What a report says, apart from its format.
+#
+# A report is a list of sections. Each has a `title` and one of: `lines`, a character vector;
+# `fields`, a named one; or `table`, a character matrix whose first `n_text` columns hold names.
+# A fit from a model file has `report`: its `title`, `description`, `sample_file`, `utilities`,
+# `ratios`, LaTeX `labels` and `style`.
+
+max_paired_parameters <- 200L
+
+default_report_style <- list(
+  statistic_digits = 3L, parameter_digits = 3L, test_digits = 2L, p_values = TRUE, pairs = TRUE,
+  matrices = FALSE, covariance = "hessian"
+)
+
+report_title <- function(fit) fit$report$title %||% model_title(fit$model)
+
+report_stamp <- function() {
+  paste0("rumfit ", getNamespaceVersion("rumfit"), ", ", format(Sys.time(), "%Y-%m-%d %H:%M:%S"))
+}
+
+#' @param fit A `"rum"` object.
+#' @param summary Its summary.
+#' @noRd
+report_sections <- function(fit, summary) {
+  style <- utils::modifyList(default_report_style, as.list(fit$report$style))
+  covariances <- list(vcov.rum(fit, style$covariance), vcov.rum(fit, "robust"))
+  role <- fit$model$parameters$role
+  estimates <- function(title, roles, against_one = FALSE) {
+    list(
+      title = title, n_text = 1L, labelled = TRUE,
+      table = estimate_table(fit, role %in% roles, covariances, summary$status, against_one, style)
+    )
+  }
+  sections <- c(
+    list(
+      list(title = "Description", lines = fit$report$description),
+      list(title = "Estimation", fields = report_fields(fit, summary, style)),
+      estimates("Utility parameters", c("coefficient", "spread")),
+      estimates("Nest parameters", "nest", TRUE),
+      estimates("Allocation parameters", "allocation"),
+      estimates("Scale parameters", "scale", TRUE),
+      estimates("Membership parameters", "membership"),
+      list(title = "Ratios", n_text = 3L, table = ratio_table(fit, covariances, style)),
+      utility_section(fit)
+    ),
+    pair_sections(fit, covariances, style),
+    list(list(title = "Identification", fields = c(
+      "Smallest singular value of the hessian" = smallest_singular_value(fit)
+    )))
+  )
+  Filter(function(section) length(c(section$lines, section$fields, section$table)) > 0L, sections)
+}
+
+decimals <- function(x, digits) ifelse(is.na(x), "", sprintf("%.*f", digits, x))
+
+significant <- function(x, digits) {
+  ifelse(is.na(x), "", sub("\\.(e|$)", "\\1", sprintf("%#.*g", digits, x)))
+}
+
+report_fields <- function(fit, summary, style) {
+  statistic <- function(name) decimals(summary$statistics[[name]], style$statistic_digits)
+  choices <- fit$model$data$choices
+  error <- summary$simulation
+  source <- c(analytic = "analytical hessian", differences = "finite difference hessian")
+  fields <- c(
+    "Model" = model_title(fit$model),
+    "Sampling of alternatives" = paste(fit$model$sample$description, collapse = " "),
+    "Draws" = if (is_simulated(fit$model)) describe_draws(fit),
+    "Number of estimated parameters" = sum(!fit$model$parameters$fixed),
+    "Number of observations" = n_situations(choices),
+    "Number of individuals" = n_people(real_people(choices)),
+    "Null log likelihood" = statistic("null"), "Cte log likelihood" = statistic("constants"),
+    "Init log likelihood" = statistic("initial"), "Final log likelihood" = statistic("final"),
+    "Simulation error of the log likelihood" = if (!is.null(error)) {
+      sprintf("standard deviation %.2g, bias %.2g", error$sd, error$bias)
+    },
+    "Likelihood ratio test" = statistic("likelihood_ratio"), "Rho-square" = statistic("rho_square"),
+    "Adjusted rho-square" = statistic("adjusted_rho_square"),
+    "Final gradient norm" = sprintf("%+.3e", summary$statistics[["gradient_norm"]]),
+    "Diagnostic" = paste(
+      if (fit$optimum$converged) "Convergence reached." else "NOT CONVERGED.",
+      fit$optimum$diagnostic
+    ),
+    "Iterations" = nrow(fit$optimum$iterations) - 1L,
+    "Run time" = sprintf("%02d:%05.2f", as.integer(fit$seconds %/% 60), fit$seconds %% 60),
+    "Variance-covariance" = paste(
+      "from", if (style$covariance == "bhhh") "BHHH matrix" else source[[fit$hessian_kind]]
+    ),
+    "Sample file" = fit$report$sample_file
+  )
+  fields[nzchar(fields)]
+}
+
+# A test, followed by a star where it does not reject at 5%.
+test_columns <- function(t, name, style, p_value = style$p_values) {
+  columns <- cbind(
+    decimals(t, style$test_digits),
+    if (p_value) decimals(2 * stats::pnorm(-abs(t)), style$test_digits),
+    ifelse(!is.na(t) & abs(t) < 1.96, "*", "")
+  )
+  colnames(columns) <- c(name, if (p_value) sub("t-test", "p-val", name, fixed = TRUE), "")
+  columns
+}
+
+estimate_table <- function(fit, rows, covariances, status, against_one, style) {
+  if (!any(rows)) return(NULL)
+  value <- fit$coefficients[rows]
+  errors <- Map(function(covariance, prefix) {
+    se <- standard_errors(covariance)[rows]
+    cbind(
+      matrix(
+        significant(se, style$parameter_digits), dimnames = list(NULL, paste0(prefix, "Std err"))
+      ),
+      test_columns(value / se, paste0(prefix, "t-test", if (against_one) "(0)"), style),
+      if (against_one) test_columns((value - 1) / se, paste0(prefix, "t-test(1)"), style)
+    )
+  }, covariances, c("", "Rob. "))
+  table <- cbind(
+    Name = names(value), Value = significant(value, style$parameter_digits), errors[[1L]],
+    errors[[2L]]
+  )
+  held <- nzchar(status[rows]) & table[, 3L] == ""
+  table[held, 3L] <- paste0("--", status[rows][held], "--")
+  table
+}
+
+ratio_table <- function(fit, covariances, style) {
+  ratios <- fit$report$ratios
+  if (length(ratios) == 0L) return(NULL)
+  numbers <- vapply(ratios, function(pair) {
+    value <- fit$coefficients[pair]
+    slope <- c(1, -value[[1L]] / value[[2L]]) / value[[2L]]
+    error <- function(covariance) sqrt(max(sum(slope * covariance[pair, pair] %*% slope), 0))
+    c(value[[1L]] / value[[2L]], vapply(covariances, error, 0))
+  }, numeric(3L))
+  table <- cbind(
+    names(ratios), do.call(rbind, ratios), t(significant(numbers, style$parameter_digits))
+  )
+  colnames(table) <- c("Name", "Numerator", "Denominator", "Value", "Std err", "Rob. Std err")
+  table
+}
+
+utility_section <- function(fit) {
+  if (!is.null(fit$report$utilities)) {
+    return(list(title = "Utility functions", lines = fit$report$utilities))
+  }
+  call <- fit$call
+  # A call made by do.call() holds the data themselves.
+  if (is.list(call$data)) call$data <- quote(data)
+  if (is.function(call[[1L]])) call[[1L]] <- quote(rum)
+  list(title = "Specification", lines = deparse1(call))
+}
+
+# Sorted as in BisonBiogeme, with the pairs that differ least first.
+pair_sections <- function(fit, covariances, style) {
+  free <- which(diag(covariances[[1L]]) > 0 & diag(covariances[[2L]]) > 0)
+  title <- "Correlation of coefficients"
+  if (length(free) < 2L) return(NULL)
+  if (length(free) > max_paired_parameters) {
+    return(list(list(title = title, lines = "Left out: there are too many pairs. See vcov().")))
+  }
+  pairs <- matrix(free[utils::combn(length(free), 2L)], ncol = 2L, byrow = TRUE)
+  difference <- fit$coefficients[pairs[, 1L]] - fit$coefficients[pairs[, 2L]]
+  statistics <- lapply(covariances, function(covariance) {
+    own <- pair_statistics(covariance, pairs[, 1L], pairs[, 2L])
+    c(own, list(t = difference / own$se))
+  })
+  headings <- list(
+    c("Covariance", "Correlation", "t-test"), c("Rob. covar.", "Rob. correl.", "Rob. t-test")
+  )
+  columns <- Map(function(own, names) {
+    numbers <- significant(cbind(own$covariance, own$correlation), style$parameter_digits)
+    cbind(`colnames<-`(numbers, names[1:2]), test_columns(own$t, names[3L], style, FALSE))
+  }, statistics, headings)
+  names <- names(fit$coefficients)
+  table <- cbind(
+    Coeff1 = names[pairs[, 1L]], Coeff2 = names[pairs[, 2L]], columns[[1L]], columns[[2L]]
+  )
+  matrices <- Map(function(covariance, title) {
+    list(title = title, n_text = 1L, table = cbind(
+      Name = names[free], significant(covariance[free, free], style$parameter_digits)
+    ))
+  }, covariances, c("Covariance matrix", "Robust covariance matrix"))
+  table <- table[order(abs(statistics[[2L]]$t)), , drop = FALSE]
+  c(
+    if (style$pairs) list(list(title = title, n_text = 2L, table = table)),
+    if (style$matrices) matrices
+  )
+}
+
+# Along the directions that active bounds and constraints leave free.
+smallest_singular_value <- function(fit) {
+  hessian <- fit$hessian
+  if (!is.null(fit$directions)) {
+    basis <- qr.Q(qr(fit$directions))
+    hessian <- crossprod(basis, hessian %*% basis)
+  }
+  if (length(hessian) == 0L || !all(is.finite(hessian))) return(NULL)
+  sprintf("%.6g", min(abs(eigen(hessian, symmetric = TRUE, only.values = TRUE)$values)))
+}

@@ -1,0 +1,146 @@
+#' Fits in other packages
+#'
+#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`), lmtest (`coeftest()`,
+#' `lrtest()`, `waldtest()`), car (`linearHypothesis()`), broom (`tidy()`, `glance()`, `augment()`)
+#' and, through broom, texreg (`screenreg()`, `texreg()`).
+#'
+#' `estfun()` has a row for each person, or without `id` for each choice situation, in the order of
+#' the data, and a column for each parameter. So `sandwich(fit)` is `vcov(fit, "robust")`. The
+#' `cluster` of `vcovCL()` is a formula, or a vector with a value for each row of the data or of
+#' `estfun()`, and must not split a person. `vcovCL()` multiplies by `G / (G - 1)` for `G` clusters,
+#' which [vcov.rum()] does not.
+#' @inheritParams delta_method
+#' @param x A `"rum"` object.
+#' @param conf.int Logical: whether to add confidence intervals.
+#' @param conf.level Number: their level.
+#' @param newdata A data frame like that of the fit; by default that data.
+#' @param conditional As in [predict.rum()].
+#' @param type String: `"HC1"` multiplies `"HC0"` by `n / (n - k)`, for `n` rows of `estfun()`.
+#' @param vcov.,df As in `lmtest::coeftest()`.
+#' @param ... For `coeftest()`, passed on. Otherwise not used.
+#' @return `tidy()`: a tibble with a row for each parameter. `glance()`: a tibble of one row.
+#'   `augment()`: the data with the probability `.fitted`, the most likely choice `.predicted` and,
+#'   where the choices are known, `.resid`. Data with one row per choice get `.predicted` and a
+#'   column `.fitted.<alternative>` for each alternative.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' generics::tidy(fit, conf.int = TRUE)
+#' generics::glance(fit)
+#' head(generics::augment(fit))
+#' @examplesIf requireNamespace("sandwich") && requireNamespace("lmtest")
+#' lmtest::coeftest(fit, sandwich::vcovCL(fit, cluster = ~income))
+#' @name rum-ecosystem
+NULL
+
+# nolint start: object_name_linter.
+
+#' @rdname rum-ecosystem
+#' @importFrom generics tidy
+#' @export
+tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
+  tests <- z_table(check_fit(x, "x")$coefficients, errors_from(x, vcov), 0)
+  colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
+  table <- data.frame(term = rownames(tests), tests, row.names = NULL)
+  if (check_flag(conf.int, "conf.int")) {
+    table[c("conf.low", "conf.high")] <- unname(confint.rum(x, level = conf.level, vcov = vcov))
+  }
+  as_tibble(table)
+}
+
+#' @rdname rum-ecosystem
+#' @importFrom generics glance
+#' @export
+glance.rum <- function(x, ...) {
+  loglik <- logLik.rum(x)
+  df <- as.integer(attr(loglik, "df"))
+  null <- null_loglik(x$model)
+  as_tibble(data.frame(
+    logLik = x$loglik, AIC = stats::AIC(loglik), BIC = stats::BIC(loglik),
+    rho.squared = 1 - x$loglik / null, adj.rho.squared = 1 - (x$loglik - df) / null, df = df,
+    nobs = nobs.rum(x), people = n_people(real_people(x$model$data$choices))
+  ))
+}
+
+#' @rdname rum-ecosystem
+#' @importFrom generics augment
+#' @export
+augment.rum <- function(x, newdata = NULL, conditional = FALSE, ...) {
+  model <- scenario_model(check_fit(x, "x"), newdata)
+  choices <- model$data$choices
+  probability <- new_predictor(x, model, conditional)()$probability
+  table <- plain_rows(newdata %||% x$data)
+  fitted <- in_data_order(probability, choices)
+  table[if (choices$one_row) paste0(".fitted.", colnames(fitted)) else ".fitted"] <- unname(fitted)
+  table$.predicted <- as_response(best_rows(probability, choices), choices)
+  if (!choices$one_row && choices$has_choice) {
+    table$.resid <- in_data_order(observed_choices(choices) - probability, choices)
+  }
+  as_tibble(table)
+}
+
+#' @rdname rum-ecosystem
+#' @method estfun rum
+#' @rawNamespace S3method(sandwich::estfun, rum)
+estfun.rum <- function(x, ...) {
+  check_fit(x, "x")
+  caller <- parent.frame()
+  if (environmentName(topenv(caller)) == "sandwich") {
+    check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
+  }
+  choices <- real_people(x$model$data$choices)
+  scores <- unit_scores(x)
+  if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
+  names <- names(x$coefficients)
+  labels <- as_labels(choices$id %||% choices$obs)
+  all <- matrix(0, nrow(scores), length(names), dimnames = list(labels, names))
+  all[, colnames(scores)] <- scores
+  all[order(person_rows(choices)), , drop = FALSE]
+}
+
+#' @rdname rum-ecosystem
+#' @method bread rum
+#' @rawNamespace S3method(sandwich::bread, rum)
+bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(real_people(x$model$data$choices))
+
+#' @rdname rum-ecosystem
+#' @method vcovHC rum
+#' @rawNamespace S3method(sandwich::vcovHC, rum)
+vcovHC.rum <- function(x, type = c("HC0", "HC1"), ...) {
+  n <- n_people(real_people(check_fit(x, "x")$model$data$choices))
+  k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
+  vcov.rum(x, "robust") * n / (n - k)
+}
+
+#' @rdname rum-ecosystem
+#' @method coeftest rum
+#' @rawNamespace S3method(lmtest::coeftest, rum)
+coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
+  table <- NextMethod()
+  table[table[, 2L] %in% 0, -1L] <- NA
+  table
+}
+
+# nolint end
+
+as_tibble <- function(table) structure(table, class = c("tbl_df", "tbl", "data.frame"))
+
+# sandwich reads one row of each person, and cannot know that the others differ from it.
+check_sandwich_cluster <- function(fit, cluster) {
+  advice <- "Use `vcov(fit, cluster = )`."
+  if (inherits(cluster, "formula")) {
+    if (!is.null(fit$call$subset)) abort("sandwich cannot match a formula to a `subset`. ", advice)
+    cluster <- stats::model.frame(cluster, plain_rows(fit$data), na.action = stats::na.pass)
+  }
+  choices <- real_people(fit$model$data$choices)
+  cluster <- as.data.frame(cluster)
+  if (nrow(cluster) %in% c(0L, n_people(choices))) return(invisible())
+  if (nrow(cluster) != n_table_rows(choices)) {
+    abort("`cluster` must have a value for each row of the data, or for each row of `estfun()`.")
+  }
+  own <- person_rows(choices)[person_of_situations(choices)[situation_of_rows(choices)]]
+  splits <- function(values) any(values[source_rows(choices)] != values[own], na.rm = TRUE)
+  if (any(vapply(cluster, splits, NA))) {
+    if (is.null(choices$id)) abort("`cluster` must be the same within each choice situation.")
+    abort("For sandwich, `cluster` must be the same within each person. ", advice)
+  }
+}

@@ -1,0 +1,97 @@
+#' Basic results of a fit
+#'
+#' `coef()` gives every parameter, the fixed ones too. `nobs()` counts choice situations, and
+#' [BIC()] uses that count. The degrees of freedom of `logLik()` leave out fixed parameters and
+#' equality constraints.
+#' @param object,x A `"rum"` object.
+#' @param digits Whole number: significant digits.
+#' @param ... Not used.
+#' @return `coef()`: a named numeric vector. `logLik()`: a `"logLik"` object. `nobs()`: an integer.
+#' @examples
+#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
+#' fit
+#' c(logLik(fit), AIC(fit), nobs(fit))
+#' @name rum-methods
+NULL
+
+#' @rdname rum-methods
+#' @export
+coef.rum <- function(object, ...) check_fit(object, "object")$coefficients
+
+#' @rdname rum-methods
+#' @export
+logLik.rum <- function(object, ...) {
+  check_fit(object, "object")
+  structure(
+    object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
+  )
+}
+
+#' @rdname rum-methods
+#' @export
+nobs.rum <- function(object, ...) n_situations(object$model$data$choices)
+
+#' @rdname rum-methods
+#' @export
+print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  writeLines(c(describe_fit(check_fit(x, "x")), ""))
+  print(x$coefficients, digits = digits)
+  writeLines(c("", paste("Log-likelihood:", format_loglik(x$loglik))))
+  if (!x$optimum$converged) writeLines(paste("Not converged.", x$optimum$diagnostic))
+  invisible(x)
+}
+
+format_loglik <- function(x) formatC(x, format = "f", digits = 3L)
+
+#' String: the kind of model, as in "Mixed nested logit"
+#' @param model A model description.
+#' @noRd
+model_title <- function(model) {
+  graph <- model$data$graph
+  kernel <- if (is.null(model$nests)) {
+    kernel_facts(model$kernel)$title
+  } else if (graph$tree) {
+    "nested logit"
+  } else if (all(model$nests$parent[!is.na(model$nests$nest)] == length(graph$inward))) {
+    "cross-nested logit"
+  } else {
+    "network GEV"
+  }
+  title <- paste(c(
+    if (isTRUE(model$classes$latent)) "latent class",
+    if (is_simulated(model) || isFALSE(model$classes$latent)) "mixed",
+    if (isFALSE(graph$homogeneous)) "non-normalised", kernel,
+    if (!is.null(model$reader$price)) "in willingness-to-pay space"
+  ), collapse = " ")
+  paste0(toupper(substr(title, 1L, 1L)), substring(title, 2L))
+}
+
+#' Character: lines on the model, the data and the draws
+#' @param fit A `"rum"` object.
+#' @noRd
+describe_fit <- function(fit) {
+  model <- fit$model
+  choices <- model$data$choices
+  people <- if (!is.null(choices$id)) paste(" by", count_of(n_people(choices), "person", "people"))
+  missing <- choices$dropped[["missing"]] %||% 0L
+  c(
+    paste0(
+      model_title(model), ": ", count_of(n_situations(choices), "choice"), people, " among ",
+      count_of(length(choices$alternatives), "alternative"),
+      if (!is.null(choices$weight)) ", weighted"
+    ),
+    if (missing > 0L) paste(count_of(missing, "situation"), "dropped for missing values"),
+    model$sample$description,
+    if (is_simulated(model)) describe_draws(fit)
+  )
+}
+
+describe_draws <- function(fit) {
+  paste0(
+    format(fit$draws),
+    if (fit$n_centred > 0L) {
+      paste(", with importance sampling for", count_of(fit$n_centred, "person", "people"))
+    },
+    if (fit$draws$correct_bias) ", corrected for bias"
+  )
+}

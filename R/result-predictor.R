@@ -1,0 +1,103 @@
+# The primitives that forecasts and other results after the fit are built on.
+
+#' A function from parameters to a model's predictions
+#'
+#' The function takes all parameters and returns a list of `probability` and `utility`, parallel to
+#' `model$data$choices$row`, and `logsum`, by situation. Each is the mean over draws and classes.
+#' Utilities include the scale of their group. Logsums are divided by it, and so are in the units of
+#' the coefficients.
+#' @param fit A `"rum"` object.
+#' @param model The fit's model, or a result of `model_on()`.
+#' @param conditional Logical: whether the people of the fit, found by their id, get the
+#'   distribution of coefficients that their choices there imply.
+#' @param divisor Integer: the position in `model$coefs` of a coefficient by which the logsum is
+#'   divided at each draw, or 0.
+#' @noRd
+new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor = 0L) {
+  predict_mixture <- new_mixture_predictor(model, fit$control$threads, divisor)
+  plan <- whole_draws(model, fit$draws)
+  past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
+    past_choices(fit, model$data$choices)
+  }
+  function(theta = fit$coefficients) {
+    shares <- prior_probabilities(model, theta)
+    known <- if (!is.null(past)) past(theta)
+    if (!is.null(known)) {
+      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
+    }
+    predict_mixture(theta, shares, plan, known)
+  }
+}
+
+# A function from parameters to what C needs of the fit's own people.
+past_choices <- function(fit, choices) {
+  own <- fit$model$data$choices
+  person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
+  if (is.null(own$id) && !identical(own, choices)) {
+    abort("Conditional predictions on new data need a fit whose coefficients belong to an `id`.")
+  }
+  if (is.null(own$id) != is.null(choices$id)) {
+    abort("Conditional predictions need the `id` column in `newdata`.")
+  }
+  if (all(person < 0L)) warn("No `id` of `newdata` is in the fit, so nothing is conditioned on.")
+  # The draws stay centred as in the fit, which keeps predictions smooth in the parameters.
+  problem <- problem_of(fit)
+  function(theta) {
+    par <- theta[problem$free]
+    slots <- problem_slots(problem, par)
+    list(
+      person = person, shares = posterior_shares(problem, par), engine = problem$likelihood$engine,
+      slots = slots, plan = whole_plan(problem)
+    )
+  }
+}
+
+posterior_shares <- function(problem, par) {
+  if (n_classes(problem$model) == 1L) return(matrix(1, n_people(problem$model$data$choices)))
+  evaluate_problem(problem, par, "posterior")$posterior
+}
+
+whole_plan <- function(problem) {
+  plan <- whole_draws(problem$model, problem$draws)
+  plan$proposal <- problem$likelihood$proposal
+  plan
+}
+
+#' Each person's posterior `mean` and mean `square` of every coefficient, as matrices
+#'
+#' In willingness-to-pay space, the coefficients are the values and the scale.
+#' @param fit A `"rum"` object with random coefficients or classes.
+#' @noRd
+posterior_moments <- function(fit) {
+  problem <- problem_of(fit)
+  model <- fit$model
+  slots <- problem_slots(problem, problem$par)
+  shares <- posterior_shares(problem, problem$par)
+  laws <- coefficient_laws(model)(fit$coefficients)
+  varying <- if (is_simulated(model)) seq_along(model$link)
+  total <- list(mean = 0, square = 0)
+  for (class in seq_len(ncol(shares))) {
+    fixed <- laws[[class]]$location
+    mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, names(model$coefs)))
+    square <- mean^2
+    if (length(varying) > 0L) {
+      both <- .Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L)
+      mean[, varying] <- t(both[2L * varying - 1L, , drop = FALSE] * law_signs(model)[varying])
+      square[, varying] <- t(both[2L * varying, , drop = FALSE])
+    }
+    total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))
+  }
+  total
+}
+
+#' Matrix, points by people: each person's log-likelihood in one class at the given points
+#' @param problem A result of `problem_of()`.
+#' @param uniform Matrix in the open unit cube, with a column for each of the model's `shapes`.
+#' @param class Integer.
+#' @noRd
+integrand_at <- function(problem, uniform, class = 1L) {
+  plan <- draw_plan(rum_draws(nrow(uniform), "mc"), ncol(uniform))
+  plan$uniform <- as.double(uniform)
+  slots <- problem_slots(problem, problem$par)
+  .Call(ffi_integrand, problem$likelihood$engine, slots, plan, as.integer(class) - 1L)
+}

@@ -1,0 +1,29 @@
+/* What the code outside the vector paths may know of a kernel. */
+#ifndef RUMFIT_KERNEL_FACTS_H
+#define RUMFIT_KERNEL_FACTS_H
+
+#include "model/model.h"
+
+typedef struct {
+  const char *name;
+  const char *title;
+  const char *nested; /* the kernel that this one becomes with nests, or NULL */
+  int n_alternatives; /* that it must have, or 0 for any number */
+  bool needs_graph;   /* it reads kernel_spec's graph, whose slots are its own */
+  bool fuses;         /* it is the logit, which mixing/fused.h computes for a whole person */
+  /* Whether it has the analytic Hessian of this model, which has neither draws nor classes and one
+     situation to a person. NULL for never. */
+  bool (*has_hessian)(const model *m);
+} kernel_facts;
+
+/* A row of kernel/table.h, or NULL past the last. */
+const kernel_facts *kernel_facts_of(int kind);
+
+static inline bool has_analytic_hessian(const model *m) {
+  if (m->mixing.n_classes > 1 || m->mixing.simulated)
+    return m->mixing.n_classes == 1 && m->fused;
+  const kernel_facts *facts = kernel_facts_of(m->kernel.kind);
+  return facts->has_hessian && facts->has_hessian(m) && m->sets.n_people == m->sets.n_situations;
+}
+
+#endif

@@ -1,0 +1,183 @@
+/* The GEV network kernel on a tile, in logarithms throughout.
+
+   A link from nest m has term = inward value(child) + offset, and is taken with probability
+   exp(term - S_m). The probability of a leaf is the sum over paths from the root of the products.
+
+   On a sample of alternatives (Guevara and Ben-Akiva, 2010), S_m sums over the logsum sample with
+   expansion weights, each leaf's probability is multiplied by exp(correction), and the result is
+   the chosen leaf's part of the sum over the sampled set. The root's S then cancels. A nest that
+   is sampled whole has its exact S, and carries its members' weight into the sum above it. */
+#ifndef RUMFIT_KERNEL_GEV_H
+#define RUMFIT_KERNEL_GEV_H
+
+#include "kernel/gev_hessian.h"
+
+/* Sets the share of each link of nest m to its term plus its log weight in the nest's sum, and the
+   nest's own log weight. */
+static void gev_expand(tile *t, const nest_graph *g, int m) {
+  const gev_space *net = t->own;
+  const bool whole = g->whole && g->whole[m];
+  block *own = net->log_expansion + t->n_leaves + m;
+  block_fill(own, whole ? ABSENT : 0);
+  for (int l = net->first_link[m]; l < net->first_link[m + 1]; l++) {
+    const block *weight = net->log_expansion + net->link_child[l];
+    if (whole) {
+      net->share[l] = net->term[l];
+      BY_VEC(own, vec_max(own->v[u], weight->v[u]));
+    } else {
+      BY_VEC(net->share + l, net->term[l].v[u] + weight->v[u]);
+    }
+  }
+}
+
+/* Sets each nest's logsum and value, and each link's term and share. */
+static void gev_rise(tile *t, const nest_graph *g, const double *slot) {
+  const gev_space *net = t->own;
+  for (int m = 0; m < g->n_nests; m++) {
+    const int first = net->first_link[m], n = net->first_link[m + 1] - first;
+    if (n == 0)
+      continue;
+    const double inward = slot[g->inward[m]], outward = slot[g->outward[m]];
+    for (int l = first; l < first + n; l++) {
+      const int child = net->link_child[l];
+      const double offset = slot[net->link_offset[l]];
+      BY_VEC(net->term + l, inward * t->value[child].v[u] + offset);
+    }
+    if (g->log_expansion)
+      gev_expand(t, g, m);
+    block *logsum = net->logsum + m;
+    softmax((g->log_expansion ? net->share : net->term) + first, n, net->share + first, logsum);
+    BY_VEC(t->value + t->n_leaves + m,
+           CHOOSE(logsum->v[u] < splat(-1e150), splat(ABSENT), outward * logsum->v[u]));
+  }
+}
+
+/* Sends `amount` from the root down the links in the given proportions, leaving in through[place]
+   what arrives there. Adds what crosses each link to `flow`, unless that is NULL. */
+static void gev_pour(tile *t, const nest_graph *g, double amount, const block *proportion,
+                     block *through, block *flow) {
+  const gev_space *net = t->own;
+  blocks_clear(through, t->n_leaves + g->n_nests - 1);
+  block_fill(through + t->n_leaves + g->n_nests - 1, amount);
+  for (int m = g->n_nests - 1; m >= 0; m--) {
+    for (int l = net->first_link[m]; l < net->first_link[m + 1]; l++) {
+      EACH_VEC (u) {
+        const vec crossing = through[t->n_leaves + m].v[u] * proportion[l].v[u];
+        through[net->link_child[l]].v[u] += crossing;
+        if (flow)
+          flow[l].v[u] += crossing;
+      }
+    }
+  }
+}
+
+/* In a tree the one path to the chosen leaf carries all the flow. */
+static void gev_follow_tree(tile *t, const nest_graph *g) {
+  const gev_space *net = t->own;
+  block log_p = {0};
+  for (int m = 0; m < g->n_nests; m++) {
+    block on_path = {0};
+    for (int l = net->first_link[m]; l < net->first_link[m + 1]; l++) {
+      EACH_VEC (u) {
+        const vec taken = net->chosen[net->link_child[l]].v[u];
+        net->flow[l].v[u] = taken;
+        on_path.v[u] += taken;
+        log_p.v[u] += taken * (net->term[l].v[u] - net->logsum[m].v[u]);
+      }
+    }
+    net->chosen[t->n_leaves + m] = on_path;
+  }
+  t->log_p = log_p;
+}
+
+/* Adds to log_p `sign` times the log of the sum over leaves of probability times exp(reach), and to
+   each link's flow `sign` times the part of that sum which crosses it. */
+static void gev_follow_network(tile *t, const nest_graph *g, double sign) {
+  const gev_space *net = t->own;
+  for (int m = 0; m < g->n_nests; m++) {
+    const int first = net->first_link[m], n = net->first_link[m + 1] - first;
+    for (int l = first; l < first + n; l++)
+      BY_VEC(net->portion + l,
+             (net->term[l].v[u] - net->logsum[m].v[u]) + net->reach[net->link_child[l]].v[u]);
+    if (n > 0)
+      softmax(net->portion + first, n, net->portion + first, net->reach + t->n_leaves + m);
+  }
+  BY_VEC(&t->log_p, t->log_p.v[u] + sign * net->reach[t->n_leaves + g->n_nests - 1].v[u]);
+  gev_pour(t, g, sign, net->portion, net->reach, net->flow);
+}
+
+/* Reverse differentiation of gev_rise(), given the flows. */
+static void gev_fall(tile *t, const nest_graph *g, const double *slot) {
+  const gev_space *net = t->own;
+  blocks_clear(t->slope, t->n_leaves + g->n_nests);
+  for (int m = g->n_nests - 1; m >= 0; m--) {
+    const int first = net->first_link[m], last = net->first_link[m + 1];
+    if (first == last)
+      continue;
+    const double inward = slot[g->inward[m]], outward = slot[g->outward[m]];
+    const block *own = t->slope + t->n_leaves + m;
+    block by_logsum, by_inward = {0};
+    BY_VEC(&by_logsum, outward * own->v[u]);
+    for (int l = first; l < last && !(g->correction && m == g->n_nests - 1); l++)
+      BY_VEC(&by_logsum, by_logsum.v[u] - net->flow[l].v[u]);
+    for (int l = first; l < last; l++) {
+      const int child = net->link_child[l];
+      EACH_VEC (u) {
+        const vec by_term = net->flow[l].v[u] + by_logsum.v[u] * net->share[l].v[u];
+        t->slope[child].v[u] += inward * by_term;
+        by_inward.v[u] += by_term * t->value[child].v[u];
+        t->kernel_slope[net->link_offset[l]].v[u] += by_term;
+      }
+    }
+    EACH_VEC (u) {
+      net->logsum_slope[m].v[u] = by_logsum.v[u];
+      t->kernel_slope[g->inward[m]].v[u] += by_inward.v[u];
+      t->kernel_slope[g->outward[m]].v[u] += own->v[u] * net->logsum[m].v[u];
+    }
+  }
+}
+
+static void gev_choose(tile *t, bool gradient) {
+  const gev_space *net = t->own;
+  const nest_graph *g = &t->spec->graph;
+  const double *slot = t->slot;
+  gev_rise(t, g, slot);
+  if (g->tree && !g->correction) {
+    gev_follow_tree(t, g);
+  } else {
+    block_fill(&t->log_p, 0);
+    blocks_clear(net->flow, net->first_link[g->n_nests]);
+    if (g->correction) {
+      block_fill(net->logsum + g->n_nests - 1, 0);
+      memcpy(net->reach, net->correction, sizeof(block) * t->n_leaves);
+      gev_follow_network(t, g, -1);
+    }
+    for (int i = 0; i < t->n_leaves; i++)
+      BY_VEC(net->reach + i,
+             CHOOSE(net->chosen[i].v[u] > splat(0),
+                    g->correction ? net->correction[i].v[u] : splat(0), splat(EXCLUDED)));
+    gev_follow_network(t, g, 1);
+  }
+  if (gradient)
+    gev_fall(t, g, slot);
+}
+
+static void gev_predict(tile *t) {
+  const gev_space *net = t->own;
+  const nest_graph *g = &t->spec->graph;
+  const double *slot = t->slot;
+  gev_rise(t, g, slot);
+  gev_pour(t, g, 1, net->share, t->slope, NULL);
+  t->log_p = t->value[t->n_leaves + g->n_nests - 1];
+}
+
+static const kernel gev_kernel = {
+    .facts = {.name = "gev", .title = "GEV", .needs_graph = true, .has_hessian = gev_has_hessian},
+    .lay = gev_lay,
+    .arrange = gev_arrange,
+    .choose = gev_choose,
+    .predict = gev_predict,
+    .add_hessian = gev_add_hessian,
+};
+
+#endif

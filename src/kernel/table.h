@@ -1,0 +1,15 @@
+/* Every kernel. R names the one that it wants. */
+#ifndef RUMFIT_KERNEL_TABLE_H
+#define RUMFIT_KERNEL_TABLE_H
+
+#include "kernel/gev.h"
+#include "kernel/logit.h"
+#include "kernel/probit.h"
+
+static const kernel *const kernels[] = {
+    &logit_kernel,
+    &gev_kernel,
+    &probit_kernel,
+};
+
+#endif

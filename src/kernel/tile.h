@@ -1,0 +1,84 @@
+/* A tile is what a kernel works on: a block of lanes with a utility for each leaf. The lanes are
+   either consecutive situations, or draws for one situation. A lane that has no row for a leaf is
+   ABSENT. A tile holds all that its kernel needs, so a person may have several. */
+#ifndef RUMFIT_KERNEL_TILE_H
+#define RUMFIT_KERNEL_TILE_H
+
+#include "kernel/facts.h"
+#include "simd/elementary.h"
+
+typedef struct kernel kernel;
+
+/* A place is a leaf, or one of the kernel's own after them. */
+typedef struct {
+  block scale, scale_slope;
+  block log_p; /* of the outcome; after a prediction, the logsum */
+  const kernel *kernel;
+  const model *model;
+  const kernel_spec *spec;
+  void *own;          /* the kernel's scratch space */
+  const double *slot; /* the kernel's slots */
+  int first, n_situations;
+  bool across_draws;
+  int n_leaves;
+  int *place;           /* [rows of the tile] */
+  block *value, *slope; /* [places] utility, and the derivative of log_p by it */
+  block *kernel_slope;  /* [kernel slots] the derivative of log_p by each */
+} tile;
+
+/* Vectors over the slots are rows that are `stride` apart. */
+typedef struct {
+  size_t stride;
+  const double *score; /* of each lane's situation */
+  double *sum;         /* the lower triangle that the weighted Hessians are added to */
+} hessian_sum;
+
+struct kernel {
+  kernel_facts facts;
+  /* Returns its scratch space; `stride` is 0 unless a Hessian is wanted. May be NULL. */
+  void *(*lay)(arena *a, const tile *t, size_t stride);
+  /* Sets `place` and `n_leaves`. NULL gives a situation's row i the leaf i. */
+  void (*arrange)(tile *t);
+  /* Sets log_p. With `gradient`, sets slope and adds to kernel_slope. */
+  void (*choose)(tile *t, bool gradient);
+  /* Sets slope to the probabilities and log_p to the logsum. */
+  void (*predict)(tile *t);
+  /* After choose(), where facts.has_hessian() allows. */
+  void (*add_hessian)(const tile *t, const hessian_sum *to);
+};
+
+/* Sets one lane, or all of them when `lane` is negative. */
+INLINE void set_lane(block *b, int lane, double value) {
+  if (lane < 0)
+    block_fill(b, value);
+  else
+    b->lane[lane] = value;
+}
+
+/* The value of an alternative or nest that a lane lacks. It is finite, so zero times it is zero. */
+#define ABSENT (-1e200)
+
+/* Sets share[i] to exp(x[i]) over the sum of these, and `logsum` to the sum's logarithm. `share`
+   may be `x`. */
+INLINE void softmax(const block *x, int n, block *share, block *logsum) {
+  block peak = x[0], sum = {0};
+  if (n == 1) {
+    *logsum = peak;
+    block_fill(share, 1);
+    return;
+  }
+  for (int i = 1; i < n; i++)
+    BY_VEC(&peak, vec_max(x[i].v[u], peak.v[u]));
+  for (int i = 0; i < n; i++) {
+    EACH_VEC (u) {
+      share[i].v[u] = vec_exp(x[i].v[u] - peak.v[u]);
+      sum.v[u] += share[i].v[u];
+    }
+  }
+  BY_VEC(logsum, peak.v[u] + vec_log(sum.v[u]));
+  BY_VEC(&sum, 1 / sum.v[u]);
+  for (int i = 0; i < n; i++)
+    BY_VEC(share + i, share[i].v[u] * sum.v[u]);
+}
+
+#endif

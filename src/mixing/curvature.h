@@ -1,0 +1,146 @@
+/* Second derivatives of a person's likelihood at each draw, on the fast path.
+
+   By the coefficients, L'' / L = g g' + sum over situations of (mean mean' - sum over rows of
+   p x x'), where g is the gradient of log L and `mean` the probability-weighted mean of x. The
+   chain rule then leads through the multiplier and the links to means and spreads. */
+#ifndef RUMFIT_MIXING_CURVATURE_H
+#define RUMFIT_MIXING_CURVATURE_H
+
+#include "mixing/conditional.h"
+
+INLINE int pair_index(int k, int l) {
+  return k > l ? k * (k + 1) / 2 + l : l * (l + 1) / 2 + k;
+}
+
+/* Writes out the person's differenced rows in full, and their products. */
+static void curvature_prepare(const model *m, workspace *w) {
+  const lanes *at = &w->at;
+  const int n = m->utility.n_coefs, n_dense = m->utility.n_dense;
+  const double *dense = packed_x(m, at->first_situation);
+  double *x = w->curvature.x, *product = w->curvature.product;
+  for (int t = at->first_situation; t < at->first_situation + at->n_situations; t++) {
+    for (int i = 1; i < rows_in(m, t); i++, x += n, dense += n_dense) {
+      for (int k = 0; k < n; k++)
+        x[k] = k < n_dense ? dense[k] : 0;
+      add_indexed(m, m->sets.first_row[t] + i, 1, x);
+      add_indexed(m, m->sets.first_row[t], -1, x);
+      for (int k = 0; k < n; k++)
+        for (int l = 0; l <= k; l++)
+          *product++ = x[k] * x[l];
+    }
+  }
+}
+
+INLINE void add_squares(block *pair, const block *mean, int n_means, int n) {
+  for (int k = 0; k < n; k++) {
+    for (int l = 0; l <= k; l++, pair++) {
+      block sum;
+      BY_VEC(&sum, pair->v[u]);
+      for (const block *row = mean; row < mean + (size_t)n_means * n; row += n)
+        BY_VEC(&sum, sum.v[u] + row[k].v[u] * row[l].v[u]);
+      BY_VEC(pair, sum.v[u]);
+    }
+  }
+}
+
+/* Sets `pair` to L'' / L and `total` to g, both by the coefficients. */
+static void curvature_by_coefs(const model *m, workspace *w) {
+  const lanes *at = &w->at;
+  const curvature_space *c = &w->curvature;
+  const int n = m->utility.n_coefs, n_pairs = (int)pairs_of(n);
+  combine(c->pair, n_pairs, (matrix_view){c->product, 1, n_pairs}, at->slope, at->n_rows, NULL);
+  blocks_clear(c->total, n);
+  for (int done = 0, row = 0; done < at->n_situations;) {
+    int n_means = 0;
+    for (; n_means < MEANS_AT_ONCE && done < at->n_situations; n_means++, done++) {
+      const int rows = rows_in(m, at->first_situation + done) - 1;
+      block *mean = c->mean + (size_t)n_means * n;
+      combine(mean, n, (matrix_view){c->x + (size_t)row * n, 1, n}, at->slope + row, rows, NULL);
+      for (int k = 0; k < n; k++)
+        BY_VEC(c->total + k, c->total[k].v[u] + mean[k].v[u]);
+      row += rows;
+    }
+    if (done == at->n_situations)
+      memcpy(c->mean + (size_t)n_means++ * n, c->total, sizeof(block) * n);
+    add_squares(c->pair, c->mean, n_means, n);
+  }
+}
+
+/* With coef = s v, where v is `own` with -1 in the place of the multiplier s, and Q = L'' / L: the
+   derivatives are s^2 Q by two others, s Q v + g by s and another, and v' Q v by s twice. */
+static void curvature_through_multiplier(const model *m, workspace *w) {
+  const lanes *at = &w->at;
+  const curvature_space *c = &w->curvature;
+  const int n = m->utility.n_coefs, s = m->mixing.multiplier;
+  block *along = c->mean;
+  for (int k = 0; k < n; k++) {
+    BY_VEC(along + k, -c->pair[pair_index(k, s)].v[u]);
+    for (int l = 0; l < n; l++)
+      if (l != s)
+        BY_VEC(along + k, along[k].v[u] + c->pair[pair_index(k, l)].v[u] * at->own[l].v[u]);
+  }
+  chain_multiplier(m, at, along);
+  for (size_t p = 0; p < pairs_of(n); p++)
+    BY_VEC(c->pair + p, c->pair[p].v[u] * at->own[s].v[u] * at->own[s].v[u]);
+  for (int k = 0; k < n; k++)
+    BY_VEC(c->pair + pair_index(k, s), along[k].v[u] + (k == s ? splat(0) : c->total[k].v[u]));
+  chain_multiplier(m, at, c->total);
+}
+
+/* The second derivative of censoring is a point mass at zero. No draw hits it, so it is spread over
+   a tenth of the index's standard deviation on each side. */
+static double censoring_width(const model *m, const lanes *at, int k) {
+  double variance = 1e-300;
+  for (int e = 0; e < m->mixing.n_spreads; e++)
+    if (m->mixing.spread_coef[e] == k)
+      variance += spreads_of(m, at)[e] * spreads_of(m, at)[e];
+  return 0.1 * sqrt(variance);
+}
+
+static void curvature_through_links(const model *m, workspace *w) {
+  const lanes *at = &w->at;
+  const curvature_space *c = &w->curvature;
+  for (int k = 0; k < m->mixing.n_varying; k++) {
+    if (m->mixing.link[k] == LINK_IDENTITY)
+      continue;
+    block *diagonal = c->pair + pair_index(k, k);
+    for (int l = 0; l < m->utility.n_coefs; l++)
+      chain_link(m, at, k, c->pair + pair_index(k, l));
+    chain_link(m, at, k, diagonal);
+    block second = at->own[k];
+    if (m->mixing.link[k] == LINK_CENSORED) {
+      const double width = censoring_width(m, at, k);
+      BY_VEC(&second,
+             CHOOSE(vec_abs(at->index[k].v[u]) < splat(width), splat(0.5 / width), splat(0)));
+    }
+    BY_VEC(diagonal, diagonal->v[u] + c->total[k].v[u] * second.v[u]);
+  }
+}
+
+/* Adds `weight` times L'' / L, by pairs of slots, to `sum`. */
+static void curvature_add(const model *m, workspace *w, const block *weight, vec *sum) {
+  const mixing_spec *mix = &m->mixing;
+  const int n = m->utility.n_coefs;
+  block *pair = w->curvature.pair;
+  curvature_by_coefs(m, w);
+  if (mix->multiplier >= 0)
+    curvature_through_multiplier(m, w);
+  curvature_through_links(m, w);
+  for (size_t p = 0; p < pairs_of(n); p++)
+    *sum++ += block_dot(pair + p, weight);
+  for (int e = 0; e < mix->n_spreads; e++) {
+    block weighted;
+    BY_VEC(&weighted, weight->v[u] * w->at.z[mix->spread_dim[e]].v[u]);
+    vec *by_spreads = sum + n;
+    for (int l = 0, f = 0; l < n; l++) {
+      block term;
+      BY_VEC(&term, weighted.v[u] * pair[pair_index(mix->spread_coef[e], l)].v[u]);
+      sum[l] += block_fold(&term);
+      for (; f <= e && mix->spread_coef[f] == l; f++)
+        by_spreads[f] += block_dot(&term, w->at.z + mix->spread_dim[f]);
+    }
+    sum = by_spreads + e + 1;
+  }
+}
+
+#endif

@@ -1,0 +1,106 @@
+/* Likelihoods that need no draws: lanes run across situations. */
+#ifndef RUMFIT_MIXING_EXACT_H
+#define RUMFIT_MIXING_EXACT_H
+
+#include "mixing/workspace.h"
+#include "utility/linear.h"
+
+static void exact_prepare(const model *m, workspace *w, const double *slot) {
+  if (is_linear(m))
+    linear_prepare(m, &w->utility, slot, 0);
+  else
+    for (int k = 0; k < m->utility.n_coefs; k++)
+      block_fill(w->utility.tape_coef + k, slot[k]);
+}
+
+static void run_programs(const model *m, workspace *w, int first, int n) {
+  const utility_tape *tape = &m->utility.tape;
+  const int *first_row = m->sets.first_row + first;
+  memset(w->utility.tape_row, -1, sizeof(int) * BLOCK * tape->n_programs);
+  for (int s = 0; s < n; s++)
+    for (int r = first_row[s]; r < first_row[s + 1]; r++)
+      w->utility.tape_row[tape->program[r] * BLOCK + s] = r;
+  for (int p = 0; p < tape->n_programs; p++) {
+    const tape_input in = {
+        w->utility.tape_coef, w->utility.tape_row + (size_t)p * BLOCK, 0, 0, -1, 0};
+    const block *utility = tape_forward(m, &w->utility, p, &in);
+    for (int s = 0; s < n; s++)
+      if (in.row[s] >= 0)
+        w->tile.value[w->tile.place[in.row[s] - first_row[0]]].lane[s] = utility->lane[s];
+  }
+}
+
+static void reverse_programs(const model *m, workspace *w, int first) {
+  const tile *t = &w->tile;
+  blocks_clear(w->utility.tape_gain, m->utility.n_coefs);
+  for (int p = 0; p < m->utility.tape.n_programs; p++) {
+    const int *row = w->utility.tape_row + (size_t)p * BLOCK;
+    block seed;
+    BY_LANE(&seed, row[i] < 0 ? 0 : t->slope[t->place[row[i] - m->sets.first_row[first]]].lane[i]);
+    tape_reverse(m, &w->utility, p, &seed, w->utility.tape_gain);
+  }
+}
+
+/* Fills the tile with the utilities of `n` <= BLOCK situations. */
+static void exact_utilities(const model *m, workspace *w, const double *slot, int first, int n) {
+  tile *t = &w->tile;
+  tile_arrange(t, slot + m->utility.n_coefs, first, n, false);
+  if (!is_linear(m)) {
+    run_programs(m, w, first, n);
+    return;
+  }
+  const int *place = t->place;
+  for (int s = 0; s < n; s++) {
+    linear_utilities(m, &w->utility, slot, first + s);
+    for (int i = 0, rows = rows_in(m, first + s); i < rows; i++)
+      t->value[*place++].lane[s] = w->utility.row_value[i];
+  }
+}
+
+INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, double *score) {
+  const tile *t = &w->tile;
+  const int situation = first + lane, n_coefs = m->utility.n_coefs;
+  if (!is_linear(m)) {
+    for (int k = 0; k < n_coefs; k++)
+      score[k] += w->utility.tape_gain[k].lane[lane];
+  } else {
+    const int *place = t->place + (m->sets.first_row[situation] - m->sets.first_row[first]);
+    for (int i = 0, rows = rows_in(m, situation); i < rows; i++)
+      w->utility.row_value[i] = t->slope[place[i]].lane[lane];
+    linear_score(m, situation, w->utility.row_value, score);
+  }
+  for (int k = 0; k < m->kernel.n_slots; k++)
+    score[n_coefs + k] += t->kernel_slope[k].lane[lane];
+  if (m->kernel.scale)
+    score[n_coefs + m->kernel.scale[situation]] += t->scale_slope.lane[lane];
+}
+
+/* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. */
+static void exact_likelihoods(const job *j, workspace *w, const double *slot, int first_person,
+                              int n, double *loglik, double *score, double *sums) {
+  const model *m = j->model;
+  const sums_layout layout = layout_of(j);
+  const int *bound = m->sets.first_situation + first_person;
+  exact_prepare(m, w, slot);
+  for (int first = bound[0], person = 0; first < bound[n]; first += BLOCK) {
+    const int n_lanes = bound[n] - first < BLOCK ? bound[n] - first : BLOCK;
+    exact_utilities(m, w, slot, first, n_lanes);
+    blocks_clear(w->tile.kernel_slope, m->kernel.n_slots);
+    tile_choose(&w->tile, j->gradient);
+    if (j->gradient && !is_linear(m))
+      reverse_programs(m, w, first);
+    for (int s = 0; s < n_lanes; s++) {
+      person += first + s == bound[person + 1];
+      loglik[person] += w->tile.log_p.lane[s];
+      if (j->gradient)
+        add_lane_score(m, w, first, s, score + person * layout.stride);
+    }
+    if (j->hessian) {
+      const hessian_sum to = {layout.stride, score + (first - bound[0]) * layout.stride,
+                              sums + layout.hessian};
+      w->tile.kernel->add_hessian(&w->tile, &to);
+    }
+  }
+}
+
+#endif

@@ -1,0 +1,145 @@
+/* A person's simulated likelihood in one class: the weighted mean over draws. */
+#ifndef RUMFIT_MIXING_SIMULATED_H
+#define RUMFIT_MIXING_SIMULATED_H
+
+#include "mixing/curvature.h"
+#include "mixing/person_draws.h"
+
+/* Sums over draws of weight times likelihood, alone or times derivatives, each divided by
+   exp(shift). They lie together in w->sum. */
+typedef struct {
+  vec square;
+  vec *all, *first_half, *slot, *row, *pair, *end;
+  double shift;
+} draw_sums;
+
+static draw_sums open_sums(const job *j, workspace *w) {
+  draw_sums s = {.all = w->sum, .first_half = w->sum + 1, .slot = w->sum + 2, .shift = -INFINITY};
+  s.row = s.slot + class_slots(j->model);
+  s.pair = s.row + (has_fixed_coefs(j->model) ? w->at.n_rows : 0);
+  s.end = s.pair + (j->hessian ? pairs_of(class_slots(j->model)) : 0);
+  memset(s.all, 0, (char *)s.end - (char *)s.all);
+  return s;
+}
+
+/* Sets `term` to weight times likelihood over exp(shift), first raising the shift if need be. */
+INLINE void weigh_block(draw_sums *s, const lanes *at, block *term) {
+  double peak = 0;
+  if (at->in_logs) {
+    const vec peaks = block_peak(&at->like);
+    peak = s->shift;
+    if (!all_below(peaks, s->shift + 50))
+      for (int i = 0; i < LANES; i++)
+        peak = peaks[i] > peak ? peaks[i] : peak;
+  }
+  if (peak > s->shift) {
+    if (s->shift > -INFINITY) {
+      const double factor = exp(s->shift - peak);
+      for (vec *sum = s->all; sum < s->end; sum++)
+        *sum *= factor;
+      s->square *= factor * factor;
+    }
+    s->shift = peak;
+  }
+  /* No likelihood is above 1, so the shift is now 0 unless the block is in logs. */
+  if (at->in_logs)
+    BY_VEC(term, at->weight.v[u] * vec_exp(at->like.v[u] - s->shift));
+  else
+    BY_VEC(term, at->weight.v[u] * at->like.v[u]);
+}
+
+INLINE void add_gradient(const model *m, workspace *w, const block *term, draw_sums *s) {
+  const mixing_spec *mix = &m->mixing;
+  const lanes *at = &w->at;
+  vec *kernel = s->slot + m->utility.n_coefs, *spread = kernel + m->kernel.n_slots;
+  for (int k = 0, e = 0; k < mix->n_varying; k++) {
+    block gain;
+    BY_VEC(&gain, term->v[u] * at->gain[k].v[u]);
+    s->slot[k] += block_fold(&gain);
+    for (; e < mix->n_spreads && mix->spread_coef[e] == k; e++)
+      spread[e] += block_dot(&gain, at->z + mix->spread_dim[e]);
+  }
+  for (int k = 0; k < m->kernel.n_slots; k++)
+    kernel[k] += block_dot(term, w->tile.kernel_slope + k);
+  for (int r = 0; r < s->pair - s->row; r++)
+    s->row[r] += block_dot(term, at->slope + r);
+}
+
+/* Fixed coefficients get their score from the mean slopes of the rows. */
+static void finish_score(const model *m, workspace *w, const draw_sums *s, double total,
+                         double *score) {
+  const lanes *at = &w->at;
+  const vec *row = s->row;
+  for (int t = at->first_situation; row < s->pair; t++) {
+    w->utility.row_value[0] = 0;
+    for (int i = m->utility.skipped; i < rows_in(m, t); i++) {
+      w->utility.row_value[i] = vec_sum(*row++) / total;
+      if (m->utility.skipped)
+        w->utility.row_value[0] -= w->utility.row_value[i];
+    }
+    linear_score(m, t, w->utility.row_value, score);
+  }
+  for (int k = 0; k < class_slots(m); k++)
+    if (k < m->mixing.n_varying || k >= m->utility.n_coefs)
+      score[k] = vec_sum(s->slot[k]) / total;
+}
+
+static void finish_hessian(const job *j, int person, const draw_sums *s, double total,
+                           const double *score, double *sums) {
+  const sums_layout layout = layout_of(j);
+  const double weight = person_weight(j->model, person);
+  const vec *pair = s->pair;
+  for (int k = 0; k < class_slots(j->model); k++)
+    for (int l = 0; l <= k; l++)
+      sums[layout.hessian + k * layout.stride + l] +=
+          weight * (vec_sum(*pair++) / total - score[k] * score[l]);
+}
+
+/* The variance of the mean over its square: from the spread of independent draws, and otherwise,
+   roughly and too high, from the difference between the two halves of the points. */
+static double relative_variance(const draw_plan *draws, const draw_sums *s, double total) {
+  const int n = draws->n, half = n / 2;
+  if (n < 2)
+    return 0;
+  if (draws->independent)
+    return (vec_sum(s->square) / total / total * n - 1) / (n - 1);
+  const double first = vec_sum(*s->first_half) / total;
+  const double gap = 0.5 * n * (first / half - (1 - first) / (n - half));
+  return gap * gap;
+}
+
+/* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
+static double simulated_likelihood(const job *j, workspace *w, const draw_source *source,
+                                   double *variance, double *score, double *sums) {
+  const model *m = j->model;
+  const int half = j->draws.n / 2;
+  draw_sums s = open_sums(j, w);
+  if (j->hessian)
+    curvature_prepare(m, w);
+  for (int first = 0; first < j->draws.n; first += BLOCK) {
+    block term;
+    next_draws(j, w, source, first);
+    conditional_likelihood(m, w, score != NULL);
+    weigh_block(&s, &w->at, &term);
+    *s.all += block_fold(&term);
+    s.square += block_dot(&term, &term);
+    if (first + BLOCK <= half)
+      *s.first_half += block_fold(&term);
+    else
+      for (int i = 0; first + i < half; i++)
+        (*s.first_half)[0] += term.lane[i];
+    if (score)
+      add_gradient(m, w, &term, &s);
+    if (j->hessian)
+      curvature_add(m, w, &term, s.pair);
+  }
+  const double total = vec_sum(*s.all);
+  if (score)
+    finish_score(m, w, &s, total, score);
+  if (score && j->hessian)
+    finish_hessian(j, w->at.person, &s, total, score, sums);
+  *variance = relative_variance(&j->draws, &s, total);
+  return log(total / j->draws.n) + s.shift + source->log_factor;
+}
+
+#endif

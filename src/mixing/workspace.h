@@ -1,0 +1,112 @@
+/* One thread's scratch space. */
+#ifndef RUMFIT_MIXING_WORKSPACE_H
+#define RUMFIT_MIXING_WORKSPACE_H
+
+#include "kernel/dispatch.h"
+#include "mixing/job.h"
+#include "utility/tape.h"
+
+/* People handled together; and how many vectors wait before their outer products are added. */
+enum { BATCH = WIDEST_BLOCK, MEANS_AT_ONCE = 8 };
+
+/* One person at one block of draws. The likelihood is `like`, or exp(like) if `in_logs`. */
+typedef struct {
+  block like, weight;
+  bool in_logs;
+  const double *ahead; /* the next block's stored draws, and the cache lines that they take */
+  int lines_ahead;
+  int person, first_situation, n_situations, n_rows; /* rows are packed rows */
+  const double *slot;                                /* the class's */
+  uint64_t key;                                      /* of the draws per situation */
+  int first_draw;                                    /* -1 gives every lane the same ones */
+  block *z;                                          /* [dim] */
+  block *index, *own, *coef;                         /* [n_varying] see coefficients.h */
+  block *gain;            /* [n_varying] d log like / d coef; then the tile's kernel_slope */
+  block *inner_gain;      /* [INNER_DRAWS + 1] copies of that */
+  double *base;           /* [n_rows] utility of fixed coefficients */
+  double *binary_base;    /* the same times log2(e) */
+  block *utility, *slope; /* [n_rows] */
+} lanes;
+
+/* See curvature.h. */
+typedef struct {
+  double *x, *product; /* [n_rows][n_coefs], [n_rows][pairs of coefficients] */
+  block *mean, *total, *pair;
+} curvature_space;
+
+typedef struct workspace workspace;
+struct workspace {
+  tile tile;
+  utility_space utility;
+  lanes at;
+  curvature_space curvature;
+  double *uniform; /* [dim][uniform_stride] */
+  size_t uniform_stride;
+  vec *sum;         /* see simulated.h */
+  double *proposal; /* see proposal.h */
+  int *smooth_link; /* see shelf.h */
+  /* Of a batch. Scores are rows of layout_of().stride. */
+  double *loglik, *variance, *score; /* [groups + 1][BATCH] */
+  double *class_loglik, *class_variance, *class_share;
+  double *spare_score, *pending_score;
+  int *nonzero;
+  workspace *past;
+};
+
+static void lay_simulation(arena *a, const job *j, workspace *w) {
+  const model *m = j->model;
+  const size_t n_varying = m->mixing.n_varying, dim = m->mixing.dim, rows = m->most.person_rows;
+  lanes *at = &w->at;
+  TAKE(at->z, dim), TAKE(at->index, n_varying), TAKE(at->own, n_varying);
+  const size_t n_gains = n_varying + m->kernel.n_slots;
+  TAKE(at->gain, n_gains);
+  w->tile.kernel_slope = at->gain ? at->gain + n_varying : NULL;
+  if (m->utility.tape.situation_draws)
+    TAKE(at->inner_gain, (INNER_DRAWS + 1) * n_gains);
+  at->coef = at->own;
+  if (m->mixing.multiplier >= 0)
+    TAKE(at->coef, n_varying);
+  TAKE(at->base, rows), TAKE(at->binary_base, rows);
+  TAKE(at->utility, rows), TAKE(at->slope, rows);
+  /* The extra block keeps the dimensions out of each other's cache sets. */
+  w->uniform_stride = padded(j->draws.n, WIDEST_BLOCK) + WIDEST_BLOCK;
+  TAKE(w->uniform, dim * w->uniform_stride);
+  TAKE(w->sum, 2 + class_slots(m) + rows + (j->hessian ? pairs_of(class_slots(m)) : 0));
+  if (j->threshold < INFINITY)
+    TAKE(w->proposal, dim * (3 * dim + 5) + 1), TAKE(w->smooth_link, n_varying);
+  if (j->hessian) {
+    const size_t n = m->utility.n_coefs;
+    curvature_space *c = &w->curvature;
+    TAKE(c->x, rows * n), TAKE(c->product, rows * pairs_of(n));
+    TAKE(c->mean, (MEANS_AT_ONCE + 1) * n), TAKE(c->total, n), TAKE(c->pair, pairs_of(n));
+  }
+}
+
+static workspace *lay(arena *a, const job *j) {
+  const model *m = j->model;
+  workspace *home = take(a, 1, sizeof(workspace)), w = {0};
+  lay_tile(a, m, &m->kernel, j->hessian && !m->mixing.simulated ? layout_of(j).stride : 0, &w.tile);
+  lay_utility(a, m, &w.utility);
+  if (m->mixing.simulated)
+    lay_simulation(a, j, &w);
+  const size_t stride = layout_of(j).stride, batch = (size_t)BATCH * (j->draws.n_groups + 1);
+  const size_t by_class = (size_t)BATCH * m->mixing.n_classes;
+  TAKE(w.loglik, batch), TAKE(w.variance, batch), TAKE(w.score, batch * stride);
+  TAKE(w.class_loglik, by_class), TAKE(w.class_variance, by_class);
+  TAKE(w.class_share, 2 * (size_t)m->mixing.n_classes);
+  TAKE(w.spare_score, BATCH * stride), TAKE(w.pending_score, stride), TAKE(w.nonzero, stride);
+  if (j->past)
+    w.past = lay(a, j->past);
+  if (home)
+    *home = w;
+  return home;
+}
+
+static size_t lay_workspace(const job *j, char *memory) {
+  arena a = {0};
+  a.memory = memory;
+  lay(&a, j);
+  return a.used;
+}
+
+#endif

@@ -1,0 +1,99 @@
+#define _DEFAULT_SOURCE /* NOLINT: the C library's switch for madvise() */
+#include "model/pack.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+size_t packed_size(const model *m) {
+  return (size_t)packed_row(m, m->sets.n_situations) * m->utility.n_dense + PACK_PADDING;
+}
+
+/* Faulting in small pages takes longer than filling them. */
+static void prefer_large_pages(double *x, size_t n) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = (size_t)2 << 20, skip = page - (uintptr_t)x % page;
+  if (n * sizeof(double) > 4 * page)
+    madvise((char *)x + skip, (n * sizeof(double) - skip) / page * page, MADV_HUGEPAGE);
+#else
+  (void)x, (void)n;
+#endif
+}
+
+void pack_columns(const model *m, const double *const *column, const int *row, int threads,
+                  double *x) {
+  const size_t n_dense = m->utility.n_dense, size = packed_size(m);
+  const int skipped = m->utility.skipped;
+  prefer_large_pages(x, size);
+  (void)threads;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1 && size > 500000)
+#endif
+  for (int t = 0; t < m->sets.n_situations; t++) {
+    const int *from = row + m->sets.first_row[t], n = rows_in(m, t);
+    for (size_t k = 0; k < n_dense; k++) {
+      const double chosen = skipped ? column[k][from[0] - 1] : 0;
+      double *to = x + packed_row(m, t) * n_dense + k;
+      for (int i = skipped; i < n; i++, to += n_dense)
+        *to = column[k][from[i] - 1] - chosen;
+    }
+  }
+  memset(x + size - PACK_PADDING, 0, PACK_PADDING * sizeof(double));
+}
+
+static void measure_graph(const model *m, int *count, int *most, size_limits *limits) {
+  const nest_graph *g = &m->kernel.graph;
+  memset(count, 0, sizeof(int) * g->n_groups);
+  memset(most, 0, sizeof(int) * g->n_groups);
+  for (int t = 0; t < m->sets.n_situations; t++) {
+    for (int r = m->sets.first_row[t]; r < m->sets.first_row[t + 1]; r++)
+      if (++count[g->group[r]] > most[g->group[r]])
+        most[g->group[r]]++;
+    for (int r = m->sets.first_row[t]; r < m->sets.first_row[t + 1]; r++)
+      count[g->group[r]] = 0;
+  }
+  double leaves = 0, links = 0;
+  for (int i = 0; i < g->n_groups; i++)
+    leaves += most[i];
+  for (int e = 0; e < g->first_edge[g->n_nests]; e++)
+    links += g->child[e] < g->n_groups ? most[g->child[e]] : 1;
+  limits->leaves = (int)fmin(leaves, (double)WIDEST_BLOCK * limits->rows);
+  limits->links = (int)fmin(links, g->tree ? limits->leaves + g->n_nests : INT32_MAX);
+}
+
+size_limits measure_limits(const model *m, int *count, int *most) {
+  const choice_sets *sets = &m->sets;
+  size_limits limits = {0};
+  for (int t = 0; t < sets->n_situations; t++)
+    if (rows_in(m, t) > limits.rows)
+      limits.rows = rows_in(m, t);
+  for (int i = 0; i < sets->n_people; i++) {
+    const int rows =
+        sets->first_row[sets->first_situation[i + 1]] - sets->first_row[sets->first_situation[i]];
+    if (rows > limits.person_rows)
+      limits.person_rows = rows;
+  }
+  limits.leaves = limits.rows;
+  if (m->kernel.graph.n_nests > 0)
+    measure_graph(m, count, most, &limits);
+  return limits;
+}
+
+void number_within(const int *label, const int *first_row, int n_situations, int *number,
+                   int *repeated, int *seen) {
+  for (int t = 0; t < n_situations; t++) {
+    for (int r = first_row[t], count = 0; r < first_row[t + 1]; r++) {
+      int *own = seen + (label[r] - 1);
+      if (*own > 0)
+        repeated[label[r] - 1] = 1;
+      else
+        *own = ++count;
+      number[r] = *own;
+    }
+    for (int r = first_row[t]; r < first_row[t + 1]; r++)
+      seen[label[r] - 1] = 0;
+  }
+}
