@@ -64,8 +64,8 @@ engine_mixing <- function(model) {
   list(
     simulated = is_simulated(model), link = model$link, shape = model$shapes,
     spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,
-    multiplier = model$multiplier - 1L, n_classes = n_classes(model), n_traits = ncol(trait) %||% 0L,
-    trait = if (!is.null(trait)) as.double(t(trait))
+    multiplier = model$multiplier - 1L, n_classes = n_classes(model),
+    n_traits = ncol(trait) %||% 0L, trait = if (!is.null(trait)) as.double(t(trait))
   )
 }
 

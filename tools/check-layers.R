@@ -38,7 +38,7 @@ read_definitions <- function(path) {
 references_of <- function(definition, home, functions) {
   globals <- codetools::findGlobals(eval(call("function", NULL, definition$value)))
   tokens <- definition$tokens
-  text <- gsub("^[\"`]|[\"`]$", "", tokens$text)
+  text <- gsub("^[\"'`]|[\"'`]$", "", tokens$text)
   quoted <- tokens$token == "STR_CONST"
   used <- ifelse(quoted, text %in% functions & grepl("_", text), text %in% globals)
   used <- which(used & text %in% names(home) & !duplicated(ifelse(used, text, NA)))

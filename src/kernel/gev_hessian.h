@@ -77,12 +77,11 @@ static bool gev_has_hessian(const model *m) {
   return spec->graph.tree && !spec->scale && !spec->graph.log_expansion && is_linear(m);
 }
 
-static void gev_add_hessian(const tile *t, const hessian_sum *to) {
+static void gev_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {
   const gev_space *net = t->own;
   const model *m = t->model;
   const int first = t->first, n_lanes = t->n_situations;
-  const size_t stride = to->stride;
-  double *hessian = to->sum;
+  (void)score;
   const int n_slots = class_slots(m), n_coefs = m->utility.n_coefs;
   memset(net->tree.cross, 0, sizeof(double) * stride * t->spec->n_slots);
   int n = 0;

@@ -40,13 +40,10 @@ static void logit_choose(tile *t, bool gradient) {
 
 /* The logit's Hessian is the sum over situations of w (mean mean' - sum over rows of p x x'), and
    the mean of x is the chosen row less the score. Here each situation is a person. */
-static void logit_add_hessian(const tile *t, const hessian_sum *to) {
+static void logit_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {
   const model *m = t->model;
   const logit_space *w = t->own;
   const int first = t->first, n = t->n_situations;
-  const size_t stride = to->stride;
-  const double *score = to->score;
-  double *hessian = to->sum;
   const utility_spec *spec = &m->utility;
   double weight[BLOCK];
   int n_packed = 0;

@@ -26,13 +26,6 @@ typedef struct {
   block *kernel_slope;  /* [kernel slots] the derivative of log_p by each */
 } tile;
 
-/* Vectors over the slots are rows that are `stride` apart. */
-typedef struct {
-  size_t stride;
-  const double *score; /* of each lane's situation */
-  double *sum;         /* the lower triangle that the weighted Hessians are added to */
-} hessian_sum;
-
 struct kernel {
   kernel_facts facts;
   /* Returns its scratch space; `stride` is 0 unless a Hessian is wanted. May be NULL. */
@@ -43,8 +36,9 @@ struct kernel {
   void (*choose)(tile *t, bool gradient);
   /* Sets slope to the probabilities and log_p to the logsum. */
   void (*predict)(tile *t);
-  /* After choose(), where facts.has_hessian() allows. */
-  void (*add_hessian)(const tile *t, const hessian_sum *to);
+  /* After choose(), where facts.has_hessian() allows: adds the situations' weighted Hessians to a
+     lower triangle. Its rows, and the lanes' scores, are `stride` apart. */
+  void (*add_hessian)(const tile *t, const double *score, size_t stride, double *hessian);
 };
 
 /* Sets one lane, or all of them when `lane` is negative. */

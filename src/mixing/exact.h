@@ -95,11 +95,9 @@ static void exact_likelihoods(const job *j, workspace *w, const double *slot, in
       if (j->gradient)
         add_lane_score(m, w, first, s, score + person * layout.stride);
     }
-    if (j->hessian) {
-      const hessian_sum to = {layout.stride, score + (first - bound[0]) * layout.stride,
-                              sums + layout.hessian};
-      w->tile.kernel->add_hessian(&w->tile, &to);
-    }
+    if (j->hessian)
+      w->tile.kernel->add_hessian(&w->tile, score + (first - bound[0]) * layout.stride,
+                                  layout.stride, sums + layout.hessian);
   }
 }
 

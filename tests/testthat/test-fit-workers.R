@@ -6,7 +6,7 @@ local_cluster <- function(env = parent.frame()) {
 }
 
 panel <- ragged_panel(120)
-fit_shared <- function(..., workers = NULL, starts = 1) {
+fit_split <- function(..., workers = NULL, starts = 1) {
   control <- rum_control(workers = workers, starts = starts)
   rum(choice ~ x1 + x2 + x3, panel, "obs", "alt", "id", "av", control = control, ...)
 }
@@ -17,8 +17,8 @@ test_that("workers give the one-process fit", {
   question <- list(fun = identity, args = list("old"), return = TRUE, tag = NULL)
   serialize(list(type = "EXEC", data = question, tag = NULL), cluster[[2]]$con)
   same <- function(...) {
-    alone <- fit_shared(...)
-    split <- fit_shared(..., workers = cluster)
+    alone <- fit_split(...)
+    split <- fit_split(..., workers = cluster)
     expect_equal(coef(split), coef(alone), tolerance = 1e-8)
     expect_equal(vcov(split, "robust"), vcov(alone, "robust"), tolerance = 1e-6)
     expect_equal(simulation_error(split), simulation_error(alone), tolerance = 1e-6)
@@ -37,8 +37,8 @@ test_that("a worker that dies gives an error from which the fit restarts", {
     dies <- quote(if ((count$passes <- sum(count$passes, 1)) > 3) quit("no"))
     trace("evaluate_slots", dies, where = asNamespace("rumfit"), print = FALSE)
   })
-  error <- expect_error(fit_shared(nests = "nest", workers = cluster), class = "rumfit_worker_error")
-  whole <- fit_shared(nests = "nest")
+  error <- expect_error(fit_split(nests = "nest", workers = cluster), class = "rumfit_worker_error")
+  whole <- fit_split(nests = "nest")
   expect_named(error$last_iterate, names(coef(whole)))
-  expect_equal(fit_shared(nests = "nest", start = error$last_iterate)$loglik, whole$loglik)
+  expect_equal(fit_split(nests = "nest", start = error$last_iterate)$loglik, whole$loglik)
 })

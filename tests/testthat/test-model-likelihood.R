@@ -1,5 +1,4 @@
 panel <- ragged_panel(12)
-three <- choice ~ x1 + x2 + x3 | 0
 beta <- c(x1 = 0.4, x2 = -0.7, x3 = 0.2)
 
 test_that("the logit with constants, weights and an offset equals plain R", {

@@ -9,7 +9,7 @@ wide <- reshape(
 wide$choice <- long$alt[long$choice == 1]
 
 # `utility` is text in which # stands for the alternative.
-fit_pattern <- function(utility, start, ..., alternatives = 1:3, data = wide, control = at_start) {
+fit_each <- function(utility, start, ..., alternatives = 1:3, data = wide, control = at_start) {
   each <- function(text) {
     lapply(setNames(nm = alternatives), function(j) reformulate(gsub("#", j, text)))
   }
@@ -25,7 +25,7 @@ test_that("wide utilities give the results of the formula, in linear form and on
   )
   for (linear in c(TRUE, FALSE)) {
     withr::local_options(rumfit.linear = linear)
-    fit <- fit_pattern(
+    fit <- fit_each(
       "b * x1_# - exp(m + s * z) * x2_#", c(b = 0.6, m = -0.4, s = 0.5), random = c(z = "n")
     )
     expect_equal(c(t(predict(fit, wide, conditional = TRUE))), predict(peer, conditional = TRUE))
@@ -53,14 +53,14 @@ test_that("codes may be a list", {
 })
 
 test_that("a subtracted price has the worth of an added one", {
-  fit <- fit_pattern("b * x1_# - p * x2_#", c(b = 0.6, p = 0.4))
+  fit <- fit_each("b * x1_# - p * x2_#", c(b = 0.6, p = 0.4))
   expect_equal(suppressWarnings(wtp(fit, "p"))$estimate, 1.5)
   dearer <- transform(wide, x2_1 = x2_1 + 1, x2_2 = x2_2 + 1, x2_3 = x2_3 + 1)
   expect_equal(consumer_surplus(fit, dearer, "p"), -1)
 })
 
 test_that("a log-uniform price has its own moments, not those of a lognormal", {
-  fit <- fit_pattern("b * x1_# - exp(m + s * u) * x2_#", c(b = 1, m = 0, s = 2), random = c(u = "u"))
+  fit <- fit_each("b * x1_# - exp(m + s * u) * x2_#", c(b = 1, m = 0, s = 2), random = c(u = "u"))
   found <- random_coefficients(fit)$estimate[1, c("mean", "sd")]
   expect_equal(found, c(mean = -sinh(2) / 2, sd = sqrt(sinh(4) / 4 - sinh(2)^2 / 4)))
   expect_equal(wtp(fit, "m")$estimate, sinh(2) / 2)
@@ -68,7 +68,7 @@ test_that("a log-uniform price has its own moments, not those of a lognormal", {
 
 test_that("probit predictions are those of the normal distribution", {
   two <- subset(wide, choice < 3 & av_1 & av_2)
-  fit <- fit_pattern("b * x1_#", c(b = 0.6), link = "probit", alternatives = 1:2, data = two)
+  fit <- fit_each("b * x1_#", c(b = 0.6), link = "probit", alternatives = 1:2, data = two)
   lead <- 0.6 * (two$x1_1 - two$x1_2)
   expect_equal(predict(fit)[, "1"], pnorm(lead))
   effects <- elasticities(fit, "x1_1", type = "marginal", aggregate = FALSE)
@@ -79,7 +79,7 @@ test_that("probit predictions are those of the normal distribution", {
 })
 
 test_that("a discrete coefficient has the moments of its points", {
-  fit <- fit_pattern(
+  fit <- fit_each(
     "b * x1_#", c(low = -1, high = 2, w = 0.25), discrete = list(b = list(low ~ w, high ~ 1 - w))
   )
   expect_equal(c(random_coefficients(fit)$estimate), c(1.25, 2, 3 * sqrt(0.25 * 0.75), 0.75))
@@ -89,7 +89,7 @@ test_that("a discrete coefficient has the moments of its points", {
 
 test_that("people stay whole when their draws are made anew in each situation", {
   skip_if_not_installed("sandwich")
-  fit <- fit_pattern(
+  fit <- fit_each(
     "(b + s * z) * x1_#", c(b = 0.5, s = 1), random = c(z = "n"), per_obs = "z", draws = 64,
     control = rum_control()
   )
@@ -98,7 +98,7 @@ test_that("people stay whole when their draws are made anew in each situation", 
   people <- unique(wide$id)[resampled_people(length(unique(wide$id)), 1, 2)]
   again <- wide[unlist(lapply(people, function(id) which(wide$id == id))), ]
   again$id <- 1
-  expected <- fit_pattern(
+  expected <- fit_each(
     "(b + s * z) * x1_#", coef(fit), random = c(z = "n"), per_obs = "z", draws = 64, data = again,
     control = rum_control()
   )
