@@ -74,6 +74,7 @@
 #'   values to hold, and bounds. By default the fit starts from the plain logit.
 #' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
 #' @param control The result of [rum_control()].
+#' @param link String: the rule that turns utilities into probabilities.
 #' @return An object of class `"rum"`: a plain list that holds the estimates and the data, and works
 #'   after [saveRDS()] and [readRDS()]. See [summary.rum()], [vcov.rum()] and [predict.rum()].
 #' @examples
@@ -90,9 +91,11 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 subset, na.action, # nolint: object_name_linter.
                 reference = NULL, random = NULL, correlated = FALSE, wtp = NULL, classes = NULL,
                 nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
-                lower = NULL, upper = NULL, constraints = NULL, control = rum_control()) {
+                lower = NULL, upper = NULL, constraints = NULL, control = rum_control(),
+                link = "logit") {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
+  check_choice(link, "logit", "link")
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   random <- as_distributions(random)
   if (!is.null(wtp)) {

@@ -27,7 +27,8 @@ rum(
   lower = NULL,
   upper = NULL,
   constraints = NULL,
-  control = rum_control()
+  control = rum_control(),
+  link = "logit"
 )
 }
 \arguments{
@@ -73,6 +74,8 @@ values to hold, and bounds. By default the fit starts from the plain logit.}
 \item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
+
+\item{link}{String: the rule that turns utilities into probabilities.}
 }
 \value{
 An object of class \code{"rum"}: a plain list that holds the estimates and the data, and works
