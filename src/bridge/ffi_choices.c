@@ -1,59 +1,76 @@
 /* `sets` is a list of `row` and `first` as in row_sets. Columns and flags cover all its rows. */
 #include "bridge/ffi.h"
-#include "bridge/sexp.h"
+#include "bridge/field.h"
 #include "choices/scan.h"
 
-static column as_column(SEXP x) {
-  if (x == R_NilValue)
-    return (column){NULL, NULL};
-  return TYPEOF(x) == REALSXP ? (column){NULL, REAL_RO(x)} : (column){INTEGER_RO(x), NULL};
+/* An absent column has equal values throughout. */
+static column column_from(field x) {
+  if (TYPEOF(x.value) == REALSXP)
+    return (column){NULL, as_doubles(x, length_of(x))};
+  return (column){optional_ints(x, length_of(x), INT_MIN, INT_MAX), NULL};
 }
 
-static row_sets as_row_sets(SEXP sets) {
-  return (row_sets){list_ints(sets, "row", -1), list_ints(sets, "first", -1),
-                    Rf_length(list_get(sets, "first")) - 1};
+/* The last row that `x` has, if that is below `most`. */
+static int last_row(field x, int most) {
+  return is_present(x) && length_of(x) < most ? length_of(x) : most;
+}
+
+static row_sets sets_from(field list, int n_table_rows) {
+  const field row = member(list, "row"), first = member(list, "first");
+  const int n_situations = length_of(first) - 1;
+  return (row_sets){as_ints(row, length_of(row), 1, n_table_rows),
+                    as_offsets(first, n_situations, length_of(row)), n_situations};
+}
+
+static const int *flags_from(field flag) {
+  return as_ints(flag, length_of(flag), INT_MIN, INT_MAX);
 }
 
 SEXP ffi_find_runs(SEXP row, SEXP id, SEXP obs, SEXP alt) {
-  const int *rows = INTEGER_RO(row), n = Rf_length(row);
-  const column person = as_column(id), situation = as_column(obs);
-  const int n_runs = find_runs(rows, n, person, situation, as_column(alt), NULL);
+  const int n = length_of(ARGUMENT(row));
+  const int most =
+      last_row(ARGUMENT(id), last_row(ARGUMENT(obs), last_row(ARGUMENT(alt), INT_MAX)));
+  const int *rows = as_ints(ARGUMENT(row), n, 1, most);
+  const column person = column_from(ARGUMENT(id)), situation = column_from(ARGUMENT(obs));
+  const int n_runs = find_runs(rows, n, person, situation, column_from(ARGUMENT(alt)), NULL);
   if (n_runs < 0)
     return R_NilValue;
   SEXP first = PROTECT(Rf_allocVector(INTSXP, (R_xlen_t)n_runs + 1));
-  find_runs(rows, n, person, situation, as_column(R_NilValue), INTEGER(first));
+  find_runs(rows, n, person, situation, (column){NULL, NULL}, INTEGER(first));
   UNPROTECT(1);
   return first;
 }
 
 SEXP ffi_count_flags(SEXP sets, SEXP flag) {
-  const row_sets rows = as_row_sets(sets);
+  const row_sets rows = sets_from(ARGUMENT(sets), length_of(ARGUMENT(flag)));
   SEXP count = PROTECT(Rf_allocVector(INTSXP, rows.n_situations));
-  count_flags(rows, INTEGER_RO(flag), INTEGER(count));
+  count_flags(rows, flags_from(ARGUMENT(flag)), INTEGER(count));
   UNPROTECT(1);
   return count;
 }
 
 SEXP ffi_count_ties(SEXP sets, SEXP x) {
-  const row_sets rows = as_row_sets(sets);
+  const row_sets rows = sets_from(ARGUMENT(sets), last_row(ARGUMENT(x), INT_MAX));
   SEXP count = PROTECT(Rf_allocVector(INTSXP, rows.n_situations));
-  count_ties(rows, as_column(x), INTEGER(count));
+  count_ties(rows, column_from(ARGUMENT(x)), INTEGER(count));
   UNPROTECT(1);
   return count;
 }
 
 SEXP ffi_varies_within(SEXP sets, SEXP x) {
-  return Rf_ScalarLogical(varies_within(as_row_sets(sets), as_column(x)));
+  return Rf_ScalarLogical(varies_within(sets_from(ARGUMENT(sets), last_row(ARGUMENT(x), INT_MAX)),
+                                        column_from(ARGUMENT(x))));
 }
 
 SEXP ffi_move_to_front(SEXP sets, SEXP flag) {
-  const row_sets rows = as_row_sets(sets);
+  const row_sets rows = sets_from(ARGUMENT(sets), length_of(ARGUMENT(flag)));
   SEXP moved = PROTECT(Rf_allocVector(INTSXP, rows.first[rows.n_situations]));
-  move_to_front(rows, INTEGER_RO(flag), INTEGER(moved));
+  move_to_front(rows, flags_from(ARGUMENT(flag)), INTEGER(moved));
   UNPROTECT(1);
   return moved;
 }
 
 SEXP ffi_all_finite(SEXP x) {
-  return Rf_ScalarLogical(all_finite(REAL_RO(x), (size_t)Rf_xlength(x)));
+  return Rf_ScalarLogical(
+      all_finite(as_doubles(ARGUMENT(x), Rf_xlength(x)), (size_t)Rf_xlength(x)));
 }

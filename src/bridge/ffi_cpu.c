@@ -3,7 +3,7 @@
 #include "simd/cpu.h"
 
 SEXP ffi_threads(SEXP wanted) {
-  return Rf_ScalarInteger(cpu_threads(Rf_asInteger(wanted)));
+  return Rf_ScalarInteger(cpu_threads(as_int(ARGUMENT(wanted), 0, INT_MAX)));
 }
 
 SEXP ffi_simd_paths(void) {

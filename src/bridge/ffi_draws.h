@@ -2,11 +2,10 @@
 #ifndef RUMFIT_BRIDGE_FFI_DRAWS_H
 #define RUMFIT_BRIDGE_FFI_DRAWS_H
 
+#include "bridge/field.h"
 #include "draws/points.h"
 
-#include <Rinternals.h>
-
 /* Reads the list made by point_spec() in R. The result's generator points into that list. */
-point_spec point_spec_from(SEXP spec);
+point_spec point_spec_from(field list);
 
 #endif

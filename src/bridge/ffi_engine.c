@@ -4,7 +4,6 @@
 #include "bridge/ffi_draws.h"
 #include "bridge/ffi_model.h"
 #include "bridge/kinds.h"
-#include "bridge/sexp.h"
 #include "pass/pass.h"
 
 #include <R_ext/Utils.h>
@@ -19,34 +18,32 @@ typedef struct {
   task_kind kind;
   job *job, *past;
   int n_people;
-  SEXP engine;
+  field engine;
   point_spec spec, past_spec;
   point_set *points, *past_points;
   const double *sums;
 } pass;
 
-static job job_from(const model *m, SEXP slots, SEXP plan) {
-  if (TYPEOF(slots) != REALSXP || Rf_length(slots) != all_slots(m))
-    bridge_abort("The parameters do not match the model.");
-  job j = {.model = m, .slot = REAL(slots), .threshold = INFINITY, .divisor = -1};
+static job job_from(const model *m, field slots, field plan) {
+  job j = {
+      .model = m, .slot = as_doubles(slots, all_slots(m)), .threshold = INFINITY, .divisor = -1};
   j.draws.n_groups = 1;
   if (!m->mixing.simulated)
     return j;
-  const point_spec spec = point_spec_from(list_get(plan, "points"));
+  const point_spec spec = point_spec_from(member(plan, "points"));
+  require(member(plan, "points"), spec.dim == m->mixing.dim);
   const R_xlen_t units = (R_xlen_t)m->sets.n_people * m->mixing.n_classes;
-  j.draws =
-      (draw_plan){.n = list_int(plan, "n"),
-                  .seed = spec.seed,
-                  .replicate = list_int(plan, "replicate"),
-                  .independent = points_are_independent(spec.method),
-                  .n_groups = list_int(plan, "n_groups"),
-                  .proposal = list_doubles(plan, "proposal", units * (R_xlen_t)proposal_size(m)),
-                  .cache = list_doubles(plan, "cache", -1)};
-  if (spec.dim != m->mixing.dim || j.draws.n < 1 || j.draws.n > spec.n || j.draws.n_groups < 1 ||
-      j.draws.n_groups > MOST_GROUPS)
-    bridge_abort("The draws do not match the model.");
-  j.draws.n_cached =
-      (int)(Rf_xlength(list_get(plan, "cache")) / (cached_size(&j) * m->mixing.n_classes));
+  j.draws = (draw_plan){
+      .n = as_int(member(plan, "n"), 1, spec.n),
+      .seed = spec.seed,
+      .replicate = as_int(member(plan, "replicate"), 0, INT_MAX),
+      .independent = points_are_independent(spec.method),
+      .n_groups = as_int(member(plan, "n_groups"), 1, MOST_GROUPS),
+      .proposal = optional_doubles(member(plan, "proposal"), units * (R_xlen_t)proposal_size(m))};
+  const field cache = member(plan, "cache");
+  const R_xlen_t per_person = (R_xlen_t)cached_size(&j) * m->mixing.n_classes;
+  j.draws.n_cached = (int)(Rf_xlength(cache.value) / per_person);
+  j.draws.cache = as_doubles(cache, j.draws.n_cached * per_person);
   return j;
 }
 
@@ -65,9 +62,10 @@ static SEXP run_pass(void *data) {
     if (p->past)
       p->past_points = open_points(p->past, &p->past_spec);
   }
-  const simd_level level = (simd_level)kind_named(&path_kinds, list_string(p->engine, "path"));
+  const simd_level level = (simd_level)kind_named(&path_kinds, member(p->engine, "path"));
   const host h = {level < cpu_simd_level() ? level : cpu_simd_level(),
-                  cpu_threads(list_int(p->engine, "threads")), allocate, R_CheckUserInterrupt};
+                  cpu_threads(as_int(member(p->engine, "threads"), 1, INT_MAX)), allocate,
+                  R_CheckUserInterrupt};
   p->sums = job_run(p->kind, p->job, p->n_people, &h);
   return R_NilValue;
 }
@@ -79,9 +77,10 @@ static void close_points(void *data) {
 }
 
 static pass pass_of(task_kind kind, job *j, SEXP engine, SEXP plan) {
-  pass p = {.kind = kind, .job = j, .n_people = j->model->sets.n_people, .engine = engine};
+  pass p = {
+      .kind = kind, .job = j, .n_people = j->model->sets.n_people, .engine = ARGUMENT(engine)};
   if (j->model->mixing.simulated)
-    p.spec = point_spec_from(list_get(plan, "points"));
+    p.spec = point_spec_from(member(ARGUMENT(plan), "points"));
   else if (kind != TASK_EVALUATE && kind != TASK_PREDICT)
     bridge_abort("The model has no random coefficients.");
   return p;
@@ -109,16 +108,16 @@ static void add_symmetric(SEXP list, int i, const double *lower, size_t stride, 
 }
 
 static bool wants(SEXP want, const char *what) {
-  for (int i = 0; i < Rf_length(want); i++)
-    if (strcmp(CHAR(STRING_ELT(want, i)), what) == 0)
+  for (int i = 0; i < length_of(ARGUMENT(want)); i++)
+    if (strcmp(string_at(ARGUMENT(want), i), what) == 0)
       return true;
   return false;
 }
 
 SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
-  const model m = model_from(engine);
+  const model m = model_from(ARGUMENT(engine));
   const int n_slots = all_slots(&m), n_people = m.sets.n_people;
-  job j = job_from(&m, slots, plan);
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   j.hessian = wants(want, "hessian");
   j.outer = wants(want, "meat") ? OUTER_MEAT : wants(want, "bhhh") ? OUTER_BHHH : OUTER_NONE;
   j.gradient = j.hessian || j.outer || wants(want, "gradient") || wants(want, "scores");
@@ -162,62 +161,63 @@ static SEXP fill_columns(pass p, size_t size) {
 }
 
 SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP threshold) {
-  const model m = model_from(engine);
-  job j = job_from(&m, slots, plan);
-  j.threshold = fmin(Rf_asReal(threshold), 1e300);
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
+  j.threshold = fmin(as_double(ARGUMENT(threshold)), 1e300);
   return fill_columns(pass_of(TASK_CENTRE, &j, engine, plan),
                       proposal_size(&m) * m.mixing.n_classes);
 }
 
 /* The draws of as many people as fit in `bytes`. */
 SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes) {
-  const model m = model_from(engine);
-  job j = job_from(&m, slots, plan);
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   const size_t size = cached_size(&j) * m.mixing.n_classes;
   pass p = pass_of(TASK_CACHE, &j, engine, plan);
-  p.n_people = (int)fmin(p.n_people, Rf_asReal(bytes) / (double)(sizeof(double) * size));
+  p.n_people =
+      (int)fmin(p.n_people, fmax(0, as_double(ARGUMENT(bytes))) / (double)(sizeof(double) * size));
   return p.n_people == 0 ? R_NilValue : fill_columns(p, size);
 }
 
-static int class_from(const model *m, SEXP class_number) {
-  const int number = Rf_asInteger(class_number);
-  if (number < 0 || number >= m->mixing.n_classes)
-    bridge_abort("The model has no such class.");
-  return number;
+static int class_from(const model *m, field class_number) {
+  return as_int(class_number, 0, m->mixing.n_classes - 1);
 }
 
 SEXP ffi_moments(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
-  const model m = model_from(engine);
-  job j = job_from(&m, slots, plan);
-  j.class_number = class_from(&m, class_number);
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
+  j.class_number = class_from(&m, ARGUMENT(class_number));
   return fill_columns(pass_of(TASK_MOMENTS, &j, engine, plan), 2 * (size_t)m.mixing.n_varying);
 }
 
 SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
-  const model m = model_from(engine);
-  job j = job_from(&m, slots, plan);
-  j.class_number = class_from(&m, class_number);
-  j.uniform = list_doubles(plan, "uniform", (R_xlen_t)j.draws.n * m.mixing.dim);
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
+  j.class_number = class_from(&m, ARGUMENT(class_number));
+  j.uniform = as_doubles(member(ARGUMENT(plan), "uniform"), (R_xlen_t)j.draws.n * m.mixing.dim);
   return fill_columns(pass_of(TASK_INTEGRAND, &j, engine, plan), j.draws.n);
 }
 
 /* `request` has `class`, `divisor`, `own_draws`, and perhaps `past`: a list of engine, slots, plan
    and person. */
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
-  const model m = model_from(engine);
-  job j = job_from(&m, slots, plan), past_job;
-  j.class_number = class_from(&m, list_get(request, "class"));
-  j.divisor = list_int(request, "divisor");
-  j.own_draws = list_int(request, "own_draws");
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan)), past_job;
+  j.class_number = class_from(&m, member(ARGUMENT(request), "class"));
+  j.divisor = as_int(member(ARGUMENT(request), "divisor"), -1, m.utility.n_coefs - 1);
+  j.own_draws = as_flag(member(ARGUMENT(request), "own_draws"));
   pass p = pass_of(TASK_PREDICT, &j, engine, plan);
-  SEXP past = list_get(request, "past");
+  const field past = member(ARGUMENT(request), "past");
   model past_model;
-  if (past != R_NilValue && m.mixing.simulated) {
-    past_model = model_from(list_get(past, "engine"));
-    past_job = job_from(&past_model, list_get(past, "slots"), list_get(past, "plan"));
+  if (is_present(past) && m.mixing.simulated) {
+    past_model = model_from(member(past, "engine"));
+    require(past, past_model.mixing.simulated && past_model.mixing.dim == m.mixing.dim &&
+                      past_model.mixing.n_classes == m.mixing.n_classes);
+    past_job = job_from(&past_model, member(past, "slots"), member(past, "plan"));
     j.past = p.past = &past_job;
-    j.past_person = list_ints(past, "person", m.sets.n_people);
-    p.past_spec = point_spec_from(list_get(list_get(past, "plan"), "points"));
+    j.past_person =
+        as_ints(member(past, "person"), m.sets.n_people, -1, past_model.sets.n_people - 1);
+    p.past_spec = point_spec_from(member(member(past, "plan"), "points"));
   }
   const char *names[] = {"probability", "utility", "logsum", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));

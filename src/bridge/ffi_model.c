@@ -2,172 +2,172 @@
 
 #include "bridge/ffi.h"
 #include "bridge/kinds.h"
-#include "bridge/sexp.h"
 #include "model/pack.h"
 
-#include <stdint.h>
 #include <string.h>
 
-static int list_length(SEXP list, const char *name) {
-  return Rf_length(list_get(list, name));
+static int rows_of(const choice_sets *sets) {
+  return sets->first_row[sets->n_situations];
 }
 
-static void require(bool holds) {
-  if (!holds)
-    bridge_abort("The model's description is damaged. Fit the model again.");
-}
-
-static choice_sets sets_from(SEXP list) {
-  choice_sets sets = {.n_people = list_length(list, "first_situation") - 1,
-                      .n_situations = list_length(list, "first_row") - 1,
-                      .first_situation = list_ints(list, "first_situation", -1),
-                      .first_row = list_ints(list, "first_row", -1),
-                      .first_stream = list_int(list, "first_stream")};
-  require(sets.n_people >= 0 && sets.n_situations >= 0);
-  sets.weight = list_doubles(list, "weight", sets.n_people);
-  sets.cluster = list_ints(list, "cluster", sets.n_people);
+static choice_sets sets_from(field list) {
+  const field first_situation = member(list, "first_situation");
+  const field first_row = member(list, "first_row");
+  const int n_people = length_of(first_situation) - 1, n_situations = length_of(first_row) - 1;
+  choice_sets sets = {.n_people = n_people, .n_situations = n_situations};
+  sets.first_row = as_offsets(first_row, n_situations, last_offset(first_row));
+  sets.first_situation = as_offsets(first_situation, n_people, n_situations);
+  sets.weight = optional_doubles(member(list, "weight"), n_people);
+  sets.cluster = optional_ints(member(list, "cluster"), n_people, INT_MIN, INT_MAX);
+  sets.first_stream = as_int(member(list, "first_stream"), 0, INT_MAX);
   return sets;
 }
 
-static utility_spec utility_from(SEXP list, int n_rows) {
-  SEXP terms = list_get(list, "indexed"), tape = list_get(list, "tape");
-  indexed_term *indexed = (indexed_term *)R_alloc(Rf_length(terms) + 1, sizeof(indexed_term));
-  for (int i = 0; i < Rf_length(terms); i++)
-    indexed[i] = (indexed_term){list_ints(VECTOR_ELT(terms, i), "coef", n_rows),
-                                list_doubles(VECTOR_ELT(terms, i), "value", n_rows)};
-  utility_spec spec = {.n_coefs = list_int(list, "n_coefs"),
-                       .n_dense = list_int(list, "n_dense"),
-                       .n_indexed = Rf_length(terms),
-                       .skipped = list_int(list, "skipped"),
-                       .x = list_doubles(list, "x", -1),
-                       .indexed = indexed,
-                       .offset = list_doubles(list, "offset", n_rows)};
-  if (tape != R_NilValue)
-    spec.tape = (utility_tape){list_length(tape, "first") - 1,
-                               list_ints(tape, "first", -1),
-                               (const instruction *)list_ints(tape, "code", -1),
-                               list_doubles(tape, "constant", -1),
-                               list_ints(tape, "program", n_rows),
-                               list_int(tape, "situation_draws") == 1};
-  return spec;
+static bool in_range(int index, int n) {
+  return index >= 0 && index < n;
 }
 
-static kernel_spec kernel_from(SEXP list, int n_situations, int n_rows) {
-  kernel_spec kernel = {.kind = kernel_named(list_string(list, "name")),
-                        .n_slots = list_int(list, "n_slots"),
-                        .scale = list_ints(list, "scale", n_situations)};
-  if (!kernel_facts_of(kernel.kind)->needs_graph)
-    return kernel;
-  SEXP graph = list_get(list, "graph");
-  const int n_nests = list_length(graph, "inward");
-  kernel.graph = (nest_graph){.n_groups = list_int(graph, "n_groups"),
-                              .n_nests = n_nests,
-                              .group = list_ints(graph, "group", n_rows),
-                              .inward = list_ints(graph, "inward", n_nests),
-                              .outward = list_ints(graph, "outward", n_nests),
-                              .first_edge = list_ints(graph, "first_edge", n_nests + 1),
-                              .child = list_ints(graph, "child", -1),
-                              .offset = list_ints(graph, "offset", list_length(graph, "child")),
-                              .tree = list_int(graph, "tree"),
-                              .whole = list_ints(graph, "whole", n_nests),
-                              .log_expansion = list_doubles(graph, "log_expansion", n_rows),
-                              .correction = list_doubles(graph, "correction", n_rows)};
-  return kernel;
-}
-
-static mixing_spec mixing_from(SEXP list, int n_people) {
-  const int n_spreads = list_length(list, "spread_coef"), n_traits = list_int(list, "n_traits");
-  return (mixing_spec){.simulated = list_int(list, "simulated"),
-                       .n_varying = list_length(list, "link"),
-                       .dim = list_length(list, "shape"),
-                       .n_spreads = n_spreads,
-                       .link = kinds_named(&link_kinds, list_get(list, "link")),
-                       .shape = kinds_named(&shape_kinds, list_get(list, "shape")),
-                       .spread_coef = list_ints(list, "spread_coef", n_spreads),
-                       .spread_dim = list_ints(list, "spread_dim", n_spreads),
-                       .multiplier = list_int(list, "multiplier"),
-                       .n_classes = list_int(list, "n_classes"),
-                       .n_traits = n_traits,
-                       .trait = list_doubles(list, "trait", (R_xlen_t)n_people * n_traits)};
-}
-
-model model_from(SEXP engine) {
-  model m = {.sets = sets_from(list_get(engine, "sets")), .fused = list_int(engine, "fused")};
-  const int n_rows = m.sets.first_row[m.sets.n_situations];
-  m.utility = utility_from(list_get(engine, "utility"), n_rows);
-  m.kernel = kernel_from(list_get(engine, "kernel"), m.sets.n_situations, n_rows);
-  m.mixing = mixing_from(list_get(engine, "mixing"), m.sets.n_people);
-  const int *most = list_ints(engine, "limits", 4);
-  if (most)
-    m.most = (size_limits){most[0], most[1], most[2], most[3]};
-  return m;
-}
-
-static void require_within(const int *value, int n, int low, int above) {
-  bool within = value != NULL || n == 0;
-  for (int i = 0; value && i < n; i++)
-    within &= value[i] >= low && value[i] < above;
-  require(within);
-}
-
-static void require_offsets(const int *first, int n, int total) {
-  bool rising = first[0] == 0 && first[n] == total;
-  for (int i = 0; i < n; i++)
-    rising &= first[i] < first[i + 1];
-  require(rising);
-}
-
-static void check_tape(const utility_spec *spec, SEXP list, int n_rows) {
-  const utility_tape *tape = &spec->tape;
-  require_offsets(tape->first, tape->n_programs, list_length(list, "code") / 4);
-  require_within(tape->program, n_rows, 0, tape->n_programs);
-  const int inputs[] = {list_length(list, "constant"), spec->n_dense, spec->n_coefs, INT32_MAX};
-  for (int p = 0; p < tape->n_programs; p++) {
-    for (int i = 0; i < tape->first[p + 1] - tape->first[p]; i++) {
-      const instruction *step = tape->code + tape->first[p] + i;
-      const int operands[] = {step->a, step->b, step->c};
-      require_within(&step->op, 1, 0, operation_kinds.n);
-      if (step->op >= 0 && step->op < OP_NEGATE)
-        require_within(operands, 1, 0, inputs[step->op]);
-      else
-        require_within(operands, 3, 0, i);
-    }
+/* `at` is the instruction's place in its program. */
+static bool is_sound(const instruction *step, int at, const utility_spec *spec, int n_constants) {
+  switch (step->op) {
+  case OP_CONSTANT:
+    return in_range(step->a, n_constants);
+  case OP_DATA:
+    return in_range(step->a, spec->n_dense);
+  case OP_COEF:
+    return in_range(step->a, spec->n_coefs);
+  case OP_DRAW:
+    return step->a >= 0 && in_range(step->b, shape_kinds.n);
+  default:
+    return in_range(step->op, operation_kinds.n) && in_range(step->a, at) &&
+           in_range(step->b, at) && in_range(step->c, at);
   }
 }
 
-static void check_graph(const kernel_spec *kernel, SEXP list, int n_rows) {
-  const nest_graph *g = &kernel->graph;
-  require_offsets(g->first_edge, g->n_nests, list_length(list, "child"));
-  require_within(g->group, n_rows, 0, g->n_groups);
-  require_within(g->inward, g->n_nests, 0, kernel->n_slots);
-  require_within(g->outward, g->n_nests, 0, kernel->n_slots);
-  require_within(g->offset, list_length(list, "child"), 0, kernel->n_slots);
-  for (int m = 0; m < g->n_nests; m++)
-    require_within(g->child + g->first_edge[m], g->first_edge[m + 1] - g->first_edge[m], 0,
-                   g->n_groups + m);
+static utility_tape tape_from(field list, const utility_spec *spec, int n_rows) {
+  const field first = member(list, "first"), code = member(list, "code");
+  const field constant = member(list, "constant");
+  const int n_steps = length_of(code) / 4, n_constants = length_of(constant);
+  utility_tape tape = {.n_programs = length_of(first) - 1};
+  tape.first = as_offsets(first, tape.n_programs, n_steps);
+  tape.code = (const instruction *)as_ints(code, (R_xlen_t)4 * n_steps, INT_MIN, INT_MAX);
+  tape.constant = as_doubles(constant, n_constants);
+  tape.program = as_ints(member(list, "program"), n_rows, 0, tape.n_programs - 1);
+  tape.situation_draws = as_flag(member(list, "situation_draws"));
+  for (int p = 0; !list.scanned && p < tape.n_programs; p++)
+    for (int i = tape.first[p]; i < tape.first[p + 1]; i++)
+      require(code, is_sound(tape.code + i, i - tape.first[p], spec, n_constants));
+  return tape;
 }
 
-/* Checks every index once, so that the passes over the data need not. */
-SEXP ffi_engine_limits(SEXP engine) {
-  const model m = model_from(engine);
-  const int n_rows = m.sets.first_row[m.sets.n_situations];
-  require_offsets(m.sets.first_situation, m.sets.n_people, m.sets.n_situations);
-  require_offsets(m.sets.first_row, m.sets.n_situations, n_rows);
-  require((size_t)Rf_xlength(list_get(list_get(engine, "utility"), "x")) == packed_size(&m));
-  for (int i = 0; i < m.utility.n_indexed; i++)
-    require_within(m.utility.indexed[i].coef, n_rows, -1, m.utility.n_coefs);
-  if (m.utility.tape.n_programs > 0)
-    check_tape(&m.utility, list_get(list_get(engine, "utility"), "tape"), n_rows);
-  else
-    require(m.mixing.n_varying <= m.utility.n_dense && m.utility.n_dense <= m.utility.n_coefs);
-  if (m.kernel.scale)
-    require_within(m.kernel.scale, m.sets.n_situations, 0, m.kernel.n_slots);
-  if (kernel_facts_of(m.kernel.kind)->needs_graph)
-    check_graph(&m.kernel, list_get(list_get(engine, "kernel"), "graph"), n_rows);
-  require_within(m.mixing.spread_coef, m.mixing.n_spreads, 0, m.mixing.n_varying);
-  require_within(m.mixing.spread_dim, m.mixing.n_spreads, 0, m.mixing.dim);
-  require(m.mixing.multiplier < m.mixing.n_varying);
+static const indexed_term *indexed_from(field terms, int n_coefs, int n_rows) {
+  indexed_term *indexed = (indexed_term *)R_alloc(length_of(terms) + 1, sizeof(indexed_term));
+  for (int i = 0; i < length_of(terms); i++)
+    indexed[i] = (indexed_term){as_ints(member(item(terms, i), "coef"), n_rows, -1, n_coefs - 1),
+                                optional_doubles(member(item(terms, i), "value"), n_rows)};
+  return indexed;
+}
 
+static utility_spec utility_from(field list, const choice_sets *sets) {
+  const field terms = member(list, "indexed"), tape = member(list, "tape");
+  const int n_rows = rows_of(sets);
+  const bool linear = !is_present(tape);
+  utility_spec spec = {.n_coefs = as_int(member(list, "n_coefs"), 0, INT_MAX)};
+  spec.n_dense = as_int(member(list, "n_dense"), 0, linear ? spec.n_coefs : INT_MAX);
+  spec.skipped = as_int(member(list, "skipped"), 0, linear);
+  spec.x = as_doubles(member(list, "x"),
+                      (R_xlen_t)packed_size(&(model){.sets = *sets, .utility = spec}));
+  spec.n_indexed = length_of(terms);
+  spec.indexed = indexed_from(terms, spec.n_coefs, n_rows);
+  spec.offset = optional_doubles(member(list, "offset"), n_rows);
+  if (!linear)
+    spec.tape = tape_from(tape, &spec, n_rows);
+  return spec;
+}
+
+/* A nest comes after its children, and in a tree no child has two parents. */
+static bool is_ordered(const nest_graph *g) {
+  int *parents = (int *)S_alloc((long)g->n_groups + g->n_nests, sizeof(int));
+  for (int m = 0; m < g->n_nests; m++)
+    for (int e = g->first_edge[m]; e < g->first_edge[m + 1]; e++)
+      if (g->child[e] >= g->n_groups + m || (g->tree && ++parents[g->child[e]] > 1))
+        return false;
+  return true;
+}
+
+static nest_graph graph_from(field list, int n_slots, int n_rows) {
+  const field child = member(list, "child"), inward = member(list, "inward");
+  const int n_nests = length_of(inward), n_edges = length_of(child);
+  nest_graph g = {.n_nests = n_nests, .tree = as_flag(member(list, "tree"))};
+  require(inward, n_nests > 0);
+  g.first_edge = as_offsets(member(list, "first_edge"), n_nests, n_edges);
+  g.n_groups = as_int(member(list, "n_groups"), 1, n_edges);
+  g.group = as_ints(member(list, "group"), n_rows, 0, g.n_groups - 1);
+  g.inward = as_ints(inward, n_nests, 0, n_slots - 1);
+  g.outward = as_ints(member(list, "outward"), n_nests, 0, n_slots - 1);
+  g.child = as_ints(child, n_edges, 0, g.n_groups + n_nests - 1);
+  g.offset = as_ints(member(list, "offset"), n_edges, 0, n_slots - 1);
+  g.whole = optional_ints(member(list, "whole"), n_nests, 0, 1);
+  g.log_expansion = optional_doubles(member(list, "log_expansion"), n_rows);
+  g.correction = optional_doubles(member(list, "correction"), n_rows);
+  require(member(list, "log_expansion"), g.log_expansion || !g.correction);
+  require(child, list.scanned || is_ordered(&g));
+  return g;
+}
+
+static kernel_spec kernel_from(field list, const choice_sets *sets) {
+  kernel_spec kernel = {.kind = kernel_named(member(list, "name"))};
+  kernel.n_slots = as_int(member(list, "n_slots"), 0, INT_MAX);
+  kernel.scale = optional_ints(member(list, "scale"), sets->n_situations, 0, kernel.n_slots - 1);
+  if (kernel_facts_of(kernel.kind)->needs_graph)
+    kernel.graph = graph_from(member(list, "graph"), kernel.n_slots, rows_of(sets));
+  return kernel;
+}
+
+static mixing_spec mixing_from(field list, const model *m) {
+  const field link = member(list, "link"), shape = member(list, "shape");
+  const field spread_coef = member(list, "spread_coef");
+  mixing_spec mix = {.simulated = as_flag(member(list, "simulated")),
+                     .n_varying = length_of(link),
+                     .dim = length_of(shape),
+                     .n_spreads = length_of(spread_coef)};
+  mix.link = kinds_named(&link_kinds, link);
+  mix.shape = kinds_named(&shape_kinds, shape);
+  mix.spread_coef = as_ints(spread_coef, mix.n_spreads, 0, mix.n_varying - 1);
+  mix.spread_dim = as_ints(member(list, "spread_dim"), mix.n_spreads, 0, mix.dim - 1);
+  mix.multiplier = as_int(member(list, "multiplier"), -1, mix.n_varying - 1);
+  mix.n_classes = as_int(member(list, "n_classes"), 1, INT_MAX);
+  mix.n_traits = as_int(member(list, "n_traits"), mix.n_classes > 1, INT_MAX);
+  mix.trait = as_doubles(member(list, "trait"), (R_xlen_t)m->sets.n_people * mix.n_traits);
+  require(link, is_linear(m) ? mix.n_varying <= m->utility.n_dense
+                             : !mix.simulated || mix.n_varying == m->utility.n_coefs);
+  return mix;
+}
+
+static model read_model(field engine) {
+  model m = {.sets = sets_from(member(engine, "sets"))};
+  m.utility = utility_from(member(engine, "utility"), &m.sets);
+  m.kernel = kernel_from(member(engine, "kernel"), &m.sets);
+  m.mixing = mixing_from(member(engine, "mixing"), &m);
+  m.fused = as_flag(member(engine, "fused"));
+  require(member(engine, "fused"), !m.fused || (m.utility.skipped && m.kernel.n_slots == 0));
+  const double per_class =
+      (double)m.utility.n_coefs + m.kernel.n_slots + m.mixing.n_spreads + m.mixing.n_traits;
+  require(engine, per_class * m.mixing.n_classes < INT_MAX);
+  return m;
+}
+
+model model_from(field engine) {
+  engine.scanned = true;
+  const int *most = as_ints(member(engine, "limits"), 4, 0, INT_MAX);
+  model m = read_model(engine);
+  m.most = (size_limits){most[0], most[1], most[2], most[3]};
+  return m;
+}
+
+/* Looks at every index once, so that the passes over the data need not. */
+SEXP ffi_engine_limits(SEXP engine) {
+  const model m = read_model(ARGUMENT(engine));
   const size_t n_groups = m.kernel.graph.n_groups;
   int *count = (int *)R_alloc(2 * n_groups + 1, sizeof(int));
   const size_limits most = measure_limits(&m, count, count + n_groups);
@@ -180,40 +180,38 @@ SEXP ffi_engine_limits(SEXP engine) {
 }
 
 SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads) {
-  const model m = {.sets = sets_from(sets),
-                   .utility = {.n_dense = Rf_length(columns), .skipped = Rf_asInteger(skipped)}};
-  require(TYPEOF(row) == INTSXP && TYPEOF(columns) == VECSXP);
-  require_offsets(m.sets.first_row, m.sets.n_situations, Rf_length(row));
+  const field dense = ARGUMENT(columns);
+  const model m = {.sets = sets_from(ARGUMENT(sets)),
+                   .utility = {.n_dense = length_of(dense), .skipped = as_flag(ARGUMENT(skipped))}};
+  const int height = m.utility.n_dense > 0 ? length_of(item(dense, 0)) : INT_MAX;
+  const int *rows = as_ints(ARGUMENT(row), rows_of(&m.sets), 1, height);
   const double **column = (const double **)R_alloc(m.utility.n_dense + 1, sizeof(double *));
-  for (int k = 0; k < m.utility.n_dense; k++) {
-    SEXP values = VECTOR_ELT(columns, k);
-    require(TYPEOF(values) == REALSXP && Rf_length(values) == Rf_length(VECTOR_ELT(columns, 0)));
-    if (k == 0)
-      require_within(INTEGER(row), Rf_length(row), 1, Rf_length(values) + 1);
-    column[k] = REAL(values);
-  }
+  for (int k = 0; k < m.utility.n_dense; k++)
+    column[k] = as_doubles(item(dense, k), height);
+  const int n_threads = as_int(ARGUMENT(threads), 1, INT_MAX);
   SEXP x = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)packed_size(&m)));
-  pack_columns(&m, column, INTEGER(row), Rf_asInteger(threads), REAL(x));
+  pack_columns(&m, column, rows, n_threads, REAL(x));
   UNPROTECT(1);
   return x;
 }
 
 SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels) {
-  const int n = Rf_asInteger(n_labels), n_situations = Rf_length(first_row) - 1;
-  require_offsets(INTEGER(first_row), n_situations, Rf_length(label));
-  require_within(INTEGER(label), Rf_length(label), 1, n + 1);
+  const int n = as_int(ARGUMENT(n_labels), 0, INT_MAX), n_rows = length_of(ARGUMENT(label));
+  const int n_situations = length_of(ARGUMENT(first_row)) - 1;
+  const int *first = as_offsets(ARGUMENT(first_row), n_situations, n_rows);
+  const int *labels = as_ints(ARGUMENT(label), n_rows, 1, n);
   const char *names[] = {"number", "repeated", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  SET_VECTOR_ELT(result, 0, Rf_allocVector(INTSXP, Rf_length(label)));
+  SET_VECTOR_ELT(result, 0, Rf_allocVector(INTSXP, n_rows));
   SET_VECTOR_ELT(result, 1, Rf_allocVector(LGLSXP, n));
   int *repeated = memset(LOGICAL(VECTOR_ELT(result, 1)), 0, sizeof(int) * n);
-  number_within(INTEGER(label), INTEGER(first_row), n_situations, INTEGER(VECTOR_ELT(result, 0)),
-                repeated, (int *)S_alloc(n, sizeof(int)));
+  number_within(labels, first, n_situations, INTEGER(VECTOR_ELT(result, 0)), repeated,
+                (int *)S_alloc(n, sizeof(int)));
   UNPROTECT(1);
   return result;
 }
 
 SEXP ffi_has_hessian(SEXP engine) {
-  const model m = model_from(engine);
+  const model m = model_from(ARGUMENT(engine));
   return Rf_ScalarLogical(has_analytic_hessian(&m));
 }

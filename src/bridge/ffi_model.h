@@ -2,11 +2,10 @@
 #ifndef RUMFIT_BRIDGE_FFI_MODEL_H
 #define RUMFIT_BRIDGE_FFI_MODEL_H
 
+#include "bridge/field.h"
 #include "kernel/facts.h"
 
-#include <Rinternals.h>
-
-/* The result points into `engine`, which ffi_engine_limits() must have checked. */
-model model_from(SEXP engine);
+/* The result points into `engine`, which must have its `limits` from ffi_engine_limits(). */
+model model_from(field engine);
 
 #endif

@@ -2,7 +2,6 @@
    an interrupt inside a closure leaks nothing. */
 #include "bridge/ffi.h"
 #include "bridge/kinds.h"
-#include "bridge/sexp.h"
 #include "optim/optim.h"
 
 #include <string.h>
@@ -34,11 +33,15 @@ static SEXP new_parameters(const closures *r, const double *theta) {
 }
 
 static void read_derivative(SEXP result, const char *name, R_xlen_t length, double *to) {
-  const double *values = list_doubles(result, name, length);
+  const double *values = optional_doubles(member(ARGUMENT(result), name), length);
   if (!values)
     bridge_abort("The objective did not return a derivative that was asked for.");
-  else
-    memcpy(to, values, (size_t)length * sizeof *to);
+  memcpy(to, values, (size_t)length * sizeof *to);
+}
+
+static double figure_in(SEXP result, const char *name) {
+  const field figure = member(ARGUMENT(result), name);
+  return is_present(figure) ? as_double(figure) : NA_REAL;
 }
 
 static SEXP derivative_names(int want) {
@@ -62,8 +65,8 @@ static void evaluate(void *context, optim_point *point) {
   SEXP result = Rf_eval(call, R_BaseEnv);
   SET_VECTOR_ELT(r->results, point->slot, result);
   UNPROTECT(4);
-  point->value = list_double(result, "value");
-  point->variance = list_double(result, "variance");
+  point->value = figure_in(result, "value");
+  point->variance = figure_in(result, "variance");
   if (!R_FINITE(point->value) || r->n == 0)
     return;
   if (point->want & WANT_GRADIENT)
@@ -77,7 +80,7 @@ static void evaluate(void *context, optim_point *point) {
 static void report(void *context, const optim_iterate *iterate) {
   const closures *r = context;
   const optim_point *point = iterate->point;
-  const double figures[] = {list_double(VECTOR_ELT(r->results, point->slot), "value"),
+  const double figures[] = {figure_in(VECTOR_ELT(r->results, point->slot), "value"),
                             iterate->relative_gradient, point->n_draws, iterate->step};
   SEXP theta = PROTECT(new_parameters(r, point->theta));
   SEXP row = PROTECT(new_doubles(figures, sizeof figures / sizeof *figures));
@@ -89,54 +92,54 @@ static void report(void *context, const optim_iterate *iterate) {
   UNPROTECT(4);
 }
 
-static optim_problem problem_from(SEXP list, closures *r) {
-  const int n = r->n, n_rows = Rf_length(list_get(list, "limits"));
+static optim_problem problem_from(field list, closures *r) {
+  const int n = r->n, n_rows = length_of(member(list, "limits"));
   return (optim_problem){
       .n = n,
-      .n_obs = list_double(list, "n_obs"),
-      .n_units = list_double(list, "n_units"),
-      .has_hessian = !ISNAN(list_double(list, "hessian_cost")),
-      .hessian_cost = list_double(list, "hessian_cost"),
-      .has_bhhh = list_int(list, "has_bhhh") == 1,
-      .n_draws = list_int(list, "n_draws"),
-      .draw_step = (optim_draw_step)kind_named(&draw_step_kinds, list_string(list, "draw_step")),
-      .scale = list_doubles(list, "scale", n),
+      .n_obs = as_double(member(list, "n_obs")),
+      .n_units = as_double(member(list, "n_units")),
+      .has_hessian = !ISNAN(as_double(member(list, "hessian_cost"))),
+      .hessian_cost = as_double(member(list, "hessian_cost")),
+      .has_bhhh = as_flag(member(list, "has_bhhh")),
+      .n_draws = as_int(member(list, "n_draws"), 0, INT_MAX),
+      .draw_step = (optim_draw_step)kind_named(&draw_step_kinds, member(list, "draw_step")),
+      .scale = as_doubles(member(list, "scale"), n),
       .n_rows = n_rows,
-      .normals = list_doubles(list, "normals", (R_xlen_t)n * n_rows),
-      .limits = list_doubles(list, "limits", n_rows),
-      .equality = list_ints(list, "equality", n_rows),
-      .lower = list_doubles(list, "lower", n),
-      .upper = list_doubles(list, "upper", n),
+      .normals = as_doubles(member(list, "normals"), (R_xlen_t)n * n_rows),
+      .limits = as_doubles(member(list, "limits"), n_rows),
+      .equality = as_ints(member(list, "equality"), n_rows, 0, 1),
+      .lower = as_doubles(member(list, "lower"), n),
+      .upper = as_doubles(member(list, "upper"), n),
       .context = r,
       .evaluate = evaluate,
       .report = report,
       .allocate = allocate};
 }
 
-static optim_control control_from(SEXP list) {
-  const double *interval = list_doubles(list, "interval", 2);
+static optim_control control_from(field list) {
+  const double *interval = as_doubles(member(list, "interval"), 2);
   return (optim_control){
-      .method = (optim_method)kind_named(&method_kinds, list_string(list, "method")),
-      .hessian = (optim_hessian)kind_named(&hessian_kinds, list_string(list, "hessian")),
-      .search = (optim_search)kind_named(&search_kinds, list_string(list, "search")),
-      .first = (optim_first)kind_named(&first_kinds, list_string(list, "first")),
-      .criterion = (optim_criterion)kind_named(&criterion_kinds, list_string(list, "criterion")),
-      .fixed_step = list_double(list, "fixed_step"),
+      .method = (optim_method)kind_named(&method_kinds, member(list, "method")),
+      .hessian = (optim_hessian)kind_named(&hessian_kinds, member(list, "hessian")),
+      .search = (optim_search)kind_named(&search_kinds, member(list, "search")),
+      .first = (optim_first)kind_named(&first_kinds, member(list, "first")),
+      .criterion = (optim_criterion)kind_named(&criterion_kinds, member(list, "criterion")),
+      .fixed_step = as_double(member(list, "fixed_step")),
       .interval = {interval[0], interval[1]},
-      .tol = list_double(list, "tol"),
-      .max_iter = list_int(list, "max_iter")};
+      .tol = as_double(member(list, "tol")),
+      .max_iter = as_int(member(list, "max_iter"), 0, INT_MAX)};
 }
 
 SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start) {
-  closures r = {.n = Rf_length(start),
-                .evaluate = list_get(problem_list, "evaluate"),
-                .report = list_get(problem_list, "report"),
-                .keep_hessians = list_int(control_list, "keep_hessians") == 1};
+  closures r = {.n = length_of(ARGUMENT(start)),
+                .evaluate = member(ARGUMENT(problem_list), "evaluate").value,
+                .report = member(ARGUMENT(problem_list), "report").value,
+                .keep_hessians = as_flag(member(ARGUMENT(control_list), "keep_hessians"))};
   r.names = PROTECT(Rf_getAttrib(start, R_NamesSymbol));
   r.results = PROTECT(Rf_allocVector(VECSXP, OPTIM_SLOTS));
-  const optim_problem problem = problem_from(problem_list, &r);
-  const optim_control control = control_from(control_list);
-  const optim_result result = optim_maximize(&problem, &control, REAL(start));
+  const optim_problem problem = problem_from(ARGUMENT(problem_list), &r);
+  const optim_control control = control_from(ARGUMENT(control_list));
+  const optim_result result = optim_maximize(&problem, &control, as_doubles(ARGUMENT(start), r.n));
 
   const char *fields[] = {"status", "hessian", "par", "last", ""};
   SEXP answer = PROTECT(Rf_mkNamed(VECSXP, fields));

@@ -1,7 +1,6 @@
 #include "bridge/kinds.h"
 
 #include "bridge/ffi.h"
-#include "bridge/sexp.h"
 #include "draws/points.h"
 #include "kernel/facts.h"
 #include "optim/optim.h"
@@ -45,33 +44,36 @@ KINDS(status, [STATUS_CONVERGED] = "converged", [STATUS_WITHIN_NOISE] = "within_
       [STATUS_STALLED] = "stalled", [STATUS_DIVERGED] = "diverged",
       [STATUS_BAD_START] = "bad_start", [STATUS_INFEASIBLE] = "infeasible");
 
-static int unknown(const char *what, const char *name) {
+static _Noreturn void unknown(const char *what, const char *name) {
   char message[160];
   snprintf(message, sizeof message, "This version of rumfit has no %s called \"%.60s\".", what,
            name);
   bridge_abort(message);
-  return 0;
 }
 
-int kind_named(const kind_table *table, const char *name) {
+static int position_in(const kind_table *table, const char *name) {
   for (int kind = 0; kind < table->n; kind++)
     if (strcmp(table->name[kind], name) == 0)
       return kind;
-  return unknown(table->what, name);
+  unknown(table->what, name);
 }
 
-const int *kinds_named(const kind_table *table, SEXP names) {
-  int *kinds = (int *)R_alloc(Rf_length(names) + 1, sizeof(int));
-  for (int i = 0; i < Rf_length(names); i++)
-    kinds[i] = kind_named(table, TYPEOF(names) == STRSXP ? CHAR(STRING_ELT(names, i)) : "");
+int kind_named(const kind_table *table, field name) {
+  return position_in(table, as_string(name));
+}
+
+const int *kinds_named(const kind_table *table, field names) {
+  int *kinds = (int *)R_alloc(length_of(names) + 1, sizeof(int));
+  for (int i = 0; i < length_of(names); i++)
+    kinds[i] = position_in(table, string_at(names, i));
   return kinds;
 }
 
-int kernel_named(const char *name) {
+int kernel_named(field name) {
   for (int kind = 0; kernel_facts_of(kind); kind++)
-    if (strcmp(kernel_facts_of(kind)->name, name) == 0)
+    if (strcmp(kernel_facts_of(kind)->name, as_string(name)) == 0)
       return kind;
-  return unknown("kernel", name);
+  unknown("kernel", as_string(name));
 }
 
 SEXP kind_names(const kind_table *table, int n) {
@@ -93,7 +95,7 @@ SEXP ffi_tape_kinds(void) {
 }
 
 SEXP ffi_kernel_facts(SEXP kernel) {
-  const kernel_facts *facts = kernel_facts_of(kernel_named(list_string(kernel, "name")));
+  const kernel_facts *facts = kernel_facts_of(kernel_named(member(ARGUMENT(kernel), "name")));
   const char *names[] = {"title", "nested", "n_alternatives", "is_logit", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(facts->title));

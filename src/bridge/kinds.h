@@ -2,7 +2,7 @@
 #ifndef RUMFIT_BRIDGE_KINDS_H
 #define RUMFIT_BRIDGE_KINDS_H
 
-#include <Rinternals.h>
+#include "bridge/field.h"
 
 typedef struct {
   const char *what;
@@ -14,13 +14,13 @@ extern const kind_table link_kinds, shape_kinds, operation_kinds, path_kinds, sa
     method_kinds, hessian_kinds, search_kinds, first_kinds, criterion_kinds, draw_step_kinds,
     status_kinds;
 
-int kind_named(const kind_table *table, const char *name);
+int kind_named(const kind_table *table, field name);
 
 /* For each element of a character vector. */
-const int *kinds_named(const kind_table *table, SEXP names);
+const int *kinds_named(const kind_table *table, field names);
 
 /* The row of kernel/table.h. */
-int kernel_named(const char *name);
+int kernel_named(field name);
 
 /* A character vector of the first `n`. */
 SEXP kind_names(const kind_table *table, int n);

@@ -17,6 +17,7 @@ typedef struct {
 struct point_method {
   const char *name;
   bool independent, needs_generator;
+  int most_dim; /* or 0 for any number */
   int row_length;
   /* Writes the table, [dim][row_length]. NULL when there is none. */
   void (*prepare)(const point_spec *spec, uint32_t *table);

@@ -103,4 +103,4 @@ static void fill(const coordinate *c, int count, double *out) {
 }
 
 const point_method faure_method = {
-    .name = "faure", .row_length = 1, .prepare = prepare, .fill = fill};
+    .name = "faure", .most_dim = 1000, .row_length = 1, .prepare = prepare, .fill = fill};

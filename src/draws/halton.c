@@ -87,5 +87,9 @@ const point_method halton_method = {
     .name = "halton", .row_length = 2, .prepare = prepare, .fill = fill_block};
 const point_method halton_shift_method = {
     .name = "halton_shift", .row_length = 2, .prepare = prepare, .fill = fill_shifted};
-const point_method halton_fl_method = {
-    .name = "halton_fl", .row_length = 2, .prepare = prepare, .fill = fill_faure_lemieux};
+const point_method halton_fl_method = {.name = "halton_fl",
+                                       .most_dim =
+                                           sizeof halton_multipliers / sizeof *halton_multipliers,
+                                       .row_length = 2,
+                                       .prepare = prepare,
+                                       .fill = fill_faure_lemieux};

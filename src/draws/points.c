@@ -1,5 +1,6 @@
 #include "draws/coordinate.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,6 +27,10 @@ bool points_are_independent(const point_method *method) {
 
 bool points_need_generator(const point_method *method) {
   return method->needs_generator;
+}
+
+int points_most_dim(const point_method *method) {
+  return method->most_dim > 0 ? method->most_dim : INT_MAX;
 }
 
 point_set *points_new(const point_spec *spec) {

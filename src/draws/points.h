@@ -16,6 +16,10 @@ const point_method *point_method_named(const char *name);
 bool points_are_independent(const point_method *method);
 bool points_need_generator(const point_method *method);
 
+/* What the tables can serve. R's own limits, in `point_sets`, are no higher. */
+enum { MOST_POINTS = 1 << 24 };
+int points_most_dim(const point_method *method);
+
 typedef struct {
   const point_method *method;
   int n, dim;

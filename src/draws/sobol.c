@@ -103,4 +103,4 @@ static void fill(const coordinate *c, int count, double *out) {
 }
 
 const point_method sobol_method = {
-    .name = "sobol", .row_length = COLUMNS, .prepare = prepare, .fill = fill};
+    .name = "sobol", .most_dim = 1111, .row_length = COLUMNS, .prepare = prepare, .fill = fill};
