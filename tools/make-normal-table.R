@@ -1,5 +1,6 @@
 # Writes src/draws/normal_table.h: Chebyshev interpolants for the inverse normal distribution
-# function, in the variable w = -log(4 u (1 - u)) that Giles (2011) proposed for erfinv.
+# function, in the variable w = -log(4 u (1 - u)) that Giles (2011) proposed for erfinv; and for
+# Mills' ratio, from which the distribution function itself follows.
 
 # qnorm(u) / (2 u - 1), which is smooth in w.
 ratio <- function(w) {
@@ -9,6 +10,14 @@ ratio <- function(w) {
   y <- pi / 2 * x^2
   series <- sqrt(pi / 2) * (1 + y / 6 + 7 * y^2 / 120 + 127 * y^3 / 5040 + 4369 * y^4 / 362880)
   ifelse(x < 0.03, series, z / x)
+}
+
+# (x + 5) pnorm(-x) / dnorm(x), which is smooth in t = (x - 5) / (x + 5) up to infinite x.
+mills <- function(t) {
+  x <- 5 * (1 + t) / (1 - t)
+  hazard <- x
+  for (k in 400:1) hazard <- x + k / hazard # Laplace's continued fraction
+  (x + 5) * ifelse(x < 3, pnorm(-x) / dnorm(x), 1 / hazard)
 }
 
 # Coefficients in powers of (t - centre) of the interpolant of f on centre +- radius.
@@ -35,6 +44,8 @@ writeLines(c(
   c_array("normal_centre", interpolant(ratio, 3.5, 3.5, 20)), "",
   "/* In sqrt(w) - 4.35, for w from 7 to 36. */",
   c_array("normal_tail", interpolant(function(t) ratio(t^2), 4.35, 1.72, 24)), "",
+  "/* In (x - 5) / (x + 5), for x from 0 up. */",
+  c_array("normal_mills", interpolant(mills, 0, 1, 18)), "",
   "#endif"
 ), file)
 system2("clang-format", c("-i", file))
