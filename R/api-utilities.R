@@ -103,7 +103,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
   if (any(missing(utilities), missing(data), missing(choice), missing(start))) {
     abort("`rum_utilities()` needs `utilities`, `data`, `choice` and `start`.")
   }
-  refuse_formula_arguments(match.call(expand.dots = FALSE)$...)
+  refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_utilities", formula_only_arguments)
   check_quoted(c("choice", "id", "weights", "scale"))
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   layers <- utility_layers(nests, scale, classes, discrete)
@@ -139,10 +139,3 @@ formula_only_arguments <- c(
   correlated = "put one draw in several coefficients, as in `m2 + s21 * z1 + s22 * z2`",
   wtp = "write the utility as `scale * (value * x - price)`"
 )
-
-refuse_formula_arguments <- function(extra) {
-  for (name in intersect(names(extra), names(formula_only_arguments))) {
-    abort("`rum_utilities()` has no `", name, "`: ", formula_only_arguments[[name]], ".")
-  }
-  refuse_extra_arguments(extra, setdiff(names(formals(rum_utilities)), "..."), "rum_utilities")
-}

@@ -82,6 +82,17 @@ refuse_extra_arguments <- function(extra, known, fun) {
   check_known(names(extra), known, "...", paste0("an argument of `", fun, "()`"))
 }
 
+#' Refuses what `...` caught, with advice on the arguments that users bring from elsewhere
+#' @param fun String: the name of the calling function.
+#' @param advice Named character.
+#' @noRd
+refuse_arguments <- function(extra, fun, advice) {
+  for (name in intersect(names(extra), names(advice))) {
+    abort("`", fun, "()` has no `", name, "`: ", advice[[name]], ".")
+  }
+  refuse_extra_arguments(extra, setdiff(names(formals(sys.function(sys.parent()))), "..."), fun)
+}
+
 has_distinct_names <- function(x) {
   !is.null(names(x)) && !anyNA(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
 }

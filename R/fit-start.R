@@ -6,7 +6,7 @@
 #' @noRd
 prepare_start <- function(problem) {
   model <- problem$model
-  if (!is.null(model$tape)) return(scale_from_scores(problem))
+  if (!starts_from_logit(model)) return(scale_from_scores(problem))
   information <- problem$information <- logit_information(problem)
   if (problem$control$max_iter > 0L) check_collinearity(information, model)
   choices <- model$data$choices
@@ -18,6 +18,9 @@ prepare_start <- function(problem) {
   problem$theta[problem$free & unset] <- par[unset[problem$free]]
   problem$scale <- parameter_scale(problem, slot_sizes(problem, size))
 }
+
+# Other models come with all their starting values.
+starts_from_logit <- function(model) is.null(model$tape) && !kernel_facts(model$kernel)$absolute
 
 # Minus the logit's Hessian at zero: the covariance of the attributes within situations.
 logit_information <- function(problem) {

@@ -7,9 +7,9 @@ max_classes <- 100L
 #' For the `classes` argument of [rum()]. Each person belongs to one of `n` unobserved classes, with
 #' probabilities given by a logit on the `membership` variables.
 #'
-#' Each class has its own coefficients and spreads, named as in `class2.price`, unless they are
-#' `common`. Nest and scale parameters are always common. The membership coefficients of the first
-#' class are 0; the others are named as in `member2.(Intercept)` and `member2.age`.
+#' Each class has its own coefficients, spreads and thresholds, named as in `class2.price`, unless
+#' they are `common`. Nest and scale parameters are always common. The membership coefficients of
+#' the first class are 0; the others are named as in `member2.(Intercept)` and `member2.age`.
 #'
 #' Such likelihoods have several maxima, so the fit runs from 10 starts unless [rum_control()] sets
 #' `starts` or `start` gives every coefficient. Classes are then numbered from the largest to the
@@ -59,7 +59,8 @@ as_latent <- function(classes) {
 add_classes <- function(model, latent, table, choices) {
   if (is.null(latent)) return(model)
   parameters <- model$parameters
-  own <- parameters$role %in% c("coefficient", "spread") & !is_common(model, latent$common)
+  own <- parameters$role %in% c("coefficient", "spread", "threshold") &
+    !is_common(model, latent$common)
   if (!any(own)) abort("With every coefficient `common`, the classes do not differ.")
   classes <- seq_len(latent$n)
   copy <- function(class) {

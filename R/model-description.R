@@ -5,8 +5,8 @@
 
 #' A model description
 #'
-#' `add_nests()`, `add_scale()` and `add_classes()` extend it, `set_parameters()` applies the
-#' user's values, and `attach_data()` completes it.
+#' `add_rule()`, `add_nests()`, `add_scale()` and `add_classes()` extend it, `set_parameters()`
+#' applies the user's values, and `attach_data()` completes it.
 #' @param parameters Data frame from `new_parameters()`.
 #' @param coefs Named list of slots, one per coefficient. For linear utilities, the coefficients
 #'   that vary over draws come first, then those of other dense columns, then the indexed ones.

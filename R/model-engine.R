@@ -3,17 +3,20 @@
 #' @param model A model description with data.
 #' @param threads `NULL` or a count.
 #' @param differenced Logical: whether attributes may be stored as differences from the chosen
-#'   row. Prediction needs them whole.
+#'   row, or for that row alone where the kernel reads no other. Prediction needs them whole.
 #' @param first_stream Integer: how many people of the whole sample precede these.
 #' @noRd
 new_engine <- function(model, threads = NULL, differenced = TRUE, first_stream = 0L) {
+  facts <- kernel_facts(model$kernel)
+  if (differenced && facts$one_index) model$data <- chosen_rows_only(model$data)
   data <- model$data
   threads <- thread_count(threads)
   sets <- c(engine_sets(model), list(first_stream = first_stream))
-  skipped <- as.integer(differenced && is.null(model$tape) && !isFALSE(data$graph$homogeneous))
+  relative <- !facts$absolute && !isFALSE(data$graph$homogeneous)
+  skipped <- as.integer(differenced && is.null(model$tape) && relative)
   utility <- list(
     n_coefs = length(model$coefs), n_dense = length(data$dense), skipped = skipped,
-    x = .Call(ffi_pack, data$dense, data$choices$row, sets, skipped, threads),
+    x = .Call(ffi_pack, data$dense, dense_rows(data), sets, skipped, threads),
     indexed = data$indexed, offset = data$offset,
     tape = if (!is.null(model$tape)) c(model$tape, list(program = data$program))
   )
@@ -53,8 +56,10 @@ engine_kernel <- function(model) {
   graph <- data$graph
   list(
     name = if (is.null(graph)) model$kernel else kernel_facts(model$kernel)$nested,
-    n_slots = length(kernel_slots(model)),
-    scale = if (!is.null(data$scale)) length(graph$slots) + data$scale - 1L,
+    n_slots = length(kernel_slots(model)), n_own = length(model$rule$slots),
+    scale = if (!is.null(data$scale)) length(c(model$rule$slots, graph$slots)) + data$scale - 1L,
+    n_alternatives = length(data$choices$alternatives), alternative = data$choices$alt,
+    observed = data$observed,
     graph = c(graph, list(log_expansion = data$log_expansion, correction = data$correction))
   )
 }

@@ -7,7 +7,9 @@
 #' @param need_choice Logical: whether the table must say what was chosen.
 #' @return A list of `choices` as from `read_long()`; `dense`, a list of double columns that
 #'   `choices$row` indexes; and, parallel to `choices$row`, `indexed` (a list of `coef`, counted
-#'   from 0 with -1 for none, and `value`), `offset`, and for a tape `program`, counted from 0.
+#'   from 0 with -1 for none, and `value`), `offset`, for a tape `program`, counted from 0, and
+#'   the list `observed` of doubles that the kernel reads. Dense columns are recycled, so wide data
+#'   whose alternatives share one utility need each value only once.
 #' @noRd
 read_rows <- function(reader, table, extra, need_choice) UseMethod("read_rows")
 
@@ -33,6 +35,7 @@ extra_columns <- function(model) {
 #' @noRd
 attach_data <- function(model, rows, table, likelihood = TRUE) {
   choices <- rows$choices
+  rows$observed <- observed_values(model$rule, rows, table, likelihood)
   if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
   if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
   if (is.null(model$tape) && is_sample(table, choices)) {

@@ -1,4 +1,4 @@
-# A model's data for some of its people.
+# A model's data for some of its people or rows.
 
 #' The data of some of a model's people
 #' @param data A model's `data`.
@@ -9,12 +9,8 @@ data_of_people <- function(data, people) {
   spans <- function(first, i) sequence(diff(first)[i], first[i] + 1L)
   situations <- spans(choices$first_situation, people)
   rows <- spans(choices$first_row, situations)
-  data$dense <- lapply(data$dense, `[`, choices$row[rows])
-  data$indexed <- lapply(data$indexed, lapply, `[`, rows)
-  for (name in c("offset", "program", sample_vectors)) {
-    data[[name]] <- data[[name]][rows]
-  }
-  if (!is.null(data$graph)) data$graph$group <- data$graph$group[rows]
+  data$dense <- lapply(data$dense, `[`, dense_rows(data)[rows])
+  data <- with_row_values(data, rows)
   data$scale <- data$scale[situations]
   data$trait <- data$trait[people, , drop = FALSE]
   data$choices <- list(
@@ -25,4 +21,31 @@ data_of_people <- function(data, people) {
     cluster = choices$cluster[people]
   )
   data
+}
+
+#' The data with some of the values that are parallel to `choices$row`
+#' @param rows Integer positions.
+#' @noRd
+with_row_values <- function(data, rows) {
+  data$indexed <- lapply(data$indexed, lapply, `[`, rows)
+  if (!is.null(data$observed)) data$observed <- lapply(data$observed, `[`, rows)
+  for (name in c("offset", "program", sample_vectors)) {
+    data[[name]] <- data[[name]][rows]
+  }
+  if (!is.null(data$graph)) data$graph$group <- data$graph$group[rows]
+  data
+}
+
+chosen_rows_only <- function(data) {
+  rows <- leading_rows(data$choices)
+  data$choices[c("row", "alt")] <- lapply(data$choices[c("row", "alt")], `[`, rows)
+  data$choices$first_row <- 0:length(rows)
+  with_row_values(data, rows)
+}
+
+# Integer, parallel to `choices$row`: where each row lies in the dense columns, which are recycled.
+dense_rows <- function(data) {
+  row <- data$choices$row
+  n <- if (length(data$dense) > 0L) length(data$dense[[1L]])
+  if (isTRUE(n < data$choices$n_rows)) (row - 1L) %% n + 1L else row
 }

@@ -38,16 +38,21 @@ read_layout <- function(table, roles, keep, alternatives) {
 
 # `source` is the table row of each long row.
 one_row_layout <- function(table, alternatives) {
-  n <- as.double(table$n) * length(alternatives)
-  if (n > .Machine$integer.max) {
+  n <- check_long_size(table$n, length(alternatives))
+  source <- rep.int(seq_len(table$n), length(alternatives))
+  alt <- list(levels = alternatives, index = rep(seq_along(alternatives), each = table$n))
+  list(n = n, obs = source, source = source, alt = alt)
+}
+
+# Integer: the long rows of a table with a row per choice.
+check_long_size <- function(n_choices, n_alternatives) {
+  if (as.double(n_choices) * n_alternatives > .Machine$integer.max) {
     abort(
-      count_of(table$n, "choice"), " among ", count_of(length(alternatives), "alternative"),
+      count_of(n_choices, "choice"), " among ", count_of(n_alternatives, "alternative"),
       " make more than the limit of ", big_number(.Machine$integer.max), " rows."
     )
   }
-  source <- rep.int(seq_len(table$n), length(alternatives))
-  alt <- list(levels = alternatives, index = rep(seq_along(alternatives), each = table$n))
-  list(n = as.integer(n), obs = source, source = source, alt = alt)
+  n_choices * n_alternatives
 }
 
 # An empty cell of a text column names nothing.

@@ -1,8 +1,9 @@
 # From one call per alternative, and wide data, to a model description.
 
 #' The `model` and its `rows`, ready for `add_layers()`
-#' @param trees Named list: each alternative's utility. Names in it are parameters, draws, discrete
-#'   coefficients or constants; whatever holds none of them is data, and is left to `data_part()`.
+#' @param trees Named list: each alternative's utility, or one that they all share. Names in it are
+#'   parameters, draws, discrete coefficients or constants; whatever holds none of them is data, and
+#'   is left to `data_part()`.
 #' @param parameters Data frame from `new_parameters()`, with every `start`.
 #' @param reader A result of `wide_reader()`.
 #' @param data A data frame with a row per choice.
@@ -28,6 +29,7 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
   graph <- new_node_graph(c(parameters$name, names(mixtures)), draws, per_situation, constants)
   form <- compile_utilities(graph, trees)
   reader$plan <- form$plan
+  if (length(trees) < length(reader$codes)) reader$plan <- shared_plan(form$plan, reader$codes)
   table <- as_table(data)
   read <- read_wide(reader, table, subset_flags(keep, table$n), extra, missing_handler(na_action))
   check_informative(read$choices, reader)
@@ -62,6 +64,13 @@ compile_utilities <- function(graph, trees) {
   plan$users <- users[lengths(users) > 0L]
   plan$parts <- stats::setNames(graph$parts, names(users))[names(plan$users)]
   c(form, list(plan = plan))
+}
+
+# The plan of one utility, for alternatives that all have it.
+shared_plan <- function(plan, alternatives) {
+  plan$users[] <- list(seq_along(alternatives))
+  plan$needed <- rep(plan$needed, length(alternatives))
+  c(plan, list(shared = TRUE))
 }
 
 compiled_model <- function(form, graph, parameters, reader, kernel) {

@@ -6,25 +6,29 @@
 utility_rows <- function(read) {
   plan <- read$reader$plan
   choices <- read$choices
-  n <- choices$n_rows %/% length(choices$alternatives)
+  n <- n_table_rows(choices)
+  shared <- isTRUE(plan$shared)
+  n_utilities <- if (shared) 1L else length(choices$alternatives)
+  alt <- if (shared) rep(1L, length(choices$row)) else choices$alt
+  row <- if (shared) source_rows(choices) else choices$row
   compute <- part_calculator(read$values, n)
   long <- function(column) {
-    values <- rep(list(numeric(n)), length(choices$alternatives))
+    values <- rep(list(numeric(n)), n_utilities)
     values[column$alt] <- lapply(column$call, compute)
     values <- unlist(values)
     # A tape may hold infinite values in a branch that it does not take.
-    if (plan$linear && !is_flawless(values)) check_finite_utilities(values[choices$row], choices)
+    if (plan$linear && !is_flawless(values)) check_finite_utilities(values[row], choices)
     values
   }
   indexed <- lapply(plan$indexed, function(term) {
-    coef <- replace(rep(-1L, length(choices$alternatives)), term$alt, term$coef - 1L)
+    coef <- replace(rep(-1L, n_utilities), term$alt, term$coef - 1L)
     ones <- all(vapply(term$call, identical, NA, 1))
-    list(coef = coef[choices$alt], value = if (!ones) long(term)[choices$row])
+    list(coef = coef[alt], value = if (!ones) long(term)[row])
   })
   list(
     choices = choices, dense = lapply(plan$dense, long), indexed = indexed,
-    offset = if (!is.null(plan$offset)) long(plan$offset)[choices$row],
-    program = if (!plan$linear) choices$alt - 1L
+    offset = if (!is.null(plan$offset)) long(plan$offset)[row],
+    program = if (!plan$linear) alt - 1L
   )
 }
 

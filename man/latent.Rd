@@ -21,9 +21,9 @@ For the \code{classes} argument of \code{\link[=rum]{rum()}}. Each person belong
 probabilities given by a logit on the \code{membership} variables.
 }
 \details{
-Each class has its own coefficients and spreads, named as in \code{class2.price}, unless they are
-\code{common}. Nest and scale parameters are always common. The membership coefficients of the first
-class are 0; the others are named as in \code{member2.(Intercept)} and \code{member2.age}.
+Each class has its own coefficients, spreads and thresholds, named as in \code{class2.price}, unless
+they are \code{common}. Nest and scale parameters are always common. The membership coefficients of
+the first class are 0; the others are named as in \code{member2.(Intercept)} and \code{member2.age}.
 
 Such likelihoods have several maxima, so the fit runs from 10 starts unless \code{\link[=rum_control]{rum_control()}} sets
 \code{starts} or \code{start} gives every coefficient. Classes are then numbered from the largest to the

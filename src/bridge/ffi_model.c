@@ -115,12 +115,27 @@ static nest_graph graph_from(field list, int n_slots, int n_rows) {
   return g;
 }
 
+static void read_own(field list, int n_rows, kernel_spec *kernel) {
+  const field columns = member(list, "observed");
+  const double **observed = (const double **)R_alloc(length_of(columns) + 1, sizeof(double *));
+  for (int i = 0; i < length_of(columns); i++)
+    observed[i] = as_doubles(item(columns, i), n_rows);
+  kernel->observed = observed;
+  kernel->n_observed = length_of(columns);
+  kernel->n_own = as_int(member(list, "n_own"), 0, kernel->n_slots);
+  kernel->n_alternatives = as_int(member(list, "n_alternatives"), 1, INT_MAX);
+  kernel->alternative = as_ints(member(list, "alternative"), n_rows, 1, kernel->n_alternatives);
+  require(list, kernel_facts_of(kernel->kind)->accepts(kernel));
+}
+
 static kernel_spec kernel_from(field list, const choice_sets *sets) {
   kernel_spec kernel = {.kind = kernel_named(member(list, "name"))};
   kernel.n_slots = as_int(member(list, "n_slots"), 0, INT_MAX);
   kernel.scale = optional_ints(member(list, "scale"), sets->n_situations, 0, kernel.n_slots - 1);
   if (kernel_facts_of(kernel.kind)->needs_graph)
     kernel.graph = graph_from(member(list, "graph"), kernel.n_slots, rows_of(sets));
+  if (kernel_facts_of(kernel.kind)->accepts)
+    read_own(list, rows_of(sets), &kernel);
   return kernel;
 }
 

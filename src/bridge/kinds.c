@@ -96,12 +96,15 @@ SEXP ffi_tape_kinds(void) {
 
 SEXP ffi_kernel_facts(SEXP kernel) {
   const kernel_facts *facts = kernel_facts_of(kernel_named(member(ARGUMENT(kernel), "name")));
-  const char *names[] = {"title", "nested", "n_alternatives", "is_logit", ""};
+  const char *names[] = {"title",     "nested", "n_alternatives", "is_logit", "absolute",
+                         "one_index", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(result, 0, Rf_mkString(facts->title));
   SET_VECTOR_ELT(result, 1, facts->nested ? Rf_mkString(facts->nested) : R_NilValue);
   SET_VECTOR_ELT(result, 2, Rf_ScalarInteger(facts->n_alternatives));
   SET_VECTOR_ELT(result, 3, Rf_ScalarLogical(facts->fuses));
+  SET_VECTOR_ELT(result, 4, Rf_ScalarLogical(facts->absolute));
+  SET_VECTOR_ELT(result, 5, Rf_ScalarLogical(facts->one_index));
   UNPROTECT(1);
   return result;
 }

@@ -11,6 +11,11 @@ typedef struct {
   int n_alternatives; /* that it must have, or 0 for any number */
   bool needs_graph;   /* it reads kernel_spec's graph, whose slots are its own */
   bool fuses;         /* it is the logit, which mixing/fused.h computes for a whole person */
+  bool absolute;      /* the level of utility matters, so rows are never differenced */
+  bool one_index;     /* a situation's rows have one utility, and it reads only the first */
+  /* Whether the slots of its own, alternatives and observed values suit it. If this is NULL, it is
+     given none of them. */
+  bool (*accepts)(const kernel_spec *spec);
   /* Whether it has the analytic Hessian of this model, which has neither draws nor classes and one
      situation to a person. NULL for never. */
   bool (*has_hessian)(const model *m);

@@ -4,12 +4,13 @@
 
 #include "kernel/gev.h"
 #include "kernel/logit.h"
+#include "kernel/normal.h"
+#include "kernel/ordered.h"
 #include "kernel/probit.h"
 
 static const kernel *const kernels[] = {
-    &logit_kernel,
-    &gev_kernel,
-    &probit_kernel,
+    &logit_kernel,          &gev_kernel,    &probit_kernel, &ordered_logit_kernel,
+    &ordered_probit_kernel, &normal_kernel,
 };
 
 #endif

@@ -49,6 +49,22 @@ INLINE void set_lane(block *b, int lane, double value) {
     b->lane[lane] = value;
 }
 
+/* The row at a leaf of a tile that is laid out in order, or -1 if the lane has none there. */
+INLINE int tile_row(const tile *t, int lane, int leaf) {
+  const int own = t->across_draws ? 0 : lane;
+  if (own >= t->n_situations || leaf >= rows_in(t->model, t->first + own))
+    return -1;
+  return t->model->sets.first_row[t->first + own] + leaf;
+}
+
+/* Sets `to` to a leaf's values in a column of spec->observed, and to `otherwise` without a row. */
+INLINE void tile_observed(const tile *t, int column, int leaf, double otherwise, block *to) {
+  for (int lane = 0; lane < (t->across_draws ? 1 : BLOCK); lane++) {
+    const int row = tile_row(t, lane, leaf);
+    set_lane(to, t->across_draws ? -1 : lane, row < 0 ? otherwise : t->spec->observed[column][row]);
+  }
+}
+
 /* The value of an alternative or nest that a lane lacks. It is finite, so zero times it is zero. */
 #define ABSENT (-1e200)
 

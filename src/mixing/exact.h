@@ -17,8 +17,9 @@ static void run_programs(const model *m, workspace *w, int first, int n) {
   const utility_tape *tape = &m->utility.tape;
   const int *first_row = m->sets.first_row + first;
   memset(w->utility.tape_row, -1, sizeof(int) * BLOCK * tape->n_programs);
+  /* Rows share a program only under a kernel of one index, which reads the first. */
   for (int s = 0; s < n; s++)
-    for (int r = first_row[s]; r < first_row[s + 1]; r++)
+    for (int r = first_row[s + 1] - 1; r >= first_row[s]; r--)
       w->utility.tape_row[tape->program[r] * BLOCK + s] = r;
   for (int p = 0; p < tape->n_programs; p++) {
     const tape_input in = {

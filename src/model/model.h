@@ -102,8 +102,12 @@ typedef struct {
 typedef struct {
   int kind; /* its row in kernel/table.h */
   int n_slots;
+  int n_own;        /* the first slots, such as thresholds, which only the kernel knows */
   const int *scale; /* [n_situations] the kernel slot that multiplies utilities, or NULL */
   nest_graph graph; /* empty unless the kernel needs one */
+  int n_alternatives, n_observed;
+  const int *alternative;        /* [rows] counted from 1 */
+  const double *const *observed; /* [n_observed][rows] such as an answer, an amount or a price */
 } kernel_spec;
 
 typedef enum { LINK_IDENTITY, LINK_EXP, LINK_NEGATIVE_EXP, LINK_CENSORED } link_kind;

@@ -1,0 +1,21 @@
+# What a kernel needs beside utilities: slots of its own, and observed values.
+
+#' The model with a `rule`
+#' @param model A model description.
+#' @param slots List: the kernel's own slots, in the order that it reads them.
+#' @param class `NULL`, or the class that has the rule's methods.
+#' @param ... What those methods need.
+#' @noRd
+add_rule <- function(model, slots, class = NULL, ...) {
+  model$rule <- structure(list(slots = unname(slots), ...), class = class)
+  model
+}
+
+#' `NULL`, or a list of doubles parallel to `rows$choices$row`, which the kernel reads
+#' @param rule A model's `rule`, or `NULL`.
+#' @inheritParams attach_data
+#' @noRd
+observed_values <- function(rule, rows, table, likelihood) UseMethod("observed_values")
+
+#' @export
+observed_values.default <- function(rule, rows, table, likelihood) rows$observed
