@@ -37,10 +37,8 @@ lint: build
 
 typecheck:
 	@Rscript tools/setup.R lint
-	@echo "Compiling with $(WARNINGS), with and without OpenMP"
-	@for openmp in -fopenmp ""; do \
-	  $(shell R CMD config CC) $(C_FLAGS) $(WARNINGS) $$openmp -fsyntax-only $(C_FILES) || exit 1; \
-	done
+	@echo "Compiling with $(WARNINGS)"
+	@$(shell R CMD config CC) $(C_FLAGS) $(WARNINGS) -fsyntax-only $(C_FILES)
 	@echo "Running clang-tidy"
 	@echo $(C_FILES) | xargs -n 1 -P 2 sh -c 'clang-tidy --quiet $$0 -- $(C_FLAGS) $(WARNINGS) -fno-caret-diagnostics 2>&1'
 

@@ -56,8 +56,10 @@ convergence_criteria <- c("relative_gradient", "step", "scaled_gradient")
 #' @param max_iter Whole number: the most iterations. 0 evaluates the model at its starting values.
 #' @param starts Whole number: how many starting points are tried. The first is the usual one, the
 #'   others are scattered about it, and the best result is kept.
-#' @param threads Whole number, or `NULL` for OpenMP's default. Results do not depend on it. A
-#'   forked process, as in `mclapply()`, always has one thread.
+#' @param threads Whole number. Results do not depend on it. The default, `NULL`, is the environment
+#'   variable `OMP_NUM_THREADS`, or else the processors that the process's affinity and a
+#'   container's quota allow; in a forked process, as in `mclapply()`, it is 1. `OMP_THREAD_LIMIT`
+#'   caps any number.
 #' @param workers `NULL`, or any cluster of the \pkg{parallel} package whose nodes have rumfit
 #'   installed. People are split among the nodes once, and several starts are shared out whole. Each
 #'   node runs `threads` threads, by default one. If a node dies, the error's field `last_iterate`

@@ -46,8 +46,10 @@ a positive number for a fixed multiple of \verb{M g}.}
 \item{starts}{Whole number: how many starting points are tried. The first is the usual one, the
 others are scattered about it, and the best result is kept.}
 
-\item{threads}{Whole number, or \code{NULL} for OpenMP's default. Results do not depend on it. A
-forked process, as in \code{mclapply()}, always has one thread.}
+\item{threads}{Whole number. Results do not depend on it. The default, \code{NULL}, is the environment
+variable \code{OMP_NUM_THREADS}, or else the processors that the process's affinity and a
+container's quota allow; in a forked process, as in \code{mclapply()}, it is 1. \code{OMP_THREAD_LIMIT}
+caps any number.}
 
 \item{workers}{\code{NULL}, or any cluster of the \pkg{parallel} package whose nodes have rumfit
 installed. People are split among the nodes once, and several starts are shared out whole. Each

@@ -1,12 +1,14 @@
 #include "bridge/ffi.h"
 #include "simd/cpu.h"
+#include "simd/threads.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
+#define ROUTINE(name) ((DL_FUNC)(void (*)(void))(name))
 #define ENTRY(name, n_args)                                                                        \
-  { #name, (DL_FUNC)(void (*)(void))(name), n_args }
+  { #name, ROUTINE(name), n_args }
 
 static const R_CallMethodDef entries[] = {
     /* choices */
@@ -22,7 +24,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_lattice, 3),
 
     /* engine */
-    ENTRY(ffi_threads, 1),
+    ENTRY(ffi_processors, 0),
     ENTRY(ffi_simd_paths, 0),
     ENTRY(ffi_tape_kinds, 0),
     ENTRY(ffi_kernel_facts, 1),
@@ -49,8 +51,19 @@ static const R_CallMethodDef entries[] = {
     {NULL, NULL, 0},
 };
 
+/* R finds this only if it is registered, because dynamic lookup is off. */
+static void R_unload_rumfit(DllInfo *dll) {
+  (void)dll;
+  dismiss_helpers();
+}
+
+static const R_CMethodDef hooks[] = {
+    {"R_unload_rumfit", ROUTINE(R_unload_rumfit), 1, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
 attribute_visible void R_init_rumfit(DllInfo *dll) {
-  R_registerRoutines(dll, NULL, entries, NULL, NULL);
+  R_registerRoutines(dll, hooks, entries, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);
   cpu_note_process();

@@ -17,7 +17,7 @@ SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);
 SEXP ffi_lattice(SEXP n, SEXP dim, SEXP weight_list);
 
 /* ffi_cpu.c */
-SEXP ffi_threads(SEXP wanted);
+SEXP ffi_processors(void);
 SEXP ffi_simd_paths(void);
 
 /* kinds.c */

@@ -64,8 +64,7 @@ static SEXP run_pass(void *data) {
   }
   const simd_level level = (simd_level)kind_named(&path_kinds, member(p->engine, "path"));
   const host h = {level < cpu_simd_level() ? level : cpu_simd_level(),
-                  cpu_threads(as_int(member(p->engine, "threads"), 1, INT_MAX)), allocate,
-                  R_CheckUserInterrupt};
+                  as_int(member(p->engine, "threads"), 1, INT_MAX), allocate, R_CheckUserInterrupt};
   p->sums = job_run(p->kind, p->job, p->n_people, &h);
   return R_NilValue;
 }

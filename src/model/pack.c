@@ -1,5 +1,6 @@
 #define _DEFAULT_SOURCE /* NOLINT: the C library's switch for madvise() */
 #include "model/pack.h"
+#include "simd/threads.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -23,24 +24,37 @@ static void prefer_large_pages(double *x, size_t n) {
 #endif
 }
 
-void pack_columns(const model *m, const double *const *column, const int *row, int threads,
-                  double *x) {
-  const size_t n_dense = m->utility.n_dense, size = packed_size(m);
-  const int skipped = m->utility.skipped;
-  prefer_large_pages(x, size);
-  (void)threads;
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static) num_threads(threads) if (threads > 1 && size > 500000)
-#endif
-  for (int t = 0; t < m->sets.n_situations; t++) {
-    const int *from = row + m->sets.first_row[t], n = rows_in(m, t);
+typedef struct {
+  const model *model;
+  const double *const *column;
+  const int *row;
+  double *x;
+  int n_parts;
+} packing;
+
+static void pack_part(void *context, int part, int thread) {
+  const packing *p = context;
+  const model *m = p->model;
+  const size_t n_dense = m->utility.n_dense, n_situations = m->sets.n_situations;
+  const int skipped = m->utility.skipped, last = (int)(n_situations * (part + 1) / p->n_parts);
+  (void)thread;
+  for (int t = (int)(n_situations * part / p->n_parts); t < last; t++) {
+    const int *from = p->row + m->sets.first_row[t], n = rows_in(m, t);
     for (size_t k = 0; k < n_dense; k++) {
-      const double chosen = skipped ? column[k][from[0] - 1] : 0;
-      double *to = x + packed_row(m, t) * n_dense + k;
+      const double *column = p->column[k], chosen = skipped ? column[from[0] - 1] : 0;
+      double *to = p->x + packed_row(m, t) * n_dense + k;
       for (int i = skipped; i < n; i++, to += n_dense)
-        *to = column[k][from[i] - 1] - chosen;
+        *to = column[from[i] - 1] - chosen;
     }
   }
+}
+
+void pack_columns(const model *m, const double *const *column, const int *row, int threads,
+                  double *x) {
+  const size_t size = packed_size(m), part_size = 500000;
+  prefer_large_pages(x, size);
+  packing p = {m, column, row, x, (int)(size / part_size) + 1};
+  parallel_for(p.n_parts, threads, pack_part, &p);
   memset(x + size - PACK_PADDING, 0, PACK_PADDING * sizeof(double));
 }
 

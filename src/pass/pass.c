@@ -1,6 +1,7 @@
 /* People are cut into tasks by their work alone, and the tasks' sums are added in order, so the
    result does not depend on the threads. Tasks run in waves, between which the user can stop. */
 #include "pass/pass.h"
+#include "simd/threads.h"
 
 #include <math.h>
 #include <string.h>
@@ -51,6 +52,24 @@ static int cut_tasks(const choice_sets *sets, int n_people, double rows_per_task
   return n_tasks;
 }
 
+/* Consecutive tasks, each with its own sums. */
+typedef struct {
+  const vector_path *path;
+  task_kind kind;
+  const job *job;
+  const int *bound;
+  char *scratch;
+  size_t bytes_per_thread, n_sums;
+  double *sums;
+} task_wave;
+
+static void run_wave_task(void *context, int task, int thread) {
+  const task_wave *w = context;
+  double *sums = memset(w->sums + task * w->n_sums, 0, sizeof(double) * w->n_sums);
+  w->path->run(w->kind, w->job, w->scratch + thread * w->bytes_per_thread, w->bound[task],
+               w->bound[task + 1], sums);
+}
+
 const double *job_run(task_kind kind, const job *j, int n_people, const host *h) {
   const vector_path *path = path_for(h->level);
   const size_t n_sums = layout_of(j).size;
@@ -77,15 +96,8 @@ const double *job_run(task_kind kind, const job *j, int n_people, const host *h)
 
   for (int first = 0; first < n_tasks; first += wave) {
     const int count = n_tasks - first < wave ? n_tasks - first : wave;
-#ifdef _OPENMP
-#pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
-#endif
-    for (int i = 0; i < count; i++) {
-      double *sums = total + (i + 1) * n_sums;
-      memset(sums, 0, sizeof(double) * n_sums);
-      path->run(kind, j, scratch + (threads > 1 ? cpu_thread_number() : 0) * bytes,
-                bound[first + i], bound[first + i + 1], sums);
-    }
+    task_wave tasks = {path, kind, j, bound + first, scratch, bytes, n_sums, total + n_sums};
+    parallel_for(count, threads, run_wave_task, &tasks);
     for (int i = 0; i < count; i++)
       for (size_t k = 0; k < n_sums; k++)
         total[k] += total[(i + 1) * n_sums + k];

@@ -1,6 +1,6 @@
 #include "sampling/sample.h"
 #include "sampling/plan.h"
-#include "simd/cpu.h"
+#include "simd/threads.h"
 #include "simd/vec.h"
 
 #include <limits.h>
@@ -32,7 +32,7 @@ static size_t plan_bytes(const protocol *protocol) {
 }
 
 size_t sample_bytes(const protocol *protocol) {
-  return weight_bytes(protocol) + 2 * plan_bytes(protocol);
+  return sizeof(workspace) + weight_bytes(protocol) + 2 * plan_bytes(protocol);
 }
 
 static plan plan_in(void *memory, const protocol *protocol, const double *p) {
@@ -44,10 +44,12 @@ static plan plan_in(void *memory, const protocol *protocol, const double *p) {
   return x;
 }
 
-static workspace workspace_in(char *memory, const protocol *set, const protocol *logsum) {
-  double *p = memset(memory, 0, sample_bytes(set));
-  char *plans = memory + weight_bytes(set);
-  return (workspace){p, plan_in(plans, set, p), plan_in(plans + plan_bytes(set), logsum, p)};
+/* `w` is the start of sample_bytes(). */
+static void open_workspace(workspace *w, const protocol *set, const protocol *logsum) {
+  memset(w, 0, sample_bytes(set));
+  double *p = (double *)(w + 1);
+  char *plans = (char *)p + weight_bytes(set);
+  *w = (workspace){p, plan_in(plans, set, p), plan_in(plans + plan_bytes(set), logsum, p)};
 }
 
 /* Writes a row of weights as shares, and returns how many are positive. */
@@ -112,41 +114,61 @@ static int sample_chooser(workspace *w, uint64_t key, int chosen, int capacity, 
   return n;
 }
 
-void sample_block(const sample_job *job, int n_threads, char *memory, int capacity,
-                  sampled_unit *out, int *count) {
+/* The weights of neighbouring choosers share cache lines. */
+enum { CHOOSERS_AT_ONCE = 8 };
+
+typedef struct {
+  const sample_job *job;
+  char *memory;
+  int capacity;
+  sampled_unit *out;
+  int *count;
+} sampling;
+
+/* A thread's memory starts with its workspace, which it fills in when it first has work. */
+static workspace *workspace_of(const sampling *s, int thread) {
+  return (workspace *)(s->memory + thread * sample_bytes(&s->job->set));
+}
+
+static void sample_choosers(void *context, int part, int thread) {
+  const sampling *s = context;
+  const sample_job *job = s->job;
   /* Point sets start from another key, so that one seed can serve for both. */
   const uint64_t key = random_bits(random_bits(1, 0), job->seed);
   const bool shared = job->weights.n_rows == 1;
-  (void)n_threads;
-#ifdef _OPENMP
-#pragma omp parallel num_threads(n_threads)
-#endif
-  {
-    char *own = memory + cpu_thread_number() * sample_bytes(&job->set);
-    workspace w = workspace_in(own, &job->set, &job->logsum);
+  workspace *w = workspace_of(s, thread);
+  if (!w->p) {
+    open_workspace(w, &job->set, &job->logsum);
     if (shared)
-      prepare(&w, job->weights, 0);
-#ifdef _OPENMP
-      /* The weights of neighbouring choosers share cache lines. */
-#pragma omp for schedule(dynamic, 8)
-#endif
-    for (int i = 0; i < job->n_choosers; i++) {
-      if (!shared)
-        prepare(&w, job->weights, i);
-      count[i] = sample_chooser(&w, random_bits(key, (uint64_t)job->first + i), job->chosen[i],
-                                capacity, out + (size_t)i * capacity);
-    }
+      prepare(w, job->weights, 0);
+  }
+  const int first = part * CHOOSERS_AT_ONCE;
+  for (int i = first; i < job->n_choosers && i < first + CHOOSERS_AT_ONCE; i++) {
+    if (!shared)
+      prepare(w, job->weights, i);
+    s->count[i] = sample_chooser(w, random_bits(key, (uint64_t)job->first + i), job->chosen[i],
+                                 s->capacity, s->out + (size_t)i * s->capacity);
   }
 }
 
-void sample_inclusion(const protocol *protocol, weight_table weights, char *memory, double *out) {
-  workspace w = workspace_in(memory, protocol, protocol);
+void sample_block(const sample_job *job, int n_threads, void *memory, int capacity,
+                  sampled_unit *out, int *count) {
+  sampling s = {job, memory, capacity, out, NULL};
+  s.count = count;
+  for (int thread = 0; thread < n_threads; thread++)
+    workspace_of(&s, thread)->p = NULL;
+  parallel_for((job->n_choosers - 1) / CHOOSERS_AT_ONCE + 1, n_threads, sample_choosers, &s);
+}
+
+void sample_inclusion(const protocol *protocol, weight_table weights, void *memory, double *out) {
+  workspace *w = memory;
+  open_workspace(w, protocol, protocol);
   const sampler *method = samplers[protocol->method];
   for (int i = 0; i < weights.n_rows; i++) {
-    w.set.n_positive = normalise(weights, i, protocol->n_units, w.p);
-    method->prepare(&w.set);
+    w->set.n_positive = normalise(weights, i, protocol->n_units, w->p);
+    method->prepare(&w->set);
     for (int j = 0; j < protocol->n_units; j++)
       out[(size_t)j * weights.n_rows + i] =
-          w.p[j] > 0 ? method->inclusion(&w.set, j, NO_CHOICE) : 0;
+          w->p[j] > 0 ? method->inclusion(&w->set, j, NO_CHOICE) : 0;
   }
 }

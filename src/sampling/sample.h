@@ -35,10 +35,10 @@ size_t sample_bytes(const protocol *protocol);
 
 /* Chooser i has count[i] units, which go in rising order to out[i * capacity], ... When there are
    more than `capacity`, only the count is right. `memory` is n_threads times sample_bytes(). */
-void sample_block(const sample_job *job, int n_threads, char *memory, int capacity,
+void sample_block(const sample_job *job, int n_threads, void *memory, int capacity,
                   sampled_unit *out, int *count);
 
 /* Inclusion probabilities when there is no chosen unit, in the layout of the weights. */
-void sample_inclusion(const protocol *protocol, weight_table weights, char *memory, double *out);
+void sample_inclusion(const protocol *protocol, weight_table weights, void *memory, double *out);
 
 #endif

@@ -1,9 +1,9 @@
+#define _GNU_SOURCE /* NOLINT: the C library's switch for sched_getaffinity() */
 #include "simd/cpu.h"
 
+#include <pthread.h>
+#include <sched.h>
 #include <unistd.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 static pid_t loading_process;
 
@@ -22,23 +22,20 @@ void cpu_note_process(void) {
   loading_process = getpid();
 }
 
-int cpu_threads(int wanted) {
-  /* A forked child inherits a record of its parent's threads, and would wait for them for ever. */
-  if (getpid() != loading_process)
-    return 1;
-#ifdef _OPENMP
-  const int threads = wanted > 0 ? wanted : omp_get_max_threads();
-  return threads < omp_get_thread_limit() ? threads : omp_get_thread_limit();
-#else
-  (void)wanted;
-  return 1;
-#endif
+bool cpu_is_forked(void) {
+  return getpid() != loading_process;
 }
 
-int cpu_thread_number(void) {
-#ifdef _OPENMP
-  return omp_get_thread_num();
+int cpu_count(void) {
+#ifdef _WIN32
+  return pthread_num_processors_np();
 #else
-  return 0;
+#ifdef CPU_COUNT
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+    return CPU_COUNT(&allowed);
+#endif
+  const int online = (int)sysconf(_SC_NPROCESSORS_ONLN);
+  return online > 0 ? online : 1;
 #endif
 }

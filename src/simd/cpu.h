@@ -1,11 +1,12 @@
-/* What this processor and this process allow: instruction sets and threads. */
+/* What this processor and this process allow: instruction sets and processors. */
 #ifndef RUMFIT_SIMD_CPU_H
 #define RUMFIT_SIMD_CPU_H
 
 #include <stdbool.h>
 
-/* GCC on Windows misaligns wide vectors on the stack. */
-#if defined(__x86_64__) && !defined(_WIN32)
+/* GCC on Windows misaligns wide vectors on the stack. Makevars.win defines UNALIGNED_MOVES when it
+   has the assembler turn every aligned move into an unaligned one. */
+#if defined(__x86_64__) && (!defined(_WIN32) || defined(UNALIGNED_MOVES))
 #define WIDE_VECTORS
 #endif
 
@@ -17,10 +18,10 @@ simd_level cpu_simd_level(void);
 /* Called once, when the library is loaded. */
 void cpu_note_process(void);
 
-/* The threads to use when `wanted` are asked for, 0 meaning the default. */
-int cpu_threads(int wanted);
+/* Whether this process is a child, forked since then. */
+bool cpu_is_forked(void);
 
-/* The calling thread's number in its team, from 0. */
-int cpu_thread_number(void);
+/* The processors that this process's affinity allows. */
+int cpu_count(void);
 
 #endif

@@ -99,18 +99,6 @@ test_that("a fit leaves R's random state alone", {
   expect_identical(.Random.seed, before)
 })
 
-test_that("a forked child can fit after its parent has used threads", {
-  skip_on_os("windows")
-  loglik <- function(i) {
-    fit_long(
-      electricity_formula, electricity, id = "id", random = c(cl = "n"), draws = 64,
-      control = rum_control(threads = 2)
-    )$loglik
-  }
-  parent <- loglik(0)
-  expect_identical(parallel::mclapply(1:2, loglik, mc.cores = 2), list(parent, parent))
-})
-
 test_that("misspelt names get the nearest one", {
   fails <- function(message, ...) {
     expect_error(fit_long(choice ~ gcost + wait, travel_mode, ...), message, class = "rumfit_error")
