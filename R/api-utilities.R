@@ -71,6 +71,8 @@
 #' @param nests A named list of alternatives, or the result of [nesting()].
 #' @param fixed,lower,upper Named numeric vectors: values to hold, and bounds. A parameter in
 #'   `fixed` need not be in `start`.
+#' @param define A named list of one-sided formulas, whose names the utilities and other definitions
+#'   may use.
 #' @return An object of class `"rum"`. Results with a value for each row of long data, such as
 #'   probabilities, run through all rows for the first alternative, then for the second, and so on.
 #' @examples
@@ -99,36 +101,18 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
                           na.action, # nolint: object_name_linter.
                           classes = NULL, nests = NULL, scale = NULL, draws = rum_draws(),
                           fixed = NULL, lower = NULL, upper = NULL, constraints = NULL,
-                          control = rum_control()) {
+                          control = rum_control(), define = NULL) {
   if (any(missing(utilities), missing(data), missing(choice), missing(start))) {
     abort("`rum_utilities()` needs `utilities`, `data`, `choice` and `start`.")
   }
   refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_utilities", formula_only_arguments)
   check_quoted(c("choice", "id", "weights", "scale"))
-  keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
-  layers <- utility_layers(nests, scale, classes, discrete)
-  values <- parameter_values(start, fixed, lower, upper)
-  declared <- declared_names(values, layers, random, per_obs, discrete)
-  written <- read_utilities(utilities, avail, declared, as_table(data), parent.frame())
-  for (name in names(written$outside)) data[[name]] <- written$outside[[name]]
-  roles <- read_roles(as_table(data), list(id = id, weights = weights))
-  check_columns(as_table(data), check_string(choice, "choice"), "choice")
-  reader <- wide_reader(
-    as_codes(codes, names(utilities)), choice, written$avail, id, roles$weights,
-    "utilities_reader", env = written$env, inputs = written$inputs,
-    variables = unique(c(choice, written$inputs, id, weights))
-  )
-  built <- utility_model(
-    written$trees, own_parameters(written$parameters, values), reader, data, declared$draws,
-    as.character(per_obs), declared$mixtures, written$constants,
-    check_choice(link, c("logit", "probit"), "link"), keep, if (!missing(na.action)) na.action,
-    layers$columns, panel = !is.null(layers$latent)
-  )
-  model <- add_layers(restrict_shares(built$model, declared$mixtures), layers, built$rows, data)
-  model <- set_remaining_values(model, values, written$parameters, constraints)
-  check_shares(declared$mixtures, model$parameters)
-  check_start_utilities(model)
-  estimate(with_inner_shares(model, control), draws, control, match.call(), data)
+  outcome <- outcome_choice(choice, utilities, codes, avail, nests, link)
+  args <- mget(utility_arguments)
+  if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
+  if (!missing(na.action)) args$na_action <- na.action
+  built <- outcomes_model(list(outcome), data, args, parent.frame())
+  estimate(with_inner_shares(built$model, control), draws, control, match.call(), built$data)
 }
 
 formula_only_arguments <- c(

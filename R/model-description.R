@@ -38,7 +38,10 @@ new_model <- function(parameters, coefs, reader, link = character(), shapes = ch
 #' @noRd
 kernel_facts <- function(name) .Call(ffi_kernel_facts, list(name = name))
 
-is_simulated <- function(model) length(model$shapes) > 0L || isTRUE(model$tape$situation_draws)
+is_simulated <- function(model) {
+  length(model$shapes) > 0L || isTRUE(model$tape$situation_draws) ||
+    any(vapply(model$outcomes, is_simulated, NA))
+}
 
 n_classes <- function(model) max(1L, length(model$classes$rename))
 

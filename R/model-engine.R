@@ -7,11 +7,23 @@
 #' @param first_stream Integer: how many people of the whole sample precede these.
 #' @noRd
 new_engine <- function(model, threads = NULL, differenced = TRUE, first_stream = 0L) {
+  threads <- thread_count(threads)
+  engine <- if (is_joint(model)) {
+    joint_engine(model, threads)
+  } else {
+    outcome_engine(model, threads, differenced)
+  }
+  engine$sets$first_stream <- first_stream
+  finish_engine(engine, fused = getOption("rumfit.fused", TRUE))
+}
+
+#' @param people A function from a model to its `sets`.
+#' @noRd
+outcome_engine <- function(model, threads, differenced = TRUE, people = engine_sets) {
   facts <- kernel_facts(model$kernel)
   if (differenced && facts$one_index) model$data <- chosen_rows_only(model$data)
   data <- model$data
-  threads <- thread_count(threads)
-  sets <- c(engine_sets(model), list(first_stream = first_stream))
+  sets <- c(people(model), list(first_stream = 0L))
   relative <- !facts$absolute && !isFALSE(data$graph$homogeneous)
   skipped <- as.integer(differenced && is.null(model$tape) && relative)
   utility <- list(
@@ -20,11 +32,47 @@ new_engine <- function(model, threads = NULL, differenced = TRUE, first_stream =
     indexed = data$indexed, offset = data$offset,
     tape = if (!is.null(model$tape)) c(model$tape, list(program = data$program))
   )
-  engine <- list(
+  list(
     sets = sets, utility = utility, kernel = engine_kernel(model), mixing = engine_mixing(model),
     threads = threads, path = simd_path()
   )
-  finish_engine(engine, fused = getOption("rumfit.fused", TRUE))
+}
+
+# See `model` in src/model/model.h. A person has a spare row, and so never none.
+joint_engine <- function(model, threads) {
+  outcomes <- outcomes_of(model)
+  parts <- Map(function(outcome, answered, places) {
+    steady <- !is_simulated(replace(outcome, "shapes", list(character()))) &&
+      length(outcome$spreads$coef) == 0L && all(outcome$step < 0L)
+    if (!is_mixture(model)) outcome$data$choices$first_situation <- c(0L, cumsum(answered))
+    engine <- part_engine(likelihood_model(outcome), model, threads)
+    step <- outcome$step %||% rep(-1L, length(outcome$link))
+    c(engine, list(slot = places - 1L, step = step, steady = steady))
+  }, outcomes, model$data$answered, slot_places(model, outcomes))
+  rows <- lapply(parts, function(part) part$sets$first_row[part$sets$first_situation + 1L])
+  people <- seq_along(rows[[1L]]) - 1L
+  sets <- engine_sets(model)
+  sets[c("first_situation", "first_row")] <- list(people, Reduce(`+`, rows, people))
+  model$data$choices$row <- seq_len(max(sets$first_row))
+  engine <- outcome_engine(model, threads, people = function(model) sets)
+  engine$outcomes <- unname(parts)
+  if (!is.null(model$person)) {
+    model$person$data <- list(
+      choices = list(row = people[-1L], first_row = people, first_situation = people),
+      dense = model$data$person, program = integer(length(people) - 1L)
+    )
+    engine$person <- part_engine(model$person, model, threads)
+  }
+  engine
+}
+
+# A part of a joint model is given its coefficients.
+part_engine <- function(part, joint, threads) {
+  own_sets <- function(model) model$data$choices[c("first_situation", "first_row")]
+  engine <- outcome_engine(part, threads, people = own_sets)
+  engine$mixing <- engine_mixing(new_model(NULL, list(), NULL, part$link))
+  engine$mixing$simulated <- engine_mixing(joint)$simulated
+  finish_engine(c(engine, list(is_part = TRUE)), fused = getOption("rumfit.fused", TRUE))
 }
 
 finish_engine <- function(engine, fused = TRUE) {

@@ -24,7 +24,10 @@ derive_columns.default <- function(reader, table) table
 #' @param model A model description.
 #' @noRd
 extra_columns <- function(model) {
-  unique(c(model$nests$column, model$scale$column, model$classes$membership$variables))
+  unique(c(
+    model$nests$column, model$scale$column, model$classes$membership$variables,
+    unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
+  ))
 }
 
 #' The model with its data
@@ -35,9 +38,10 @@ extra_columns <- function(model) {
 #' @noRd
 attach_data <- function(model, rows, table, likelihood = TRUE) {
   choices <- rows$choices
+  if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
+  if (is_joint(model)) return(attach_outcomes(model, rows, table))
   rows$observed <- observed_values(model$rule, rows, table, likelihood)
   if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
-  if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
   if (is.null(model$tape) && is_sample(table, choices)) {
     return(attach_sample(model, rows, table, likelihood))
   }
@@ -45,6 +49,15 @@ attach_data <- function(model, rows, table, likelihood = TRUE) {
   model["sample"] <- list(NULL)
   model$data <- rows
   model
+}
+
+# An outcome that new data do not answer keeps the form of its data, with nobody in them.
+attach_outcomes <- function(model, rows, table) {
+  rows$outcomes <- Map(function(outcome, own, name) {
+    if (is.null(own)) return(data_of_people(model$data$outcomes[[name]], integer()))
+    attach_data(outcome, own, table)$data
+  }, model$outcomes, rows$outcomes, names(model$outcomes))
+  with_outcome_data(model, rows)
 }
 
 #' A fit's model on other data

@@ -13,6 +13,11 @@ data_of_people <- function(data, people) {
   data <- with_row_values(data, rows)
   data$scale <- data$scale[situations]
   data$trait <- data$trait[people, , drop = FALSE]
+  if (!is.null(data$outcomes)) {
+    data$outcomes <- lapply(data$outcomes, data_of_people, people)
+    data$answered <- lapply(data$answered, `[`, situations)
+    data$person <- lapply(data$person, `[`, people)
+  }
   data$choices <- list(
     row = seq_along(rows), alt = choices$alt[rows], alternatives = choices$alternatives,
     first_row = c(0L, cumsum(diff(choices$first_row)[situations])),

@@ -122,7 +122,7 @@ check_tree_names <- function(trees, known, env, arg, what) {
       value <- look_up(name, env)
       is.null(value) || is.function(value) && is_operand(name, trees[[alt]])
     }, names)
-    check_known(unknown, known, paste0(arg, "$", alt), what)
+    check_known(unknown, known, if (alt == arg) arg else paste0(arg, "$", alt), what)
   }
 }
 

@@ -16,9 +16,23 @@ node_terms <- function(graph, node) {
   if (is_data_node(node)) return(term(data = node))
   scaling <- node$op %in% c("*", "/") || node$op == "-" && length(node$args) == 1L
   if (is_slot_node(node) && !scaling) return(term(slot = node))
-  if (node$op %in% c("+", "-", "*", "/")) return(combined_terms(graph, node))
-  if (is_data_branch(node)) return(branch_terms(graph, node))
-  if (uses_only(node, "parameter", "draw", "kink")) term(random = node)
+  terms <- if (node$op %in% c("+", "-", "*", "/")) {
+    combined_terms(graph, node)
+  } else if (is_data_branch(node)) {
+    branch_terms(graph, node)
+  } else if (uses_only(node, "parameter", "draw", "kink")) {
+    term(random = node)
+  }
+  terms %||% if (is_personal(graph, node)) term(random = node)
+}
+
+#' Whether a node is left to the program that runs once for each person and draw
+#' @param graph Its `traits` are the data parts that are constant for a person, or `NULL` if there
+#'   is no such program.
+#' @noRd
+is_personal <- function(graph, node) {
+  !is.null(graph$traits) && uses_only(node, "part", "parameter", "draw", "kink") &&
+    all(grep("^[.][0-9]+$", all.vars(node_call(node)), value = TRUE) %in% graph$traits)
 }
 
 with_data <- function(terms, change) {
@@ -95,7 +109,7 @@ linear_form <- function(graph, utilities) {
   columns <- merge_columns(graph, columns[!constant])
   coefs <- lapply(columns, function(column) named_coefficient(graph, column$coef))
   if (any(lengths(coefs) == 0L)) return(NULL)
-  random <- lengths(lapply(coefs, `[[`, "dim")) > 0L
+  random <- vapply(coefs, function(coef) length(coef$dim) > 0L || !is.null(coef$personal), NA)
   sparse <- !random & 3L * lengths(lapply(columns, `[[`, "alt")) <= length(utilities)
   order <- order(!random, sparse)
   columns <- lapply(columns[order], column_calls)
@@ -110,6 +124,9 @@ column_calls <- function(column) list(alt = column$alt, call = lapply(column$dat
 # A coefficient goes by the name of its mean where that is a parameter.
 named_coefficient <- function(graph, node) {
   coef <- as_coefficient(graph, node)
+  if (is.null(coef) && is_personal(graph, node)) {
+    coef <- list(link = "identity", mean = 0, personal = node_call(node))
+  }
   if (is.null(coef)) return(NULL)
   name <- if (is.name(coef$mean)) as.character(coef$mean) else deparse1(node_call(node))
   c(coef, list(name = name))

@@ -1,6 +1,6 @@
 # From one call per alternative, and wide data, to a model description.
 
-#' The `model` and its `rows`, ready for `add_layers()`
+#' The `model` and its `rows`, ready for `add_layers()`; and the `graph` and `read` behind them
 #' @param trees Named list: each alternative's utility, or one that they all share. Names in it are
 #'   parameters, draws, discrete coefficients or constants; whatever holds none of them is data, and
 #'   is left to `data_part()`.
@@ -28,13 +28,12 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
   if (reader$clusters || is.null(reader$roles$id)) per_situation <- character()
   graph <- new_node_graph(c(parameters$name, names(mixtures)), draws, per_situation, constants)
   form <- compile_utilities(graph, trees)
-  reader$plan <- form$plan
-  if (length(trees) < length(reader$codes)) reader$plan <- shared_plan(form$plan, reader$codes)
+  reader$plan <- checked_plan(form, length(trees), reader$codes, kernel)
   table <- as_table(data)
   read <- read_wide(reader, table, subset_flags(keep, table$n), extra, missing_handler(na_action))
   check_informative(read$choices, reader)
   model <- compiled_model(form, graph, parameters, read$reader, kernel)
-  list(model = add_mixtures(model, mixtures), rows = utility_rows(read))
+  list(model = add_mixtures(model, mixtures), rows = utility_rows(read), graph = graph, read = read)
 }
 
 #' The linear form of utilities if they have one, and otherwise their tape
@@ -49,7 +48,6 @@ compile_utilities <- function(graph, trees) {
   utilities <- lapply(trees, lower_tree, graph = graph)
   form <- if (getOption("rumfit.linear", TRUE)) linear_form(graph, utilities)
   form <- form %||% tape_form(graph, utilities)
-  if (length(form$coefs) == 0L) abort("The utilities hold no parameter.")
   plan <- list(
     dense = form$dense, indexed = form$indexed, offset = form$offset, linear = is.null(form$tape)
   )
@@ -66,8 +64,14 @@ compile_utilities <- function(graph, trees) {
   c(form, list(plan = plan))
 }
 
-# The plan of one utility, for alternatives that all have it.
-shared_plan <- function(plan, alternatives) {
+# Only a kernel with parameters of its own can do without coefficients. A lone utility is that of
+# every alternative.
+checked_plan <- function(form, n_utilities, alternatives, kernel) {
+  if (length(form$coefs) == 0L && !kernel_facts(kernel)$absolute) {
+    abort("The utilities hold no parameter.")
+  }
+  plan <- form$plan
+  if (n_utilities == length(alternatives)) return(plan)
   plan$users[] <- list(seq_along(alternatives))
   plan$needed <- rep(plan$needed, length(alternatives))
   c(plan, list(shared = TRUE))
@@ -80,9 +84,9 @@ compiled_model <- function(form, graph, parameters, reader, kernel) {
     dim = as.integer(unlist(field("dim"))), value = as.list(do.call(c, field("value")))
   )
   new_model(
-    parameters, stats::setNames(field("mean"), make.unique(unlist(field("name")))), reader,
-    link = unlist(field("link"))[seq_len(form$n_varying)], shapes = graph$shapes, spreads = spreads,
-    tape = form$tape, kernel = kernel
+    parameters, stats::setNames(field("mean"), make.unique(as.character(field("name")))), reader,
+    link = as.character(field("link"))[seq_len(form$n_varying)], shapes = graph$shapes,
+    spreads = spreads, tape = form$tape, kernel = kernel
   )
 }
 

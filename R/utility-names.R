@@ -1,4 +1,4 @@
-# What the names in the arguments of `rum_utilities()` stand for.
+# What the names in the arguments of `rum_utilities()` and `rum_joint()` stand for.
 
 #' A list of the checked named vectors `start`, `fixed`, `lower` and `upper`
 #' @noRd
@@ -33,83 +33,82 @@ declared_names <- function(values, layers, random, per_obs, discrete) {
 }
 
 #' The user's formulas, with every name accounted for
+#' @param outcomes List of results of `new_outcome()`.
+#' @param define As in `rum_joint()`.
 #' @param declared A result of `declared_names()`.
 #' @param table A result of `as_table()`.
+#' @param keep Logical for each row, or `NULL`.
 #' @param env The caller's environment.
-#' @return A list of the `trees` and `avail`; the `parameters` and the columns `inputs` that they
-#'   use; and what they find elsewhere: `constants`, `outside` columns, and the rest in `env`.
+#' @return A list of the `outcomes`, each as from `resolve_outcome()`; the `definitions`, written
+#'   out; the `parameters` that are used; and what is found outside the data: `constants`, `outside`
+#'   columns, and the rest in `env`.
 #' @noRd
-read_utilities <- function(utilities, avail, declared, table, env) {
-  check_utilities(utilities)
-  avail <- as_availability(avail, names(utilities))
+read_formulas <- function(outcomes, define, declared, table, keep, env) {
   unknowns <- c(declared$parameters, names(declared$draws), names(declared$mixtures))
   columns <- names(table$columns)
-  found <- gather_formulas(c(utilities, avail), c(unknowns, columns), env)
-  trees <- found$trees[seq_along(utilities)]
-  avail <- found$trees[-seq_along(utilities)]
-  used <- unique(all.names(as.expression(trees), functions = FALSE))
-  both <- intersect(intersect(unknowns, used), columns)
+  check_definitions(define, unknowns, columns)
+  groups <- c(list(define), do.call(c, lapply(unname(outcomes), `[`, formula_fields)))
+  found <- gather_formulas(do.call(c, unname(groups)), c(unknowns, columns, names(define)), env)
+  groups <- split(found$trees, factor(rep(seq_along(groups), lengths(groups)), seq_along(groups)))
+  written <- unique(all.names(as.expression(found$trees), functions = FALSE))
+  both <- intersect(intersect(unknowns, written), columns)
   if (length(both) > 0L) {
     abort("`", both[1L], "` is both a column of `data` and a parameter or draw. Rename one.")
   }
-  what <- "a parameter in `start`, a draw in `random` or a column of `data`"
-  check_tree_names(trees, c(unknowns, columns), found$env, "utilities", what)
-  check_tree_names(avail, columns, found$env, "avail", "a column of `data`")
-  check_used(names(declared$draws), used, "random")
-  check_used(names(declared$mixtures), used, "discrete")
-
-  read <- setdiff(union(used, tree_names(avail)), setdiff(unknowns, columns))
-  others <- setdiff(read, columns)
+  others <- setdiff(written, c(unknowns, columns, names(define)))
   vectors <- Filter(function(name) is.atomic(look_up(name, found$env)), others)
   outside <- with_outside_columns(list(columns = list(), n = table$n), vectors, found$env)$columns
   rm(list = intersect(names(outside), names(found$env)), envir = found$env)
-  check_columns(table, intersect(read, columns), "utilities")
+  table$columns[names(outside)] <- outside
+
+  scope <- list(unknowns = unknowns, table = table, env = found$env, defined = names(define))
+  check_tree_names(groups[[1L]], scope_names(scope), scope$env, "define", known_name)
+  scope$definitions <- expand_definitions(groups[[1L]], scope, keep)
+  own <- split(groups[-1L], rep(seq_along(outcomes), each = length(formula_fields)))
+  outcomes <- map_outcomes(outcomes, resolve_outcome, own, list(scope))
+  used <- unique(unlist(lapply(outcomes, `[[`, "unknowns")))
+  check_used(names(declared$draws), used, "random")
+  check_used(names(declared$mixtures), used, "discrete")
   list(
-    trees = trees, avail = avail, inputs = c(intersect(read, columns), names(outside)),
+    outcomes = outcomes, definitions = scope$definitions,
     parameters = intersect(declared$parameters, c(used, tree_names(unlist(declared$mixtures)))),
     constants = outside_constants(others, found$env), outside = outside, env = found$env
   )
+}
+
+formula_fields <- c("utilities", "avail", "rows")
+known_name <- "a parameter in `start`, a draw in `random` or a column of `data`"
+
+scope_names <- function(scope) c(scope$unknowns, names(scope$table$columns), scope$defined)
+
+#' An outcome with trees for its formulas, in which the definitions are written out
+#'
+#' It gains the columns `inputs` and the `unknowns` that they use, and of the latter those that it
+#' `names` itself.
+#' @param trees List: those of each of `formula_fields`.
+#' @noRd
+resolve_outcome <- function(outcome, trees, scope) {
+  names(trees) <- formula_fields
+  columns <- names(scope$table$columns)
+  check_tree_names(trees$utilities, scope_names(scope), scope$env, outcome$arg, known_name)
+  outcome$names <- intersect(scope$unknowns, tree_names(trees$utilities))
+  trees <- lapply(trees, substitute_all, scope$definitions)
+  for (arg in c("avail", "rows")) {
+    check_tree_names(trees[[arg]], columns, scope$env, arg, "a column of `data`")
+  }
+  used <- unique(all.names(as.expression(do.call(c, unname(trees))), functions = FALSE))
+  outcome[formula_fields] <- trees
+  outcome$inputs <- intersect(used, columns)
+  outcome$unknowns <- intersect(scope$unknowns, used)
+  check_columns(scope$table, outcome$inputs, outcome$arg)
+  check_columns(scope$table, outcome$answers, outcome$answer_arg)
+  outcome
 }
 
 check_used <- function(names, used, arg) {
   unused <- setdiff(names, used)
   if (length(unused) == 0L) return(invisible())
   abort("`", arg, "` names ", enumerate(unused), ", which no utility uses.")
-}
-
-is_one_sided <- function(x) {
-  if (inherits(x, "formula")) return(length(x) == 2L)
-  if (is.call(x)) return(!identical(x[[1L]], quote(`~`)))
-  is.name(x) || length(x) == 1L && (is.numeric(x) || is.logical(x))
-}
-
-check_utilities <- function(utilities) {
-  if (!is.list(utilities) || length(utilities) < 2L || !has_distinct_names(utilities)) {
-    abort("`utilities` must be a list of two or more formulas, each with a name of its own.")
-  }
-  bad <- !vapply(utilities, is_one_sided, NA)
-  if (any(bad)) {
-    abort(
-      "The utility of ", enumerate(names(utilities)[bad]), " must be a one-sided formula, as in ",
-      "`~ asc + b * x`."
-    )
-  }
-}
-
-as_availability <- function(avail, alternatives) {
-  if (length(avail) == 0L) return(list())
-  named <- has_distinct_names(avail)
-  avail <- lapply(avail, function(x) {
-    if (is.character(x) && length(x) == 1L && nzchar(x)) as.name(x) else x
-  })
-  if (!named || !all(vapply(avail, is_one_sided, NA))) {
-    abort(
-      "`avail` must name alternatives, and give each a one-sided formula or a column's name, as ",
-      "in `list(car = ~ car_av)`."
-    )
-  }
-  check_known(names(avail), alternatives, "avail", "an alternative")
-  avail
 }
 
 #' The table of the utilities' own parameters, with the user's values, which classes then copy
@@ -135,30 +134,4 @@ set_remaining_values <- function(model, values, own, constraints) {
   unset <- model$parameters$name[is.na(model$parameters$start)]
   if (length(unset) > 0L) abort("`start` has no value for ", enumerate(unset), ".")
   model
-}
-
-utility_layers <- function(nests, scale, classes, discrete) {
-  layers <- model_layers(nests, scale, classes)
-  if (!is.null(nest_column(layers$nesting))) {
-    abort("With wide data, `nests` must be a named list of alternatives, not a column.")
-  }
-  if (!is.null(layers$latent) && length(discrete) > 0L) {
-    abort("A model can have `classes` or `discrete` coefficients, but not both.")
-  }
-  layers
-}
-
-#' Named vector: each alternative's code
-#' @param alternatives Character.
-#' @noRd
-as_codes <- function(codes, alternatives) {
-  if (is.null(codes)) return(stats::setNames(nm = alternatives))
-  if (is.list(codes) && all(lengths(codes) == 1L)) codes <- unlist(codes)
-  if (!is.atomic(codes) || length(codes) != length(alternatives) || anyNA(codes)) {
-    abort("`codes` must have one value for each of the ", length(alternatives), " alternatives.")
-  }
-  names <- check_known(names(codes) %||% alternatives, alternatives, "codes", "an alternative")
-  if (anyDuplicated(names)) abort("`codes` names `", names[anyDuplicated(names)], "` twice.")
-  if (anyDuplicated(codes)) abort("`codes` holds `", codes[anyDuplicated(codes)], "` twice.")
-  stats::setNames(as.vector(codes), names)[alternatives]
 }

@@ -2,10 +2,11 @@
 
 #' What a model needs to read wide data
 #' @param codes Named vector: the value of the choice column for each alternative, in their order.
-#' @param choice,id,weights Strings: columns. The last two may be `NULL`.
+#' @param choice,id,weights Strings: columns, or `NULL`. Without `choice`, no alternative is chosen.
 #' @param avail Named list: for some alternatives, a name or call for `data_part()` that is 0 or 1.
 #' @param class String: the class that has the `data_part()` method.
-#' @param ... What that method needs.
+#' @param ... What that method needs; and for an outcome, `answers`, the columns that must not be
+#'   missing for its likelihood, and `rows` and `once` as for `counted_rows()`.
 #' @noRd
 wide_reader <- function(codes, choice, avail = list(), id = NULL, weights = NULL, class, ...) {
   roles <- list(id = id, weights = weights, one_row = TRUE)
@@ -28,11 +29,33 @@ data_part <- function(reader, part, table, rows) UseMethod("data_part")
 #' @export
 read_rows.wide_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
   table <- as_table(table, "newdata")
-  check_new_columns(table, c(reader$inputs, extra, if (need_choice) reader$choice))
+  answers <- if (need_choice) c(reader$choice, reader$answers)
+  check_new_columns(table, c(reader$inputs, extra, answers))
+  reader <- with_present_roles(reader, table)
+  utility_rows(read_wide(reader, table, reader$keep, extra, identity, need_choice))
+}
+
+# New data need no people or weights.
+with_present_roles <- function(reader, table) {
   for (role in c("id", "weights")) {
     if (!isTRUE(reader$roles[[role]] %in% names(table$columns))) reader$roles[role] <- list(NULL)
   }
-  utility_rows(read_wide(reader, table, NULL, extra, identity, need_choice))
+  reader
+}
+
+#' Logical for each row, or `NULL` for all: the rows that a reader takes
+#'
+#' The call `reader$rows` says where its outcome applies. With `reader$once`, the likelihood takes
+#' one row of each person.
+#' @noRd
+counted_rows <- function(reader, table, keep, need_choice) {
+  if (!is.null(reader$rows)) {
+    applies <- data_part(reader, reader$rows, table, if (!is.null(keep)) which(keep))$value
+    if (!all(applies %in% c(0, 1, NA))) abort("`rows` must be TRUE or FALSE in each row.")
+    keep <- applies %in% 1
+  }
+  if (!need_choice || !isTRUE(reader$once) || is.null(reader$roles$id)) return(keep)
+  once_per_person(table, unique(c(reader$answers, reader$inputs)), reader$roles, keep)
 }
 
 #' A list of `choices` as from `read_long()`, the `values` of the plan's parts, and the `reader`
@@ -44,10 +67,14 @@ read_rows.wide_reader <- function(reader, table, extra, need_choice) { # nolint:
 read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE) {
   if (table$n == 0L) abort("`", table$arg, "` has no rows.")
   for (name in extra) check_columns(table, name, name)
+  keep <- counted_rows(reader, table, keep, need_choice)
+  if (!is.null(reader$rows) && !any(keep)) abort("`rows` is TRUE in no row.")
   layout <- wide_layout(reader, table, keep)
+  if (need_choice) extra <- union(extra, setdiff(reader$answers, reader$choice))
+  need_choice <- need_choice && !is.null(reader$choice)
   chosen <- if (need_choice) wide_chosen(reader, table, layout)
   needed <- c(
-    stats::setNames(list(chosen, layout$available), c(reader$choice, "avail")),
+    stats::setNames(list(chosen), reader$choice), list(avail = layout$available),
     lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$source))
   )
   read <- complete_parts(reader, table, layout, needed, on_missing)
@@ -57,7 +84,7 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   }
   chosen <- if (need_choice) {
     checked(chosen)
-  } else if (reader$choice %in% names(table$columns)) {
+  } else if (isTRUE(reader$choice %in% names(table$columns))) {
     tryCatch(checked(wide_chosen(reader, table, layout)), rumfit_error = function(e) NULL)
   }
   weight <- situation_weights(read$weight, layout, read$sets)
@@ -179,7 +206,7 @@ part_gaps <- function(plan, parts, rows, table, layout) {
 }
 
 check_informative <- function(choices, reader) {
-  if (length(choices$row) == n_situations(choices)) {
+  if (!is.null(reader$choice) && length(choices$row) == n_situations(choices)) {
     abort("No row of `data` has more than one available alternative.")
   }
   if (!is.null(choices$weight) && all(choices$weight == 0)) {

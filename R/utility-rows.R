@@ -8,6 +8,7 @@ utility_rows <- function(read) {
   choices <- read$choices
   n <- n_table_rows(choices)
   shared <- isTRUE(plan$shared)
+  if (shared) choices$ordered <- TRUE
   n_utilities <- if (shared) 1L else length(choices$alternatives)
   alt <- if (shared) rep(1L, length(choices$row)) else choices$alt
   row <- if (shared) source_rows(choices) else choices$row

@@ -1,15 +1,17 @@
 # Utilities of any form as programs for src/utility/tape.h.
 
 #' @param utilities List of nodes, one per alternative.
-#' @return A list as from `linear_form()`, with the `tape`. Dense column k holds what each
-#'   alternative's program reads as its k-th.
+#' @param together Logical: whether one program computes them all.
+#' @return A list as from `linear_form()`, with the `tape`, and the `steps` of each program that are
+#'   its nodes. Dense column k holds what each alternative's program reads as its k-th.
 #' @noRd
-tape_form <- function(graph, utilities) {
+tape_form <- function(graph, utilities, together = FALSE) {
   shared <- list2env(
     list(coefs = list(), coef_ids = integer(), constant = numeric(), kinds = .Call(ffi_tape_kinds)),
     parent = emptyenv()
   )
-  programs <- unname(lapply(utilities, write_program, graph = graph, shared = shared))
+  nodes <- if (together) list(utilities) else lapply(unname(utilities), list)
+  programs <- lapply(nodes, write_program, graph = graph, shared = shared)
   code <- lapply(programs, `[[`, "code")
   data <- lapply(programs, `[[`, "data")
   dense <- lapply(seq_len(max(lengths(data))), function(k) {
@@ -20,13 +22,18 @@ tape_form <- function(graph, utilities) {
     first = c(0L, cumsum(lengths(code))), code = as.integer(unlist(code)),
     constant = shared$constant, situation_draws = length(graph$situation_shapes) > 0L
   )
-  list(coefs = shared$coefs, n_varying = length(shared$coefs), dense = dense, tape = tape)
+  list(
+    coefs = shared$coefs, n_varying = length(shared$coefs), dense = dense, tape = tape,
+    steps = lapply(programs, `[[`, "steps")
+  )
 }
 
-#' One alternative's `code`, a list of instructions, and `data`, the calls of the columns it reads
+#' A program's `code`, a list of instructions; `data`, the calls of the columns it reads; and the
+#' `steps` that give the nodes
+#' @param nodes List.
 #' @param shared An environment with the coefficients and constants of all programs.
 #' @noRd
-write_program <- function(graph, node, shared) {
+write_program <- function(graph, nodes, shared) {
   code <- data <- list()
   place <- rep(NA_integer_, graph$n)
   instruction <- function(op, operands) {
@@ -52,8 +59,8 @@ write_program <- function(graph, node, shared) {
     }
     place[node$id]
   }
-  emit(node)
-  list(code = code, data = data)
+  steps <- vapply(nodes, emit, 0L)
+  list(code = code, data = data, steps = steps)
 }
 
 # The `op` and `operands` that read a constant, a situation's draw or a coefficient; or `NULL`.

@@ -28,7 +28,8 @@ rum_utilities(
   lower = NULL,
   upper = NULL,
   constraints = NULL,
-  control = rum_control()
+  control = rum_control(),
+  define = NULL
 )
 }
 \arguments{
@@ -81,6 +82,9 @@ first are multiplied by a parameter \verb{scale.<group>}.}
 \item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
+
+\item{define}{A named list of one-sided formulas, whose names the utilities and other definitions
+may use.}
 }
 \value{
 An object of class \code{"rum"}. Results with a value for each row of long data, such as

@@ -4,19 +4,32 @@
 #include "bridge/kinds.h"
 #include "model/pack.h"
 
+#include <stdint.h>
 #include <string.h>
 
 static int rows_of(const choice_sets *sets) {
   return sets->first_row[sets->n_situations];
 }
 
-static choice_sets sets_from(field list) {
+/* People of an outcome may have no situation. */
+static const int *offsets_with_gaps(field f, int n, int total) {
+  require(f, n >= 0);
+  const int *first = as_ints(f, (R_xlen_t)n + 1, 0, total);
+  bool rising = first[0] == 0 && first[n] == total;
+  for (int i = 0; !f.scanned && i < n; i++)
+    rising &= first[i] <= first[i + 1];
+  require(f, rising);
+  return first;
+}
+
+static choice_sets sets_from(field list, bool gaps) {
   const field first_situation = member(list, "first_situation");
   const field first_row = member(list, "first_row");
   const int n_people = length_of(first_situation) - 1, n_situations = length_of(first_row) - 1;
   choice_sets sets = {.n_people = n_people, .n_situations = n_situations};
   sets.first_row = as_offsets(first_row, n_situations, last_offset(first_row));
-  sets.first_situation = as_offsets(first_situation, n_people, n_situations);
+  sets.first_situation =
+      (gaps ? offsets_with_gaps : as_offsets)(first_situation, n_people, n_situations);
   sets.weight = optional_doubles(member(list, "weight"), n_people);
   sets.cluster = optional_ints(member(list, "cluster"), n_people, INT_MIN, INT_MAX);
   sets.first_stream = as_int(member(list, "first_stream"), 0, INT_MAX);
@@ -154,13 +167,15 @@ static mixing_spec mixing_from(field list, const model *m) {
   mix.n_classes = as_int(member(list, "n_classes"), 1, INT_MAX);
   mix.n_traits = as_int(member(list, "n_traits"), mix.n_classes > 1, INT_MAX);
   mix.trait = as_doubles(member(list, "trait"), (R_xlen_t)m->sets.n_people * mix.n_traits);
-  require(link, is_linear(m) ? mix.n_varying <= m->utility.n_dense
-                             : !mix.simulated || mix.n_varying == m->utility.n_coefs);
+  require(link, is_linear(m)
+                    ? mix.n_varying <= (m->n_outcomes > 0 ? m->utility.n_coefs : m->utility.n_dense)
+                    : !mix.simulated || mix.n_varying == m->utility.n_coefs);
   return mix;
 }
 
-static model read_model(field engine) {
-  model m = {.sets = sets_from(member(engine, "sets"))};
+static model read_alone(field engine, bool is_part) {
+  model m = {.sets = sets_from(member(engine, "sets"), is_part)};
+  m.n_outcomes = length_of(member(engine, "outcomes"));
   m.utility = utility_from(member(engine, "utility"), &m.sets);
   m.kernel = kernel_from(member(engine, "kernel"), &m.sets);
   m.mixing = mixing_from(member(engine, "mixing"), &m);
@@ -172,17 +187,84 @@ static model read_model(field engine) {
   return m;
 }
 
+static size_limits limits_from(field engine) {
+  const int *most = as_ints(member(engine, "limits"), 4, 0, INT_MAX);
+  return (size_limits){most[0], most[1], most[2], most[3]};
+}
+
+/* A model within a joint one. */
+static const model *part_from(field engine, const model *joint) {
+  model *m = (model *)R_alloc(1, sizeof(model));
+  *m = read_alone(engine, true);
+  m->most = limits_from(engine);
+  require(engine, m->n_outcomes == 0 && !kernel_facts_of(m->kernel.kind)->joint &&
+                      m->sets.n_people == joint->sets.n_people && m->mixing.n_classes == 1 &&
+                      m->mixing.n_spreads == 0 && m->mixing.multiplier < 0 &&
+                      m->mixing.simulated == joint->mixing.simulated);
+  return m;
+}
+
+static outcome outcome_from(field list, const model *joint) {
+  const field slot = member(list, "slot");
+  const model *m = part_from(list, joint);
+  const int n_steps = joint->person ? joint->person->utility.tape.first[1] : 0;
+  const outcome o = {m, as_ints(slot, class_slots(m), 0, class_slots(joint) - 1),
+                     as_ints(member(list, "step"), m->mixing.n_varying, -1, n_steps - 1),
+                     as_flag(member(list, "steady"))};
+  const int first_kernel = joint->utility.n_coefs,
+            first_spread = first_kernel + joint->kernel.n_slots;
+  for (int k = 0; !list.scanned && k < m->mixing.n_varying; k++)
+    require(slot, o.slot[k] < joint->mixing.n_varying);
+  for (int k = m->utility.n_coefs; !list.scanned && k < class_slots(m); k++)
+    require(slot, o.slot[k] >= first_kernel && o.slot[k] < first_spread);
+  return o;
+}
+
+static bool has_rows_of_outcomes(const model *m) {
+  bool enough = m->sets.n_situations == m->sets.n_people;
+  for (int i = 0; enough && i < m->sets.n_people; i++) {
+    int64_t left = rows_in(m, i);
+    for (const outcome *o = m->outcomes; o < m->outcomes + m->n_outcomes; o++) {
+      const choice_sets *sets = &o->model->sets;
+      left -=
+          sets->first_row[sets->first_situation[i + 1]] - sets->first_row[sets->first_situation[i]];
+    }
+    enough = left >= 0;
+  }
+  return enough;
+}
+
+static model read_model(field engine, bool is_part) {
+  const field outcomes = member(engine, "outcomes"), person = member(engine, "person");
+  model m = read_alone(engine, is_part);
+  require(outcomes, kernel_facts_of(m.kernel.kind)->joint == (m.n_outcomes > 0));
+  if (m.n_outcomes == 0)
+    return m;
+  require(outcomes, is_linear(&m) && !m.fused && m.mixing.multiplier < 0);
+  if (is_present(person)) {
+    const model *own = m.person = part_from(person, &m);
+    require(person, own->utility.tape.n_programs == 1 && !own->utility.tape.situation_draws &&
+                        rows_of(&own->sets) == m.sets.n_people && m.mixing.simulated &&
+                        own->utility.n_coefs <= m.mixing.n_varying);
+  }
+  outcome *all = (outcome *)R_alloc(m.n_outcomes, sizeof(outcome));
+  for (int o = 0; o < m.n_outcomes; o++)
+    all[o] = outcome_from(item(outcomes, o), &m);
+  m.outcomes = all;
+  require(outcomes, engine.scanned || has_rows_of_outcomes(&m));
+  return m;
+}
+
 model model_from(field engine) {
   engine.scanned = true;
-  const int *most = as_ints(member(engine, "limits"), 4, 0, INT_MAX);
-  model m = read_model(engine);
-  m.most = (size_limits){most[0], most[1], most[2], most[3]};
+  model m = read_model(engine, false);
+  m.most = limits_from(engine);
   return m;
 }
 
 /* Looks at every index once, so that the passes over the data need not. */
 SEXP ffi_engine_limits(SEXP engine) {
-  const model m = read_model(ARGUMENT(engine));
+  const model m = read_model(ARGUMENT(engine), as_flag(member(ARGUMENT(engine), "is_part")));
   const size_t n_groups = m.kernel.graph.n_groups;
   int *count = (int *)R_alloc(2 * n_groups + 1, sizeof(int));
   const size_limits most = measure_limits(&m, count, count + n_groups);
@@ -196,7 +278,7 @@ SEXP ffi_engine_limits(SEXP engine) {
 
 SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads) {
   const field dense = ARGUMENT(columns);
-  const model m = {.sets = sets_from(ARGUMENT(sets)),
+  const model m = {.sets = sets_from(ARGUMENT(sets), true),
                    .utility = {.n_dense = length_of(dense), .skipped = as_flag(ARGUMENT(skipped))}};
   const int height = m.utility.n_dense > 0 ? length_of(item(dense, 0)) : INT_MAX;
   const int *rows = as_ints(ARGUMENT(row), rows_of(&m.sets), 1, height);

@@ -13,6 +13,7 @@ typedef struct {
   bool fuses;         /* it is the logit, which mixing/fused.h computes for a whole person */
   bool absolute;      /* the level of utility matters, so rows are never differenced */
   bool one_index;     /* a situation's rows have one utility, and it reads only the first */
+  bool joint;         /* it has no functions, and its model has outcomes */
   /* Whether the slots of its own, alternatives and observed values suit it. If this is NULL, it is
      given none of them. */
   bool (*accepts)(const kernel_spec *spec);

@@ -8,9 +8,14 @@
 #include "kernel/ordered.h"
 #include "kernel/probit.h"
 
+/* Stands for the outcomes of a joint model, which have the real ones. */
+static const kernel joint_kernel = {
+    .facts = {.name = "joint", .title = "joint model", .absolute = true, .joint = true},
+};
+
 static const kernel *const kernels[] = {
     &logit_kernel,          &gev_kernel,    &probit_kernel, &ordered_logit_kernel,
-    &ordered_probit_kernel, &normal_kernel,
+    &ordered_probit_kernel, &normal_kernel, &joint_kernel,
 };
 
 #endif

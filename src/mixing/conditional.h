@@ -1,158 +1,40 @@
-/* A person's likelihood given the draws: the product over situations, lanes across draws. */
+/* A person's likelihood given the draws, whether they have one outcome or several. */
 #ifndef RUMFIT_MIXING_CONDITIONAL_H
 #define RUMFIT_MIXING_CONDITIONAL_H
 
 #include "mixing/coefficients.h"
-#include "mixing/fused.h"
-#include "utility/linear.h"
-
-/* Whether some linear coefficients are the same at every draw. */
-INLINE bool has_fixed_coefs(const model *m) {
-  return m->mixing.n_varying < m->utility.n_coefs;
-}
+#include "mixing/joint.h"
 
 /* Readies w->at for a person in a class. */
 static void conditional_prepare(const job *j, workspace *w, int person, int class_number) {
   const model *m = j->model;
-  lanes *at = &w->at;
-  at->person = person;
-  at->slot = j->slot + (size_t)class_number * class_slots(m);
-  at->first_situation = m->sets.first_situation[person];
-  at->n_situations = m->sets.first_situation[person + 1] - at->first_situation;
-  const int last = at->first_situation + at->n_situations, skipped = m->utility.skipped;
-  at->n_rows = packed_row(m, last) - packed_row(m, at->first_situation);
-  at->first_draw = -1;
-  if (!is_linear(m))
-    return;
-  linear_prepare(m, &w->utility, at->slot, m->mixing.n_varying);
-  for (int t = at->first_situation, r = 0; t < last; t++) {
-    linear_utilities(m, &w->utility, at->slot, t);
-    for (int i = skipped; i < rows_in(m, t); i++, r++) {
-      at->base[r] = w->utility.row_value[i] - (skipped ? w->utility.row_value[0] : 0);
-      at->binary_base[r] = at->base[r] * LOG2_E;
-    }
-  }
-}
-
-/* Sets the utilities from the coefficients, if they are linear. */
-INLINE void conditional_utilities(const model *m, lanes *at) {
-  if (is_linear(m)) {
-    const matrix_view x = {packed_x(m, at->first_situation), m->utility.n_dense, 1};
-    combine(at->utility, at->n_rows, x, at->coef, m->mixing.n_varying, at->base);
-  }
-}
-
-/* Where a situation's row i lies in at->utility; below its first packed row if left out. */
-INLINE int lane_row(const model *m, const lanes *at, int situation, int i) {
-  return packed_row(m, situation) - packed_row(m, at->first_situation) + i - m->utility.skipped;
-}
-
-static void conditional_tile(const model *m, workspace *w, int situation, int inner) {
-  tile *t = &w->tile;
-  const lanes *at = &w->at;
-  const utility_tape *tape = &m->utility.tape;
-  tile_arrange(t, at->slot + m->utility.n_coefs, situation, 1, true);
-  tape_input in = {at->coef,
-                   NULL,
-                   m->sets.first_row[situation],
-                   random_bits(at->key, situation - at->first_situation),
-                   at->first_draw,
-                   inner};
-  for (int i = 0, n = rows_in(m, situation); i < n; i++, in.only_row++) {
-    block *value = t->value + t->place[i];
-    if (tape->n_programs > 0)
-      *value = *tape_forward(m, &w->utility, tape->program[in.only_row], &in);
-    else if (i < m->utility.skipped)
-      block_fill(value, 0);
-    else
-      *value = at->utility[lane_row(m, at, situation, i)];
-  }
-}
-
-/* Sets the tile's log_p. With `gradient`, adds to the derivatives of a tape and of the kernel, and
-   sets the slopes of linear utilities. */
-static void choose_once(const model *m, workspace *w, int situation, int inner, bool gradient) {
-  tile *t = &w->tile;
-  lanes *at = &w->at;
-  const utility_tape *tape = &m->utility.tape;
-  conditional_tile(m, w, situation, inner);
-  tile_choose(t, gradient);
-  if (!gradient)
-    return;
-  if (m->kernel.scale) {
-    block *to = t->kernel_slope + m->kernel.scale[situation];
-    BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
-  }
-  for (int i = m->utility.skipped, n = rows_in(m, situation); i < n; i++) {
-    const block *slope = t->slope + t->place[i];
-    if (tape->n_programs > 0)
-      tape_reverse(m, &w->utility, tape->program[m->sets.first_row[situation] + i], slope,
-                   at->gain);
-    else
-      at->slope[lane_row(m, at, situation, i)] = *slope;
-  }
-}
-
-/* As choose_once(), for the mean probability over the situation's own draws. */
-static void choose_on_average(const model *m, workspace *w, int situation, bool gradient) {
-  lanes *at = &w->at;
-  const size_t n = gradient ? m->mixing.n_varying + m->kernel.n_slots : 0;
-  block share[INNER_DRAWS], *earlier = at->inner_gain + INNER_DRAWS * n;
-  memcpy(earlier, at->gain, sizeof(block) * n);
-  for (int inner = 0; inner < INNER_DRAWS; inner++) {
-    blocks_clear(at->gain, (int)n);
-    choose_once(m, w, situation, inner, gradient);
-    share[inner] = w->tile.log_p;
-    memcpy(at->inner_gain + inner * n, at->gain, sizeof(block) * n);
-  }
-  softmax(share, INNER_DRAWS, share, &w->tile.log_p);
-  BY_VEC(&w->tile.log_p, w->tile.log_p.v[u] - log(INNER_DRAWS));
-  memcpy(at->gain, earlier, sizeof(block) * n);
-  for (int inner = 0; inner < INNER_DRAWS; inner++)
-    for (size_t k = 0; k < n; k++)
-      BY_VEC(at->gain + k,
-             at->gain[k].v[u] + share[inner].v[u] * at->inner_gain[inner * n + k].v[u]);
-}
-
-static void general_choose(const model *m, workspace *w, bool gradient) {
-  lanes *at = &w->at;
-  conditional_utilities(m, at);
-  at->in_logs = true;
-  block_fill(&at->like, 0);
-  blocks_clear(at->gain, m->mixing.n_varying + m->kernel.n_slots);
-  for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
-    if (m->utility.tape.situation_draws)
-      choose_on_average(m, w, s, gradient);
-    else
-      choose_once(m, w, s, 0, gradient);
-    BY_VEC(&at->like, at->like.v[u] + w->tile.log_p.v[u]);
-  }
+  w->at.slot = j->slot + (size_t)class_number * class_slots(m);
+  if (m->n_outcomes > 0)
+    joint_prepare(m, w, person);
+  else
+    outcome_prepare(m, w, person);
 }
 
 /* Sets at->like from at->z. With `gradient`, also sets the derivatives of its logarithm: at->gain
    by the indices, at->slope by linear utilities, and the tile's kernel_slope. */
 static void conditional_likelihood(const model *m, workspace *w, bool gradient) {
-  lanes *at = &w->at;
-  coefficients_from_draws(m, at);
-  if (!m->fused)
-    general_choose(m, w, gradient);
-  else if (gradient)
-    fused_choose(m, at, true);
+  coefficients_from_draws(m, &w->at);
+  if (m->n_outcomes > 0)
+    joint_likelihood(m, w, gradient);
   else
-    fused_choose(m, at, false);
-  if (!gradient)
-    return;
-  if (is_linear(m)) {
-    const matrix_view by_column = {packed_x(m, at->first_situation), 1, m->utility.n_dense};
-    combine(at->gain, m->mixing.n_varying, by_column, at->slope, at->n_rows, NULL);
-  }
-  chain_to_index(m, at);
+    outcome_likelihood(m, w, gradient);
+  if (gradient)
+    chain_to_index(m, &w->at);
 }
 
-INLINE void take_logs(lanes *at) {
-  if (!at->in_logs)
-    BY_VEC(&at->like, vec_log(at->like.v[u]));
-  at->in_logs = true;
+/* Adds to `score` that of the fixed coefficients, where has_fixed_coefs(), from the mean of each
+   at->slope, which is the sum of its `row` over `total`. It may spoil the varying ones' scores. */
+static inline void conditional_fixed_score(const model *m, workspace *w, const vec *row,
+                                           double total, double *score) {
+  if (m->n_outcomes > 0)
+    joint_fixed_score(m, w, row, total, score);
+  else
+    outcome_fixed_score(m, w, row, total, score);
 }
 
 #endif

@@ -76,9 +76,8 @@ INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, do
     score[n_coefs + m->kernel.scale[situation]] += t->scale_slope.lane[lane];
 }
 
-/* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. */
-static void exact_likelihoods(const job *j, workspace *w, const double *slot, int first_person,
-                              int n, double *loglik, double *score, double *sums) {
+static void exact_outcome(const job *j, workspace *w, const double *slot, int first_person, int n,
+                          double *loglik, double *score, double *sums) {
   const model *m = j->model;
   const sums_layout layout = layout_of(j);
   const int *bound = m->sets.first_situation + first_person;
@@ -91,7 +90,8 @@ static void exact_likelihoods(const job *j, workspace *w, const double *slot, in
     if (j->gradient && !is_linear(m))
       reverse_programs(m, w, first);
     for (int s = 0; s < n_lanes; s++) {
-      person += first + s == bound[person + 1];
+      while (first + s == bound[person + 1])
+        person++;
       loglik[person] += w->tile.log_p.lane[s];
       if (j->gradient)
         add_lane_score(m, w, first, s, score + person * layout.stride);
@@ -99,6 +99,25 @@ static void exact_likelihoods(const job *j, workspace *w, const double *slot, in
     if (j->hessian)
       w->tile.kernel->add_hessian(&w->tile, score + (first - bound[0]) * layout.stride,
                                   layout.stride, sums + layout.hessian);
+  }
+}
+
+/* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. */
+static void exact_likelihoods(const job *j, workspace *w, const double *slot, int first_person,
+                              int n, double *loglik, double *score, double *sums) {
+  const model *m = j->model;
+  if (m->n_outcomes == 0)
+    exact_outcome(j, w, slot, first_person, n, loglik, score, sums);
+  for (int o = 0; o < m->n_outcomes; o++) {
+    const job part = outcome_job(j, m->outcomes + o);
+    const size_t stride = layout_of(j).stride, own_stride = layout_of(&part).stride;
+    workspace *own = w->outcomes[o].workspace;
+    memset(own->score, 0, sizeof(double) * own_stride * n);
+    exact_outcome(&part, own, gather_slots(m->outcomes + o, slot, w->outcomes + o), first_person, n,
+                  loglik, own->score, NULL);
+    for (int i = 0; j->gradient && i < n; i++)
+      for (int k = 0; k < class_slots(part.model); k++)
+        score[i * stride + m->outcomes[o].slot[k]] += own->score[i * own_stride + k];
   }
 }
 

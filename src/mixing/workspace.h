@@ -35,6 +35,14 @@ typedef struct {
 } curvature_space;
 
 typedef struct workspace workspace;
+
+/* Of one outcome of a joint model. */
+typedef struct {
+  workspace *workspace;
+  double *slot;                 /* its own, in one class */
+  bool has_value, has_gradient; /* for the present person */
+} outcome_space;
+
 struct workspace {
   tile tile;
   utility_space utility;
@@ -51,7 +59,21 @@ struct workspace {
   double *spare_score, *pending_score;
   int *nonzero;
   workspace *past;
+  outcome_space *outcomes;
 };
+
+/* What a pass asks of one outcome of its model. */
+static job outcome_job(const job *j, const outcome *o) {
+  return (job){
+      .model = o->model, .draws = j->draws, .gradient = j->gradient, .threshold = INFINITY};
+}
+
+/* Returns an outcome's slots, given those of a class of the joint model. */
+static const double *gather_slots(const outcome *o, const double *slot, outcome_space *own) {
+  for (int k = 0; k < class_slots(o->model); k++)
+    own->slot[k] = slot[o->slot[k]];
+  return own->slot;
+}
 
 static void lay_simulation(arena *a, const job *j, workspace *w) {
   const model *m = j->model;
@@ -86,7 +108,7 @@ static workspace *lay(arena *a, const job *j) {
   const model *m = j->model;
   workspace *home = take(a, 1, sizeof(workspace)), w = {0};
   lay_tile(a, m, &m->kernel, j->hessian && !m->mixing.simulated ? layout_of(j).stride : 0, &w.tile);
-  lay_utility(a, m, &w.utility);
+  lay_utility(a, m->person ? m->person : m, &w.utility);
   if (m->mixing.simulated)
     lay_simulation(a, j, &w);
   const size_t stride = layout_of(j).stride, batch = (size_t)BATCH * (j->draws.n_groups + 1);
@@ -97,6 +119,14 @@ static workspace *lay(arena *a, const job *j) {
   TAKE(w.spare_score, BATCH * stride), TAKE(w.pending_score, stride), TAKE(w.nonzero, stride);
   if (j->past)
     w.past = lay(a, j->past);
+  TAKE(w.outcomes, m->n_outcomes);
+  for (int o = 0; o < m->n_outcomes; o++) {
+    const job part = outcome_job(j, m->outcomes + o);
+    outcome_space own = {.workspace = lay(a, &part)};
+    TAKE(own.slot, class_slots(part.model));
+    if (w.outcomes)
+      w.outcomes[o] = own;
+  }
   if (home)
     *home = w;
   return home;

@@ -130,14 +130,31 @@ typedef struct {
   int leaves, links;     /* the most in a tile; see kernel/tile.h */
 } size_limits;
 
+typedef struct model model;
+
+/* One of a person's several outcomes. Its model has the same people, of whom some may have no
+   situation. It has no draws, classes or weights of its own: it is given its coefficients. */
 typedef struct {
+  const model *model;
+  const int *slot; /* [its class_slots()] which of the joint model's each one is */
+  const int *step; /* [its n_varying] the step of the person's program in place of that, or -1 */
+  bool steady;     /* it is the same at every draw */
+} outcome;
+
+/* A joint model is the product of its outcomes. Its slots are all of theirs, and each person has
+   one situation, with as many rows as the outcomes have together. */
+struct model {
   choice_sets sets;
   utility_spec utility;
   kernel_spec kernel;
   mixing_spec mixing;
   size_limits most;
-  bool fused; /* linear utilities, differenced, under a kernel that fuses and no scales */
-} model;
+  bool fused;     /* linear utilities, differenced, under a kernel that fuses and no scales */
+  int n_outcomes; /* 0 unless the model is joint */
+  const outcome *outcomes;
+  /* Of a joint model, or NULL: a row for each person, and one program on the first coefficients. */
+  const model *person;
+};
 
 static inline int class_slots(const model *m) {
   return m->utility.n_coefs + m->kernel.n_slots + m->mixing.n_spreads;

@@ -176,24 +176,34 @@ static const block *tape_forward(const model *m, utility_space *w, int program,
   return value + n - 1;
 }
 
-/* Adds `seed` times the derivative of the utility by coefficient k to gain[k]. */
-static void tape_reverse(const model *m, utility_space *w, int program, const block *seed,
-                         block *gain) {
+static void tape_clear(const model *m, utility_space *w, int program) {
   const utility_tape *tape = &m->utility.tape;
-  const int first = tape->first[program], n = tape->first[program + 1] - first;
-  const block *value = w->tape_value + first;
+  for (int first = tape->first[program], i = first; i < tape->first[program + 1]; i++)
+    if (needs_slope(tape->code + i))
+      block_fill(w->tape_slope + (i - first), 0);
+}
+
+/* Passes the slopes of a program's steps back, and adds that of coefficient k to gain[k]. */
+static void tape_sweep(const model *m, utility_space *w, int program, block *gain) {
+  const utility_tape *tape = &m->utility.tape;
+  const int first = tape->first[program];
   block *slope = w->tape_slope;
-  for (int i = 0; i < n - 1; i++)
-    if (needs_slope(tape->code + first + i))
-      block_fill(slope + i, 0);
-  slope[n - 1] = *seed;
-  for (int i = n - 1; i >= 0; i--) {
+  for (int i = tape->first[program + 1] - first - 1; i >= 0; i--) {
     const instruction *step = tape->code + first + i;
     if (step->op == OP_COEF)
       BY_VEC(gain + step->a, gain[step->a].v[u] + slope[i].v[u]);
     else if (step->op >= OP_NEGATE)
-      tape_pass_back(tape->code + first, i, value, slope);
+      tape_pass_back(tape->code + first, i, w->tape_value + first, slope);
   }
+}
+
+/* Adds `seed` times the derivative of the utility by coefficient k to gain[k]. */
+static void tape_reverse(const model *m, utility_space *w, int program, const block *seed,
+                         block *gain) {
+  const int *first = m->utility.tape.first + program;
+  tape_clear(m, w, program);
+  w->tape_slope[first[1] - first[0] - 1] = *seed;
+  tape_sweep(m, w, program, gain);
 }
 
 #endif

@@ -1,0 +1,55 @@
+# Named expressions. They are written out wherever they are used; the graph of nodes then makes
+# each of them one node again.
+
+# The most names that a definition may hold once it is written out.
+max_definition_size <- 1e5
+
+check_definitions <- function(define, unknowns, columns) {
+  if (length(define) == 0L) return(invisible())
+  if (!is.list(define) || !has_distinct_names(define) || !all(vapply(define, is_one_sided, NA))) {
+    abort(
+      "`define` must be a list of one-sided formulas, each with a name of its own, as in ",
+      "`list(attitude = ~ g * age + eta)`."
+    )
+  }
+  taken <- list("a parameter or draw" = unknowns, "a column of `data`" = columns)
+  for (what in names(taken)) {
+    both <- intersect(names(define), taken[[what]])
+    for (name in both) abort("`", name, "` is both a definition and ", what, ". Rename one.")
+  }
+}
+
+#' Named list: each definition in terms of parameters, draws and data
+#' @param trees Named list.
+#' @param scope A list of the `unknowns`, the `table` and the `env` of the formulas.
+#' @param keep Logical for each row, or `NULL`.
+#' @noRd
+expand_definitions <- function(trees, scope, keep) {
+  if (length(trees) == 0L) return(list())
+  found <- dependency_order(lapply(trees, all.vars), names(trees))
+  if (!is.null(found$circle)) {
+    circle <- paste0("`", found$circle, "`", collapse = " uses ")
+    abort("The definitions form a circle: ", circle, ".")
+  }
+  for (name in found$order) {
+    tree <- substitute_all(trees[name], trees[intersect(all.vars(trees[[name]]), names(trees))])
+    if (length(all.names(tree[[1L]])) > max_definition_size) {
+      abort("`", name, "` holds over ", big_number(max_definition_size), " terms when written out.")
+    }
+    trees[[name]] <- with_common_bases(tree[[1L]], scope, keep)
+  }
+  trees
+}
+
+# `scale(age)` or `age - mean(age)` must be the same in every outcome, whatever its rows.
+with_common_bases <- function(tree, scope, keep, depth = 0L) {
+  if (!is.call(tree) || all(called_functions(tree) %in% arithmetic_operators)) return(tree)
+  check_depth(depth)
+  if (any(all.vars(tree) %in% scope$unknowns)) {
+    arguments <- lapply(as.list(tree)[-1L], with_common_bases, scope, keep, depth + 1L)
+    return(as.call(c(tree[[1L]], arguments)))
+  }
+  inputs <- part_inputs(tree, scope$table, if (!is.null(keep)) which(keep))
+  complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
+  with_bases(tree, lapply(inputs, take_rows, which(complete)), scope$env)
+}

@@ -1,0 +1,221 @@
+# From outcomes as the user writes them, and wide data, to a model description.
+
+# What `rum_joint()` and `rum_utilities()` pass on as they got it.
+utility_arguments <- c(
+  "start", "id", "random", "define", "per_obs", "discrete", "weights", "classes", "scale", "fixed",
+  "lower", "upper", "constraints"
+)
+
+#' A list of the `model` with its data and parameter values, and the `data` with any outside columns
+#' @param outcomes List of results of `new_outcome()`. One outcome without a name gives a model that
+#'   is not joint, unless its definitions call for a person's program.
+#' @param data A data frame.
+#' @param args List: the `utility_arguments`, and `keep` and `na_action` as in `read_long()`.
+#' @param env The caller's environment.
+#' @noRd
+outcomes_model <- function(outcomes, data, args, env) {
+  layers <- model_layers(NULL, args$scale, args$classes)
+  if (!is.null(layers$latent) && length(args$discrete) > 0L) {
+    abort("A model can have `classes` or `discrete` coefficients, but not both.")
+  }
+  values <- parameter_values(args$start, args$fixed, args$lower, args$upper)
+  declared <- declared_names(values, layers, args$random, args$per_obs, args$discrete)
+  args$keep <- subset_flags(args$keep, as_table(data)$n)
+  written <- read_formulas(outcomes, args$define, declared, as_table(data), args$keep, env)
+  for (name in names(written$outside)) data[[name]] <- written$outside[[name]]
+  args$weights <- read_roles(as_table(data), args[c("id", "weights")])$weights
+  common <- c(args, list(
+    data = data, layers = layers, declared = declared, written = written,
+    parameters = own_parameters(written$parameters, values),
+    hoist = !is.null(names(outcomes))
+  ))
+  parts <- map_outcomes(written$outcomes, build_outcome, list(common))
+  alone <- is.null(names(parts)) && is.null(parts[[1L]]$personal)
+  built <- if (alone) parts[[1L]] else join_outcomes(parts, common)
+  built$model$definitions <- describe_definitions(common)
+  if (!alone) layers$scale <- NULL
+  model <- add_mixtures(built$model, declared$mixtures)
+  unset <- add_layers(restrict_shares(model, declared$mixtures), layers, built$rows, data)
+  model <- set_remaining_values(unset, values, written$parameters, args$constraints)
+  check_shares(declared$mixtures, model$parameters)
+  list(model = with_checked_starts(model, unset$parameters), data = data)
+}
+
+#' An outcome's `model` and `rows`, and `personal` as from `hoist_outcome()`
+#' @param outcome A result of `resolve_outcome()`.
+#' @param common The list that `outcomes_model()` makes.
+#' @noRd
+build_outcome <- function(outcome, common) {
+  table <- as_table(common$data)
+  declared <- common$declared
+  reader <- wide_reader(
+    NULL, outcome$choice, outcome$avail, common$id, common$weights, "utilities_reader",
+    env = common$written$env, inputs = outcome$inputs, answers = outcome$answers,
+    rows = outcome$rows$rows, once = outcome$once,
+    variables = unique(c(outcome$answers, outcome$inputs, common$id, common$weights))
+  )
+  reader$codes <- outcome_codes(outcome, table, counted_rows(reader, table, common$keep, FALSE))
+  built <- utility_model(
+    outcome$utilities, common$parameters, reader, common$data, declared$draws,
+    as.character(common$per_obs), declared$mixtures, common$written$constants, outcome$kernel,
+    common$keep, common$na_action, common$layers$columns, panel = !is.null(common$layers$latent)
+  )
+  # Discrete coefficients are classes, which belong to the whole model.
+  built$model["classes"] <- list(NULL)
+  built$model <- finish_outcome(outcome, built$model, built$rows, common$data)
+  built$trees <- outcome$utilities
+  if (common$hoist) hoist_outcome(built, table, common$keep) else built
+}
+
+#' The joint `model` and its `rows`
+#' @param parts List of results of `build_outcome()`.
+#' @noRd
+join_outcomes <- function(parts, common) {
+  check_situation_draws(common, parts[[1L]]$model$reader)
+  prefixes <- if (is.null(names(parts))) "" else paste0(names(parts), ".")
+  names(parts) <- names(parts) %||% "choice"
+  n_shared <- nrow(common$parameters)
+  models <- Map(with_prefix, lapply(parts, `[[`, "model"), prefixes, n_shared)
+  own <- lapply(lapply(models, `[[`, "parameters"), function(x) x[seq_len(nrow(x)) > n_shared, ])
+  parameters <- list2DF(do.call(Map, c(list(c, common$parameters), unname(own))))
+  readers <- lapply(models, `[[`, "reader")
+  gather <- function(name) unique(unlist(lapply(readers, `[[`, name), use.names = FALSE))
+  reader <- structure(class = "joint_reader", list(
+    outcomes = readers, roles = readers[[1L]]$roles, inputs = gather("inputs"),
+    choice = gather("answers")[1L], variables = gather("variables"), subset = common$keep
+  ))
+  personal <- Filter(length, lapply(parts, `[[`, "personal"))
+  program <- if (length(personal) > 0L) {
+    unknowns <- c(common$parameters$name, names(common$declared$mixtures))
+    graph <- new_node_graph(unknowns, models[[1L]]$shapes, character(), common$written$constants)
+    person_program(personal, graph)
+  }
+  for (name in names(personal)) models[[name]]$step <- program$step[[name]]
+  reader$person <- program$plan
+  model <- new_joint_model(models, parameters, reader, program$model)
+  model$groups <- parameter_groups(common$written, lapply(own, `[[`, "name"))
+  rows <- joint_rows(reader, lapply(parts, `[[`, "rows"), as_table(common$data))
+  list(model = add_choice_scales(model, common$layers$scale, common$data, rows), rows = rows)
+}
+
+# Each outcome averages over the draws of a situation by itself, so two cannot share them.
+check_situation_draws <- function(common, reader) {
+  if (reader$clusters || is.null(reader$roles$id)) return(invisible())
+  used <- unlist(lapply(common$written$outcomes, `[[`, "unknowns"))
+  shared <- intersect(common$per_obs, used[duplicated(used)])
+  if (length(shared) > 0L) {
+    abort(
+      "The draw `", shared[1L], "` of `per_obs` is used by several outcomes, which can share only ",
+      "a person's draws. Give each outcome a draw of its own."
+    )
+  }
+}
+
+#' The model with a prefix to the names of the parameters that its rule and nests have added
+#' @param n_shared Integer: how many parameters come before those.
+#' @noRd
+with_prefix <- function(model, prefix, n_shared) {
+  own <- seq_len(nrow(model$parameters)) > n_shared
+  old <- model$parameters$name[own]
+  check_parameter_names(c(if (!nzchar(prefix)) model$parameters$name[!own], old))
+  new <- model$parameters$name[own] <- sprintf("%s%s", prefix, old)
+  symbols <- stats::setNames(lapply(new, symbol_of), old)
+  if (!is.null(model$rule)) model$rule$slots <- substitute_all(model$rule$slots, symbols)
+  for (field in intersect(c("inward", "outward", "offset"), names(model$nests))) {
+    model$nests[[field]] <- substitute_all(model$nests[[field]], symbols)
+  }
+  for (k in seq_along(old)) {
+    quoted <- paste0("`", c(old[k], new[k]), "`")
+    model$constraints <- gsub(quoted[1L], quoted[2L], model$constraints, fixed = TRUE)
+  }
+  model
+}
+
+# The scales of groups of rows are shared by the outcomes in which only differences matter.
+add_choice_scales <- function(model, column, table, rows) {
+  if (is.null(column)) return(model)
+  scaled <- !vapply(model$outcomes, function(outcome) kernel_facts(outcome$kernel)$absolute, NA)
+  if (!any(scaled)) abort("`scale` multiplies the utilities of choices, and the model has none.")
+  obs <- unlist(lapply(rows$outcomes[scaled], function(own) own$choices$obs))
+  model <- add_scale(model, column, table, list(row = obs))
+  model$outcomes[scaled] <- lapply(model$outcomes[scaled], replace, "scale", list(model$scale))
+  replace(model, "scale", list(NULL))
+}
+
+#' The result of `read_rows()` for a joint model
+#' @param outcomes Named list: that for each outcome, or `NULL` where it has no answer.
+#' @param table A result of `as_table()`.
+#' @noRd
+joint_rows <- function(reader, outcomes, table) {
+  used <- unlist(lapply(outcomes, function(own) own$choices$obs))
+  if (length(used) == 0L) abort("`", table$arg, "` holds no answer to any outcome.")
+  layout <- read_layout(table, reader$roles, flag_rows(used, table$n), "answers")
+  weight <- read_weights(table, reader$roles$weights, sort(unique(used)))[[1L]]
+  choices <- new_choices(layout, layout$sets, NULL, layout$alt, weight[layout$sets$row])
+  if (reader$outcomes[[1L]]$clusters) choices <- people_as_clusters(choices)
+  person <- person_columns(reader$person, reader$outcomes[[1L]], table, choices)
+  list(choices = choices, dense = list(), outcomes = outcomes, person = person)
+}
+
+#' @export
+read_rows.joint_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
+  if (!need_choice) abort("A joint model is forecast one `outcome` at a time.")
+  columns <- as_table(table, "newdata")
+  check_new_columns(columns, setdiff(reader$variables, reader$roles[c("id", "weights")]))
+  outcomes <- map_outcomes(reader$outcomes, function(own) {
+    applies <- counted_rows(own, columns, NULL, FALSE) %||% TRUE
+    answered <- stats::complete.cases(lapply(columns$columns[own$answers[1L]], blank_as_missing))
+    if (any(applies & answered)) read_rows(own, table, extra, TRUE)
+  })
+  joint_rows(with_present_roles(reader, columns), outcomes, columns)
+}
+
+#' Named character: the heading under which each parameter is shown
+#' @param written A result of `read_formulas()`.
+#' @param own Named list: the parameters that each outcome has added.
+#' @noRd
+parameter_groups <- function(written, own) {
+  # A definition has the parameters of those that it uses, which thus come before it.
+  defined <- lapply(lapply(written$definitions, all.vars), intersect, written$parameters)
+  defined <- defined[order(lengths(defined))]
+  named <- Map(c, lapply(written$outcomes, `[[`, "names"), own)
+  heading <- function(groups, format) {
+    stats::setNames(rep(sprintf(format, names(groups)), lengths(groups)), unlist(groups))
+  }
+  by_outcome <- heading(stats::setNames(named, names(own)), "Outcome %s")
+  by_outcome[names(by_outcome) %in% names(by_outcome)[duplicated(names(by_outcome))]] <- "Shared"
+  groups <- c(heading(defined, "Definition of %s"), by_outcome)
+  groups[!duplicated(names(groups))]
+}
+
+# What conditionals() and the diagnosis need of the definitions that hold draws.
+describe_definitions <- function(common) {
+  declared <- common$declared
+  draws <- setdiff(names(declared$draws), if (!is.null(common$id)) common$per_obs)
+  trees <- Filter(function(tree) {
+    used <- intersect(all.vars(tree), names(declared$draws))
+    length(used) > 0L && all(used %in% draws)
+  }, common$written$definitions)
+  unset <- setdiff(declared$parameters, common$parameters$name)
+  trees <- Filter(function(tree) !any(all.vars(tree) %in% unset), trees)
+  if (length(trees) == 0L) return(NULL)
+  list(
+    trees = trees, draws = declared$draws[draws], constants = common$written$constants,
+    unknowns = c(common$parameters$name, names(declared$mixtures))
+  )
+}
+
+#' The model with its thresholds in order, or an error if a utility is not finite at the start
+#' @param before Data frame: the parameters without the user's values.
+#' @noRd
+with_checked_starts <- function(model, before) {
+  if (!is_joint(model)) {
+    check_start_utilities(model)
+    return(model)
+  }
+  for (name in names(model$outcomes)) {
+    rule <- model$outcomes[[name]]$rule
+    if (inherits(rule, "ordered_rule")) model <- with_rising_thresholds(model, rule$slots, before)
+  }
+  model
+}
