@@ -16,7 +16,8 @@
 #' Constants such as `(Intercept):car` are included unless the second part has `0`. Factors,
 #' interactions, transformations and `offset()` work as in [lm()]. The response is logical, 0/1,
 #' yes/no, or the label of the chosen alternative. Without `obs`, a factor response means that each
-#' row is one choice among its levels.
+#' row is one choice among its levels. For `ranks()`, `best_worst()`, `counts()` and
+#' `dual_response()`, see [surveys].
 #'
 #' @section Random coefficients:
 #' With `b` the coefficient's own parameter and `s` its spread `sd.<name>`:
@@ -56,8 +57,8 @@
 #'   person. Random coefficients and classes are constant within a person, and the robust covariance
 #'   is clustered by person.
 #' @param avail String: a column that says whether each alternative is available.
-#' @param weights String: a column of weights, constant within a situation; with random coefficients
-#'   or classes, within a person. They are used as given, not rescaled.
+#' @param weights String: a column of sampling weights, constant within a situation; with random
+#'   coefficients or classes, within a person. They are used as given, not rescaled.
 #' @param subset An expression in the columns of `data` that selects rows.
 #' @param na.action A function or its name. [na.fail()] makes missing values an error.
 #' @param reference The label of the alternative that has no constant; by default the first.
@@ -75,6 +76,9 @@
 #' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
 #' @param control The result of [rum_control()].
 #' @param link String: the rule that turns utilities into probabilities.
+#' @param outside The label of an opt-out, which has a constant and no attributes. See [surveys].
+#' @param frequency String: a column of whole numbers that says how often each situation occurred.
+#'   The results are those of the repeated rows.
 #' @return An object of class `"rum"`: a plain list that holds the estimates and the data, and works
 #'   after [saveRDS()] and [readRDS()]. See [summary.rum()], [vcov.rum()] and [predict.rum()].
 #' @examples
@@ -92,7 +96,7 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 reference = NULL, random = NULL, correlated = FALSE, wtp = NULL, classes = NULL,
                 nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
                 lower = NULL, upper = NULL, constraints = NULL, control = rum_control(),
-                link = "logit") {
+                link = "logit", outside = NULL, frequency = NULL) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
   check_choice(link, "logit", "link")
@@ -106,9 +110,11 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
   dense <- c(names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula))
   long <- read_long(
     formula, data, obs, alt, id, avail, weights, keep, if (!missing(na.action)) na.action,
-    reference, extra = layers$columns, dense = as.character(dense)
+    reference, extra = layers$columns, dense = as.character(dense), outside = outside,
+    frequency = frequency
   )
   model <- formula_model(long, random, correlated, wtp)
+  if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
   model <- add_layers(model, layers, formula_rows(model$reader, long), data)
   model <- set_parameters(model, start, fixed, lower, upper, constraints)
   estimate(model, draws, control, match.call(), data)

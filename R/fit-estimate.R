@@ -36,9 +36,10 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
 
 check_person_weights <- function(model) {
   choices <- model$data$choices
-  if (is.null(choices$weight) || !is_mixture(model)) return(invisible())
+  weight <- sampling_weights(choices)
+  if (is.null(weight) || !is_mixture(model)) return(invisible())
   person <- person_of_situations(choices)
-  varying <- unique(person[choices$weight != choices$weight[leading_situations(choices)][person]])
+  varying <- unique(person[weight != weight[leading_situations(choices)][person]])
   if (length(varying) > 0L) {
     abort(
       "With random coefficients or classes a person has one weight, but the weights vary within ",

@@ -11,6 +11,7 @@ worker_parts <- new.env(parent = emptyenv())
 open_likelihood <- function(model, draws, control) {
   if (is.null(control$workers)) return(new_likelihood(model, draws, control$threads))
   if (is_simulated(model)) draw_plan(draws, length(model$shapes))
+  if (counts_strangers(model)) model <- staged_model(model)
   parts <- split_people(model$data$choices, length(control$workers))
   likelihood <- new.env(parent = emptyenv())
   likelihood$workers <- control$workers[seq_along(parts)]

@@ -13,7 +13,8 @@ most_dense_columns <- 2L
 #' @return The `design` of `read_long()`.
 #' @noRd
 build_design <- function(spec, values, alt) {
-  terms <- c(if (spec$constants) list(list(label = "(Intercept)", part = 2L)), spec$terms)
+  constants <- spec$constants || !is.null(spec$outside)
+  terms <- c(if (constants) list(list(label = "(Intercept)", part = 2L)), spec$terms)
   labels <- vapply(terms, `[[`, "", "label")
   widths <- vapply(terms, term_width, 0, spec)
   check_coefficient_count(sum(widths), labels[which.max(widths)])
@@ -29,11 +30,24 @@ build_design <- function(spec, values, alt) {
     lapply(block$pieces, store_piece, before, wanted)
   }, blocks, before))
   gather <- function(name) do.call(c, lapply(stored, `[[`, name))
+  offset <- Reduce(`+`, values[spec$offsets])
+  if (!is.null(offset)) offset[alt %in% outside_position(spec)] <- 0
   list(
     names = names, term = term, dense = as.list(gather("dense")),
     dense_coef = as.integer(gather("dense_coef")), indexed = as.list(gather("indexed")),
-    offset = Reduce(`+`, values[spec$offsets])
+    offset = offset
   )
+}
+
+outside_position <- function(spec) match(spec$outside$label, spec$alternatives)
+
+# Integer: the alternatives that have a coefficient of their own for a term of the second or third
+# part. The reference comes first.
+term_alternatives <- function(term, spec) {
+  outside <- outside_position(spec)
+  if (is.null(term$full) && !spec$constants) return(outside)
+  alts <- unique(c(spec$reference, seq_along(spec$alternatives)))
+  if (term$part == 2L) alts[-1L] else setdiff(alts, outside)
 }
 
 #' @param n Number of coefficients.
@@ -53,8 +67,7 @@ term_width <- function(term, spec) {
     if (is.null(kind$levels)) return(length(kind$suffixes))
     if (full) length(kind$levels) else ncol(kind$contrasts) %||% (length(kind$levels) - 1L)
   }
-  n_alts <- length(spec$alternatives)
-  copies <- c(1, n_alts - 1, n_alts)[term$part]
+  copies <- if (term$part == 1L) 1 else length(term_alternatives(term, spec))
   prod(copies, unlist(Map(width, spec$kinds[names(term$full)], term$full)))
 }
 
@@ -62,11 +75,12 @@ term_block <- function(term, spec, values, alt) {
   names <- names(term$full)
   blocks <- Map(variable_block, names, values[names], spec$kinds[names], term$full)
   block <- Reduce(cross_blocks, blocks) %||% numeric_block(term$label, list(NULL))
-  if (term$part == 1L) return(block)
-  # The reference comes first among the alternatives, which vary faster than the term's columns.
-  alts <- unique(c(spec$reference, seq_along(spec$alternatives)))
-  if (term$part == 2L) alts <- alts[-1L]
-  by_alt <- dummy_block(spec$alternatives[alts], match(seq_along(spec$alternatives), alts, 0L)[alt])
+  if (term$part == 1L) {
+    return(if (is.null(spec$outside)) block else masked_block(block, alt != outside_position(spec)))
+  }
+  # The alternatives vary faster than the term's columns.
+  alts <- term_alternatives(term, spec)
+  by_alt <- dummy_block(spec$alternatives[alts], match(alt, alts, 0L))
   crossed <- cross_blocks(by_alt, block)
   crossed$names <- paste0(rep(block$names, each = length(alts)), ":", by_alt$names)
   crossed
@@ -92,6 +106,17 @@ numeric_block <- function(names, columns) {
 dummy_block <- function(names, code) {
   piece <- list(code = code, value = NULL, columns = seq_along(names), everywhere = FALSE)
   list(names = names, pieces = list(piece))
+}
+
+#' @param keep Logical for each long row: whether the block's columns may differ from zero there.
+#' @noRd
+masked_block <- function(block, keep) {
+  block$pieces <- lapply(block$pieces, function(piece) {
+    part <- if (piece$everywhere) "value" else "code"
+    piece[[part]] <- piece[[part]] * keep
+    piece
+  })
+  block
 }
 
 # The interaction of two blocks, in which the columns of the first vary faster.

@@ -1,7 +1,7 @@
 # From a formula and a table to choice situations and the columns of their utilities.
 
 #' Reads the data of a fit
-#' @param formula,data,obs,alt,id,avail,weights,reference As in `rum()`.
+#' @param formula,data,obs,alt,id,avail,weights,reference,outside,frequency As in `rum()`.
 #' @param keep `NULL`, logical or row numbers: the value of `subset`.
 #' @param na_action `NULL`, a function or its name.
 #' @param extra Character: further columns that the model uses.
@@ -13,7 +13,8 @@
 #'   `first_situation` are the offsets, from 0, of situations in `row` and of people in the
 #'   situations. `weight` and `obs` are per situation and `id` per person. `unavailable` are the
 #'   other rows of these situations, among `n_rows`; `dropped` counts situations. With `one_row`
-#'   data of n rows, alternative a of row r is the long row (a - 1) n + r.
+#'   data of n rows, alternative a of row r is the long row (a - 1) n + r. `with_answers()`,
+#'   `with_frequency()` and `note_outside()` add optional fields.
 #'
 #'   In `design`, `names` and `term` describe the coefficients. `dense` holds the columns of the
 #'   coefficients `dense_coef`; each of `indexed` gives a row's `coef` (0 for none) and `value`
@@ -23,30 +24,35 @@
 #' @noRd
 read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL,
                       weights = NULL, keep = NULL, na_action = NULL, reference = NULL,
-                      extra = character(), dense = character()) {
+                      extra = character(), dense = character(), outside = NULL,
+                      frequency = NULL) {
   formula <- as_three_parts(formula)
   env <- environment(formula) %||% globalenv()
   table <- with_outside_columns(as_table(data), all.vars(formula), env)
-  roles <- read_roles(table, list(obs = obs, alt = alt, id = id, avail = avail, weights = weights))
+  roles <- read_roles(table, list(
+    obs = obs, alt = alt, id = id, avail = avail, weights = weights, frequency = frequency
+  ))
   spec <- c(roles, new_spec(formula, table, roles, env), list(dense = dense))
+  spec$outside <- as_outside(outside, spec$survey)
   keep <- subset_flags(keep, table$n)
-  response <- read_response(spec, table)
-  if (spec$one_row) spec$alternatives <- one_row_alternatives(response, spec, keep)
+  response <- read_responses(spec, table)
+  if (spec$one_row) spec$alternatives <- one_row_alternatives(response[[1L]], spec, keep)
   on_missing <- missing_handler(na_action)
   read <- read_situations(spec, table, response, keep, extra, on_missing)
 
   alt <- read$layout$alt
   if (!spec$one_row && !is.null(read$rows)) {
-    alt <- used_labels(alt$index, alt$levels, alt$index[read$rows])
+    alt <- used_labels(alt$index, alt$levels, alt$index[read$sets$row])
   }
   spec$alternatives <- alt$levels
-  spec$reference <- reference_position(reference, alt$levels)
+  spec$outside <- settle_outside(spec$outside, read)
+  spec$reference <- reference_position(reference, alt$levels, spec$outside$label)
   spec$calls <- lapply(read$variables, `[[`, "call")
   spec$kinds <- Map(describe_variable, lapply(read$variables, `[[`, "value"), names(spec$calls))
   spec$variables <- unique(c(spec$variables, extra))
   values <- coded_values(spec, read)
   check_estimable(spec, read, values)
-  choices <- new_choices(read$layout, read$sets, read$chosen, alt, read$weight)
+  choices <- answered_choices(read, read$answer, alt)
   design <- build_design(spec, values, alt$index)
   spec$env <- environment(spec$formula)
   list(choices = choices, design = design, spec = spec)
@@ -64,42 +70,56 @@ read_long_new <- function(spec, newdata, extra = character(), need_choice = FALS
   spec[column_roles] <- new_roles(spec, table)
   check_new_columns(table, c(unlist(spec[column_roles]), spec$inputs, extra))
   if (need_choice) check_new_columns(table, spec$response_inputs)
-  response <- if (need_choice) read_response(spec, table)
+  response <- if (need_choice) read_responses(spec, table)
   read <- read_situations(spec, table, response, NULL, extra, identity)
-  chosen <- if (need_choice) read$chosen else valid_choices(spec, table, read)
+  answer <- if (need_choice) read$answer else valid_answer(spec, table, read)
   alt <- new_alternatives(spec, read$layout$alt, read$sets)
   list(
-    choices = new_choices(read$layout, read$sets, chosen, alt, read$weight),
+    choices = answered_choices(read, answer, alt),
     design = build_design(spec, coded_values(spec, read), alt$index)
   )
 }
 
-#' The checked situations: the result of `read_complete()` with the `layout`, `chosen` for each long
-#' row, and `weight` for each situation
-#' @param response The response for each table row, or `NULL` to ignore it.
+#' The checked situations: the result of `read_complete()` with the `layout`, the `answer`, and
+#' `weight` and `frequency` for each situation
+#' @param response A result of `read_responses()`, or `NULL` to ignore it.
 #' @noRd
 read_situations <- function(spec, table, response, keep, extra, on_missing) {
   if (table$n == 0L) abort("`", table$arg, "` has no rows.")
   for (name in extra) check_columns(table, name, name)
   layout <- read_layout(table, spec[c(column_roles, "one_row")], keep, spec$alternatives)
-  name <- deparse1(spec$response)
-  chosen <- NULL
+  layout <- with_outside(layout, spec$outside)
+  answer <- NULL
   if (!is.null(response)) {
-    chosen <- read_chosen(response, name, layout)
-    layout <- drop_unchosen(layout, chosen)
+    layout <- drop_unseen(layout, table)
+    answer <- read_answer(spec$survey$kind, response, layout)
+    layout <- drop_situations(layout, answer$lost)
   }
   check_offered(layout)
   needed <- c(
-    stats::setNames(list(chosen), name),
+    stats::setNames(list(answer$known), deparse1(spec$response)),
     if (!is.null(spec$avail)) stats::setNames(list(layout$available), spec$avail),
     if (!is.null(spec$alt)) stats::setNames(list(layout$alt$index), spec$alt),
-    lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$source))
+    lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$cells))
   )
   read <- read_complete(spec, table, layout, needed, on_missing)
   check_distinct_alternatives(layout, read$sets)
-  if (!is.null(chosen)) check_chosen(layout, read$sets, chosen, name)
+  if (is.logical(answer$value)) check_chosen(layout, read$sets, answer$value, answer$name)
   read["weight"] <- list(situation_weights(read$weight, layout, read$sets))
-  c(read, list(layout = layout, chosen = chosen))
+  read["frequency"] <- list(situation_frequencies(read$frequency, layout, read$sets))
+  c(read, list(layout = layout, answer = answer))
+}
+
+#' @param read A result of `read_situations()`.
+#' @param answer A result of `read_answer()`, or `NULL`.
+#' @param alt As in `new_choices()`.
+#' @noRd
+answered_choices <- function(read, answer, alt) {
+  chosen <- if (is.null(answer$kind)) answer$value
+  choices <- new_choices(read$layout, read$sets, chosen, alt, read$weight)
+  choices <- note_outside(choices, read$layout)
+  if (!is.null(answer$kind)) choices <- with_answers(choices, answer$kind, answer$value)
+  with_frequency(choices, read$frequency)
 }
 
 # `NA` where a column is missing. Its infinite values are for its own user to judge.
@@ -116,16 +136,21 @@ check_offered <- function(layout) {
 
 coded_values <- function(spec, read) {
   Map(function(variable, name, kind) {
-    take_rows(code_variable(variable$value, name, kind, read$rows), read$layout$source)
+    take_rows(code_variable(variable$value, name, kind, read$rows), read$layout$cells)
   }, read$variables, names(spec$kinds), spec$kinds)
 }
 
-# The chosen rows of new data, or `NULL`: a scenario may well remove what was chosen.
-valid_choices <- function(spec, table, read) {
+# The answers of new data, or `NULL`: a scenario may well remove what was chosen.
+valid_answer <- function(spec, table, read) {
   if (!all(spec$response_inputs %in% names(table$columns))) return(NULL)
   tryCatch(rumfit_error = function(e) NULL, {
-    chosen <- read_chosen(read_response(spec, table), "", read$layout)
-    if (all(count_flags(read$sets, chosen) == 1L)) chosen
+    answer <- read_answer(spec$survey$kind, read_responses(spec, table), read$layout)
+    valid <- if (is.null(answer$kind)) {
+      all(count_flags(read$sets, answer$value) == 1L)
+    } else {
+      !anyNA(answer$known[read$sets$row])
+    }
+    if (valid) answer
   })
 }
 

@@ -11,14 +11,16 @@ new_spec <- function(formula, table, roles, env) {
   parts <- formula_parts(formula, table, roles)
   response <- attr(formula, "lhs")[[1L]]
   inputs <- formula_columns(parts$variables, table)
-  response_inputs <- formula_columns(list(response), table)
+  survey <- survey_response(response, env)
+  response_inputs <- formula_columns(survey$columns %||% list(response), table)
   plain <- stats::formula(formula)
   outside <- setdiff(all.names(plain), c(inputs, response_inputs, "~", "+", "|"))
+  if (!is.null(survey)) outside <- setdiff(outside, function_name(response))
   environment(plain) <- portable_environment(outside, env)
   list(
-    formula = plain, response = response, calls = parts$variables, terms = parts$terms,
-    offsets = parts$offsets, constants = parts$constants, env = env, kinds = NULL,
-    alternatives = NULL, inputs = inputs, response_inputs = response_inputs,
+    formula = plain, response = response, survey = survey, calls = parts$variables,
+    terms = parts$terms, offsets = parts$offsets, constants = parts$constants, env = env,
+    kinds = NULL, alternatives = NULL, inputs = inputs, response_inputs = response_inputs,
     variables = unique(c(response_inputs, inputs, unlist(roles[column_roles], use.names = FALSE)))
   )
 }
@@ -31,16 +33,8 @@ formula_columns <- function(expressions, table) {
   columns
 }
 
-read_response <- function(spec, table) {
-  name <- deparse1(spec$response)
-  value <- tryCatch(eval(spec$response, table$columns, spec$env), error = function(e) {
-    abort("The response `", name, "` cannot be computed: ", conditionMessage(e), ".")
-  })
-  if (length(value) != table$n) abort("The response `", name, "` must have one value in each row.")
-  table_column(list(columns = stats::setNames(list(value), name)), name)
-}
-
 one_row_alternatives <- function(response, spec, keep) {
+  if (!is.null(spec$survey) || !is.null(spec$outside)) abort_no_obs()
   if (!is.factor(response) && !is.character(response)) abort_no_obs()
   alternatives <- label_values(blank_as_missing(response[keep %||% TRUE]))$levels
   if (length(alternatives) < 2L) {
@@ -49,12 +43,15 @@ one_row_alternatives <- function(response, spec, keep) {
   alternatives
 }
 
-reference_position <- function(reference, alternatives) {
-  if (is.null(reference)) return(1L)
-  if (!is.atomic(reference) || length(reference) != 1L || is.na(reference)) {
-    abort("`reference` must be the label of one alternative.")
+#' @param outside String or `NULL`: the opt-out's label.
+#' @noRd
+reference_position <- function(reference, alternatives, outside) {
+  if (is.null(reference)) return(match(FALSE, alternatives %in% outside))
+  label <- one_label(reference, "reference")
+  check_known(label, alternatives, "reference", "an alternative")
+  if (label %in% outside) {
+    abort("The `outside` alternative always has a constant, so it cannot be the `reference`.")
   }
-  label <- check_known(as_labels(reference), alternatives, "reference", "an alternative")
   match(label, alternatives)
 }
 
@@ -77,6 +74,7 @@ check_estimable <- function(spec, read, values) {
   varies <- vapply(values, function(x) {
     if (is.matrix(x)) any(apply(x, 2L, varies_within, sets = sets)) else varies_within(sets, x)
   }, NA)
+  if (!is.null(spec$outside)) return(invisible())
   flat <- Filter(function(term) term$part == 1L && !any(varies[names(term$full)]), spec$terms)
   if (length(flat) == 0L) return(invisible())
   labels <- vapply(flat, `[[`, "", "label")
@@ -89,7 +87,9 @@ check_estimable <- function(spec, read, values) {
 }
 
 check_terms <- function(spec) {
-  if (!spec$constants && length(spec$calls) == 0L) abort("`formula` has nothing to estimate.")
+  if (!spec$constants && length(c(spec$calls, spec$outside)) == 0L) {
+    abort("`formula` has nothing to estimate.")
+  }
   if (is.null(spec$alt) && !spec$one_row && is_specific(spec)) {
     abort(
       "Constants and the formula's second and third parts need the column of alternatives: name ",

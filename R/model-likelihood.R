@@ -20,7 +20,7 @@ importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
 #' @noRd
 new_likelihood <- function(model, draws, threads = NULL, first_stream = 0L) {
   likelihood <- new.env(parent = emptyenv())
-  likelihood$model <- model <- likelihood_model(model)
+  likelihood$model <- model <- staged_model(likelihood_model(model))
   likelihood$draws <- draws
   if (is_simulated(model)) likelihood$plan <- draw_plan(draws, length(model$shapes))
   likelihood$engine <- new_engine(model, threads, first_stream = first_stream)
@@ -78,7 +78,21 @@ evaluate_slots <- function(likelihood, slots, want = character(), n_draws = like
     if (n_draws == likelihood$draws$n && replicate == 0L) note_full_pass(likelihood, slots)
     plan <- plan_for(likelihood, n_draws, replicate)
   }
-  .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(want))
+  result <- .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(want))
+  if ("meat" %in% want && !is.null(likelihood$model$data$choices$copies)) {
+    result$meat <- .Call(ffi_evaluate, engine_of_copies(likelihood), slots, plan, "meat")$meat
+  }
+  result
+}
+
+# The squared scores of f equal people add up to that of one whose weight is sqrt(f), not f.
+engine_of_copies <- function(likelihood) {
+  model <- likelihood$model
+  choices <- model$data$choices
+  model$data$choices$weight <- choices$weight / sqrt(choices$copies)
+  engine <- likelihood$engine
+  engine$sets$weight <- engine_sets(model)$weight
+  engine
 }
 
 # Storing the draws costs as much as making them three or four times, and most fits need them fewer

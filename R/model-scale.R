@@ -1,4 +1,4 @@
-# A scale for each group of situations.
+# A scale for each group of situations, and for each stage of a ranking.
 
 #' The model with a scale for each value of a column; the first is 1
 #' @param model A model description.
@@ -33,4 +33,36 @@ scale_of_situations <- function(scale, table, choices) {
     )
   }
   match(group$levels, scale$levels)[own]
+}
+
+#' The model with a scale for each stage of its rankings; the first is 1
+#' @param choices A result of `with_answers()`.
+#' @noRd
+add_stage_scales <- function(model, choices) {
+  n_stages <- max(pmin(choices$answers$depth, diff(choices$first_row) - 1L))
+  if (n_stages < 2L) abort("`stage_scales` needs rankings of more than one stage.")
+  names <- paste0("scale.stage", 2:n_stages)
+  model$stage_scales <- c(1, lapply(names, symbol_of))
+  add_parameters(model, names, "scale", 1, lower = smallest_scale)
+}
+
+# List: the slots of the groups' scales, and then of their products with each later stage's.
+scale_slots <- function(model) {
+  groups <- model$scale$value
+  if (is.null(groups) || is.null(model$stage_scales)) return(groups %||% model$stage_scales)
+  later <- lapply(model$stage_scales[-1L], function(stage) lapply(groups, product_of, stage))
+  c(groups, unlist(later, recursive = FALSE))
+}
+
+#' Integer: each stage's position in `scale_slots()`
+#' @param group Integer or `NULL`, and `stage` integer: its group, and its place in the ranking.
+#' @noRd
+scale_of_stages <- function(model, group, stage) {
+  check_stage_count(max(stage), model)
+  (stage - 1L) * max(1L, length(model$scale$value)) + (group %||% 1L)
+}
+
+check_stage_count <- function(n, model) {
+  known <- length(model$stage_scales)
+  if (n > known) abort("The rankings have ", n, " stages, but the model's scales only ", known, ".")
 }

@@ -3,7 +3,7 @@
 #' List: the slots of the choice kernel, in the order that C counts them
 #' @param model A model description with data.
 #' @noRd
-kernel_slots <- function(model) c(model$rule$slots, model$data$graph$slots, model$scale$value)
+kernel_slots <- function(model) c(model$rule$slots, model$data$graph$slots, scale_slots(model))
 
 #' List: all slots, class by class, then those of class membership
 #' @noRd

@@ -30,10 +30,15 @@ names_alternatives <- function(response, flags, layout) {
   !varies_within(layout$sets, labels$index) && any(labels$levels %in% layout$alt$levels)
 }
 
-# Situations whose chosen row is outside the subset leave with it.
-drop_unchosen <- function(layout, chosen) {
-  if (is.null(layout$keep)) return(layout)
-  lost <- count_flags(layout$all, chosen & !layout$keep) > 0L
+# Logical, for each situation of `layout$all`: whether a flagged row is outside the subset.
+left_out <- function(layout, flag) {
+  if (!is.null(layout$keep)) count_flags(layout$all, flag & !layout$keep) > 0L
+}
+
+#' @param lost Logical for each situation of `layout$all`, or `NULL`.
+#' @noRd
+drop_situations <- function(layout, lost) {
+  if (!any(lost)) return(layout)
   layout$kept <- keep_situations(layout$kept, !lost[layout$kept$origin])
   layout$sets <- keep_situations(layout$sets, !lost[layout$sets$origin])
   layout
@@ -42,21 +47,23 @@ drop_unchosen <- function(layout, chosen) {
 #' Fails unless each situation has one chosen row, which is available
 #' @param sets The situations that are complete.
 #' @param chosen A result of `read_chosen()`.
+#' @param as String: what the flag says of a row.
 #' @noRd
-check_chosen <- function(layout, sets, chosen, name) {
-  fail <- function(sets, which, ...) {
-    if (any(which)) abort(..., " in ", name_situations(layout, sets, which), ".")
-  }
-  if (!is.null(layout$available)) {
-    fail(
-      layout$kept, count_flags(layout$kept, chosen & !layout$available) > 0L,
-      "The alternative that `", name, "` marks as chosen is unavailable according to `",
-      layout$roles$avail, "`"
-    )
-  }
+check_chosen <- function(layout, sets, chosen, name, as = "chosen") {
+  check_available(layout, chosen, name, as)
   count <- count_flags(sets, chosen)
-  fail(sets, count > 1L, "`", name, "` marks more than one alternative as chosen")
-  fail(sets, count == 0L, "`", name, "` marks no alternative as chosen")
+  marks <- paste0("`", name, "` marks ")
+  refuse_situations(layout, sets, count > 1L, marks, "more than one alternative as ", as)
+  refuse_situations(layout, sets, count == 0L, marks, "no alternative as ", as)
+}
+
+check_available <- function(layout, chosen, name, as) {
+  if (is.null(layout$available)) return(invisible())
+  refuse_situations(
+    layout, layout$kept, count_flags(layout$kept, chosen & !layout$available) > 0L,
+    "The alternative that `", name, "` marks as ", as, " is unavailable according to `",
+    layout$roles$avail, "`"
+  )
 }
 
 check_distinct_alternatives <- function(layout, sets) {
@@ -75,13 +82,14 @@ check_distinct_alternatives <- function(layout, sets) {
 
 #' Double for each situation, or `NULL`
 #' @param weight Double for each long row, or `NULL`.
+#' @param role String: the argument that named its column.
 #' @noRd
-situation_weights <- function(weight, layout, sets) {
+situation_weights <- function(weight, layout, sets, role = "weights") {
   if (is.null(weight)) return(NULL)
   fail <- function(which, what) {
     if (!any(which)) return()
     abort(
-      "The `weights` column `", layout$roles$weights, "` ", what, " ",
+      "The `", role, "` column `", layout$roles[[role]], "` ", what, " ",
       name_situations(layout, sets, which), "."
     )
   }

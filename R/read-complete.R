@@ -7,7 +7,7 @@
 #' @param needed Named list of further vectors, over long rows, that must not be missing.
 #' @param on_missing Function of a phrase that says what is missing where.
 #' @return A list of the remaining `sets`; `rows`, the table rows they use or `NULL` for all; the
-#'   results of `read_variable()` as `variables`; and each long row's `weight`.
+#'   results of `read_variable()` as `variables`; and each long row's `weight` and `frequency`.
 #' @noRd
 read_complete <- function(spec, table, layout, needed, on_missing) {
   sets <- layout$sets
@@ -15,7 +15,9 @@ read_complete <- function(spec, table, layout, needed, on_missing) {
     rows <- table_rows(layout, sets, table$n)
     variables <- read_variables(spec, table, rows, layout, sets)
     weight <- read_weights(table, layout$roles$weights, rows)
-    values <- lapply(c(lapply(variables, `[[`, "value"), weight), take_rows, layout$source)
+    frequency <- read_weights(table, layout$roles$frequency, rows)
+    values <- c(lapply(variables, `[[`, "value"), weight, frequency)
+    values <- lapply(values, take_rows, layout$cells)
     flawed <- Filter(Negate(is_flawless), c(values, needed))
     gaps <- Filter(any, lapply(flawed, situations_with, is.na, sets))
     if (length(gaps) == 0L) break
@@ -31,7 +33,8 @@ read_complete <- function(spec, table, layout, needed, on_missing) {
   check_no_infinite(flawed, layout, sets)
   list(
     sets = sets, rows = rows, variables = variables,
-    weight = take_rows(weight[[1L]], layout$source)
+    weight = take_rows(weight[[1L]], layout$cells),
+    frequency = take_rows(frequency[[1L]], layout$cells)
   )
 }
 
@@ -40,7 +43,7 @@ read_variables <- function(spec, table, rows, layout, sets) {
   Map(function(call, name) {
     check_inputs <- function(...) {
       inputs <- Filter(is.numeric, table$columns[intersect(all.vars(call), spec$inputs)])
-      check_no_infinite(lapply(inputs, take_rows, layout$source), layout, sets)
+      check_no_infinite(lapply(inputs, take_rows, layout$cells), layout, sets)
     }
     variable <- withCallingHandlers(
       read_variable(call, name, table, rows, spec$env, spec$kinds[[name]]),
@@ -52,8 +55,9 @@ read_variables <- function(spec, table, rows, layout, sets) {
 }
 
 table_rows <- function(layout, sets, n) {
-  if (length(sets$row) == layout$n) return(NULL)
-  which(flag_rows(layout$source[sets$row] %||% sets$row, n))
+  unread <- !is.null(layout$outside) && is.null(layout$without_outside)
+  if (length(sets$row) == layout$n && !unread) return(NULL)
+  which(flag_rows(layout$cells[sets$row] %||% sets$row, n))
 }
 
 # `NULL`, or a list of the weights under their column's name.

@@ -1,13 +1,14 @@
 # Which rows of a table form which choice situation, and which of them take part.
 
 #' @param table A result of `as_table()`.
-#' @param roles A list of the column names `obs`, `alt`, `id`, `avail` and `weights`, and the flag
-#'   `one_row`.
+#' @param roles A list of the column names `obs`, `alt`, `id`, `avail`, `weights` and
+#'   `frequency`, and the flag `one_row`.
 #' @param keep Logical for each row of the table, or `NULL`.
 #' @param alternatives Character: for one-row data, the alternatives.
-#' @return A list. `obs`, `id`, `id_key`, `weight`, `keep` and `available` have a value for each of
+#' @return A list. `obs`, `id`, `id_key`, `keep` and `available` have a value for each of
 #'   the `n` long rows, or are `NULL`; `alt` holds their labels. `all` are the sets of the whole
-#'   table, `kept` those that `keep` leaves, and `sets` their available rows.
+#'   table, `kept` those that `keep` leaves, and `sets` their available rows. `cells` is as in
+#'   `with_outside()`.
 #' @noRd
 read_layout <- function(table, roles, keep, alternatives) {
   layout <- if (roles$one_row) {
@@ -22,7 +23,7 @@ read_layout <- function(table, roles, keep, alternatives) {
   spread <- function(x) take_rows(x, layout$source)
   layout <- c(layout, list(
     one_row = roles$one_row, roles = roles, keep = spread(keep),
-    id = spread(table_column(table, roles$id)), weight = spread(table_column(table, roles$weights))
+    id = spread(table_column(table, roles$id)), cells = layout$source
   ))
   layout["id_key"] <- list(sort_key(blank_as_missing(layout$id)))
   obs_key <- sort_key(blank_as_missing(layout$obs))

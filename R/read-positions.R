@@ -30,15 +30,21 @@ count_by_situation <- function(flag, choices) {
 }
 
 n_table_rows <- function(choices) {
-  if (choices$one_row) choices$n_rows %/% length(choices$alternatives) else choices$n_rows
+  if (choices$one_row) return(choices$n_rows %/% length(choices$alternatives))
+  choices$n_rows - (choices$n_added %||% 0L)
 }
 
 #' Integer: the rows of the user's table that long rows come from
 #' @param row Integer: long rows.
 #' @noRd
 source_rows <- function(choices, row = choices$row) {
+  if (!is.null(choices$n_added)) return(choices$cells[row])
   if (isTRUE(choices$one_row)) (row - 1L) %% n_table_rows(choices) + 1L else row
 }
+
+# Integer, parallel to `choices$row`: the rows of the table that hold their variables. An opt-out
+# has those of an offer beside it.
+cell_rows <- function(choices) choices$cells[choices$row] %||% source_rows(choices)
 
 # Where all draws are made anew in each situation, the likelihood takes situations for people. This
 # undoes that, and numbers the people.
@@ -51,16 +57,8 @@ real_people <- function(choices) {
 
 # Integer: the row of the data that stands for each person, which is that of their first choice.
 person_rows <- function(choices) {
-  source_rows(choices, choices$row[choices$first_row[leading_situations(choices)] + 1L])
-}
-
-#' A fit's `na.action`
-#'
-#' sandwich takes `cluster[-na.action]` of a cluster as long as the data. The negated rows select
-#' one for each row of `estfun()`, and take less room than a list of all the others.
-#' @noRd
-sandwich_rows <- function(choices) {
-  structure(-sort(person_rows(real_people(choices))), class = "omit")
+  row <- choices$row[choices$first_row[leading_situations(choices)] + 1L]
+  choices$cells[row] %||% source_rows(choices, row)
 }
 
 abort_in_rows <- function(at, choices, what) {

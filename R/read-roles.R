@@ -1,8 +1,8 @@
 # The columns that say which situation, alternative and person a row belongs to.
 
-column_roles <- c("obs", "alt", "id", "avail", "weights")
+column_roles <- c("obs", "alt", "id", "avail", "weights", "frequency")
 
-#' The names of the columns `obs`, `alt`, `id`, `avail` and `weights`, and the flag `one_row`
+#' The names of the columns that have the `column_roles`, and the flag `one_row`
 #' @param table A result of `as_table()`.
 #' @param roles Named list of the user's arguments.
 #' @noRd
@@ -43,7 +43,7 @@ new_roles <- function(spec, table) {
   lapply(stats::setNames(nm = column_roles), function(role) {
     name <- spec[[role]]
     if (is.null(name) || name %in% names(table$columns)) return(name)
-    table$index[[role]] %||% if (!role %in% c("id", "weights")) name
+    table$index[[role]] %||% if (!role %in% c("id", "weights", "frequency")) name
   })
 }
 

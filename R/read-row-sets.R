@@ -27,6 +27,12 @@ count_flags <- function(sets, flag) .Call(ffi_count_flags, sets, flag)
 # For each situation, how many rows repeat the value before them.
 count_ties <- function(sets, x) .Call(ffi_count_ties, sets, x)
 
+# The sum of each situation's values that are not missing.
+sum_over_sets <- function(sets, x) {
+  situation <- rep.int(seq_along(sets$origin), set_sizes(sets))
+  as.vector(rowsum(x[sets$row], situation, reorder = FALSE, na.rm = TRUE))
+}
+
 varies_within <- function(sets, x) .Call(ffi_varies_within, sets, x)
 
 #' The sets with only the flagged rows; situations left empty go
@@ -65,4 +71,14 @@ name_situations <- function(layout, sets, which) {
   if (!is.null(layout$id)) labels <- paste0(labels, " (person ", as_labels(layout$id[shown]), ")")
   unseen <- character(length(heads) - length(shown))
   name_rows(c(labels, unseen), if (layout$one_row) "row" else "situation")
+}
+
+#' Fails if there are such situations, and names them
+#' @param ... The start of the message.
+#' @param advice `NULL`, or a sentence to follow.
+#' @noRd
+refuse_situations <- function(layout, sets, which, ..., advice = NULL) {
+  if (!any(which)) return(invisible())
+  abort(..., " in ", paste(c(name_situations(layout, sets, which), advice), collapse = ". "),
+        if (is.null(advice)) ".")
 }

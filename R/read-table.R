@@ -70,7 +70,7 @@ take_rows <- function(x, rows) {
 column_at <- function(data, name, choices) {
   table <- as_table(data)
   check_columns(table, name, name)
-  table_column(table, name)[source_rows(choices)]
+  table_column(table, name)[cell_rows(choices)]
 }
 
 #' The table with the formula's variables that lie outside it but have a value for each row

@@ -28,7 +28,8 @@ bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_count(seed, "seed", min = -.Machine$integer.max)
   workers <- rum_control(workers = workers)$workers
-  if (n_people(real_people(fit$model$data$choices)) < 2L) {
+  check_copies(fit$model$data$choices, "The bootstrap")
+  if (n_respondents(fit$model$data$choices) < 2L) {
     abort("The bootstrap needs at least two people.")
   }
   light <- fit
@@ -60,11 +61,8 @@ resampled_people <- function(n, seed, replication) {
 #' @noRd
 bootstrap_estimates <- function(replication, fit, seed) {
   model <- fit$model
-  choices <- real_people(model$data$choices)
-  people <- resampled_people(n_people(choices), seed, replication)
-  first <- choices$first_situation
-  if (!is.null(choices$cluster)) people <- sequence(diff(first)[people], first[people] + 1L)
-  model$data <- data_of_people(model$data, people)
+  people <- resampled_people(n_respondents(model$data$choices), seed, replication)
+  model$data <- data_of_respondents(model$data, people)
   tryCatch(rumfit_error = conditionMessage, {
     again <- suppressWarnings(refit(fit, model = model), classes = "rumfit_warning")
     if (again$optimum$converged) again$coefficients else again$optimum$diagnostic

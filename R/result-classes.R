@@ -20,6 +20,7 @@ class_probabilities <- function(fit, type = c("posterior", "prior")) {
   shares <- if (type == "prior") {
     prior_probabilities(model, fit$coefficients)
   } else {
+    refuse_strangers(model)
     problem <- problem_of(fit)
     evaluate_problem(problem, problem$par, "posterior")$posterior
   }

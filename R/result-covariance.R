@@ -15,8 +15,8 @@
 #' applied. Fixed parameters have zero variance. Bounds and constraints that are active at the
 #' optimum are treated as holding exactly. Parameters that the data do not identify get `NA`.
 #' @param object A `"rum"` object.
-#' @param type String. The default is `"robust"` for weighted data, sampled alternatives or a
-#'   `cluster`, and `"hessian"` otherwise.
+#' @param type String. The default is `"robust"` for weighted data, shares, sampled alternatives or
+#'   a `cluster`, and `"hessian"` otherwise.
 #' @param cluster The name of a column of the data, a one-sided formula naming one, or a vector with
 #'   a value for each row of the data. With random coefficients or classes, a person must lie in one
 #'   cluster.
@@ -47,7 +47,9 @@ vcov_type <- function(fit, type, cluster) {
 }
 
 default_vcov_type <- function(fit) {
-  plain <- is.null(fit$model$data$choices$weight) && is.null(fit$model$sample)
+  choices <- fit$model$data$choices
+  plain <- is.null(sampling_weights(choices)) && !isFALSE(choices$answers$whole) &&
+    is.null(fit$model$sample)
   if (plain) "hessian" else "robust"
 }
 
@@ -78,7 +80,7 @@ unit_scores <- function(fit) {
   problem <- problem_of(fit)
   scores <- evaluate_problem(problem, problem$par, "scores")$scores
   colnames(scores) <- names(problem$par)
-  scores * (engine_sets(fit$model)$weight %||% 1)
+  sum_stages(scores * (engine_sets(fit$model)$weight %||% 1), fit$model)
 }
 
 clustered_meat <- function(fit, cluster) {

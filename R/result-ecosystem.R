@@ -57,7 +57,7 @@ glance.rum <- function(x, ...) {
   as_tibble(data.frame(
     logLik = x$loglik, AIC = stats::AIC(loglik), BIC = stats::BIC(loglik),
     rho.squared = 1 - x$loglik / null, adj.rho.squared = 1 - (x$loglik - df) / null, df = df,
-    nobs = nobs.rum(x), people = n_people(real_people(x$model$data$choices))
+    nobs = nobs.rum(x), people = n_respondents(x$model$data$choices)
   ))
 }
 
@@ -67,13 +67,13 @@ glance.rum <- function(x, ...) {
 augment.rum <- function(x, newdata = NULL, conditional = FALSE, ...) {
   model <- scenario_model(check_fit(x, "x"), newdata)
   choices <- model$data$choices
-  probability <- new_predictor(x, model, conditional)()$probability
+  probability <- new_predictor(x, first_choice_model(model), conditional)()$probability
   table <- plain_rows(newdata %||% x$data)
   fitted <- in_data_order(probability, choices)
   table[if (choices$one_row) paste0(".fitted.", colnames(fitted)) else ".fitted"] <- unname(fitted)
   table$.predicted <- as_response(best_rows(probability, choices), choices)
   if (!choices$one_row && choices$has_choice) {
-    table$.resid <- in_data_order(observed_choices(choices) - probability, choices)
+    table$.resid <- in_data_order(first_choices(choices) - probability, choices)
   }
   as_tibble(table)
 }
@@ -88,25 +88,26 @@ estfun.rum <- function(x, ...) {
     check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
   }
   choices <- real_people(x$model$data$choices)
-  scores <- unit_scores(x)
+  check_copies(choices, "`estfun()`")
+  scores <- unit_scores(x) / (copies_of_people(choices) %||% 1)
   if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
   names <- names(x$coefficients)
   labels <- as_labels(choices$id %||% choices$obs)
   all <- matrix(0, nrow(scores), length(names), dimnames = list(labels, names))
   all[, colnames(scores)] <- scores
-  all[order(person_rows(choices)), , drop = FALSE]
+  all[people_behind(choices)[order(respondent_rows(choices))], , drop = FALSE]
 }
 
 #' @rdname rum-ecosystem
 #' @method bread rum
 #' @rawNamespace S3method(sandwich::bread, rum)
-bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_people(real_people(x$model$data$choices))
+bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_respondents(x$model$data$choices)
 
 #' @rdname rum-ecosystem
 #' @method vcovHC rum
 #' @rawNamespace S3method(sandwich::vcovHC, rum)
 vcovHC.rum <- function(x, type = c("HC0", "HC1"), ...) {
-  n <- n_people(real_people(check_fit(x, "x")$model$data$choices))
+  n <- n_respondents(check_fit(x, "x")$model$data$choices)
   k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
   vcov.rum(x, "robust") * n / (n - k)
 }
@@ -133,12 +134,12 @@ check_sandwich_cluster <- function(fit, cluster) {
   }
   choices <- real_people(fit$model$data$choices)
   cluster <- as.data.frame(cluster)
-  if (nrow(cluster) %in% c(0L, n_people(choices))) return(invisible())
+  if (nrow(cluster) %in% c(0L, n_respondents(choices))) return(invisible())
   if (nrow(cluster) != n_table_rows(choices)) {
     abort("`cluster` must have a value for each row of the data, or for each row of `estfun()`.")
   }
   own <- person_rows(choices)[person_of_situations(choices)[situation_of_rows(choices)]]
-  splits <- function(values) any(values[source_rows(choices)] != values[own], na.rm = TRUE)
+  splits <- function(values) any(values[cell_rows(choices)] != values[own], na.rm = TRUE)
   if (any(vapply(cluster, splits, NA))) {
     if (is.null(choices$id)) abort("`cluster` must be the same within each choice situation.")
     abort("For sandwich, `cluster` must be the same within each person. ", advice)

@@ -64,7 +64,7 @@ changes_of <- function(variable, base, alternatives) {
   if (!is.numeric(x) || NCOL(x) != 1L) {
     abort("`", variable, "` is not a numeric column. Compare scenarios for it with `shares()`.")
   }
-  rows <- source_rows(choices)
+  rows <- cell_rows(choices)
   check_effect(variable, base)
   groups <- if (is_attribute(base$fit, variable)) {
     if (!is.null(base$model$sample)) {
@@ -73,7 +73,7 @@ changes_of <- function(variable, base, alternatives) {
         "the full choice sets of some choosers as `newdata`."
       )
     }
-    changed <- choices$alternatives[sort(unique(choices$alt))]
+    changed <- choices$alternatives[sort(setdiff(choices$alt, choices$outside))]
     if (!is.null(alternatives)) {
       changed <- check_known(as_labels(alternatives), changed, "alternatives", "an alternative")
     }
@@ -132,7 +132,7 @@ probability_slopes <- function(change, base) {
   if (base$type == "marginal") {
     situation <- situation_of_rows(choices)
     step <- rep(1, n_situations(choices))
-    step[situation[match(change$rows, source_rows(choices))]] <- change$step
+    step[situation[match(change$rows, cell_rows(choices))]] <- change$step
     step <- step[situation]
   }
   function(theta) {

@@ -44,14 +44,15 @@ anova.rum <- function(object, ...) {
 
 check_comparable <- function(fits) {
   outline <- lapply(fits, function(fit) {
-    choices <- fit$model$data$choices
-    chosen <- tabulate(choices$alt[leading_rows(choices)])
-    c(length(choices$row), total_weight(choices), sort(chosen[chosen > 0]))
+    choices <- staged_model(fit$model)$data$choices
+    weight <- choices$weight %||% rep(1, n_situations(choices))
+    chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
+    c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]))
   })
   if (!all(vapply(outline, function(x) isTRUE(all.equal(x, outline[[1L]])), NA))) {
     abort(
       "The models were not fitted to the same choices and weights. They have ",
-      enumerate(big_number(vapply(fits, nobs.rum, 0L)), quote = ""), " situations."
+      enumerate(big_number(vapply(fits, nobs.rum, 0)), quote = ""), " situations."
     )
   }
   if (length(unique(vapply(fits, function(fit) n_classes(fit$model), 0L))) > 1L) {
@@ -61,7 +62,9 @@ check_comparable <- function(fits) {
 }
 
 warn_if_weighted <- function(fit) {
-  if (all(fit$model$data$choices$weight == 1)) return(invisible())
+  choices <- fit$model$data$choices
+  if (isFALSE(choices$answers$whole)) warn("The test holds for counts, but not for shares.")
+  if (all(sampling_weights(choices) == 1)) return(invisible())
   warn("The test holds for weights that count repeated choices, but not for sampling weights.")
 }
 
@@ -88,7 +91,10 @@ iia_test <- function(fit, drop) {
   if (missing(drop) || length(drop) == 0L) abort("Name the alternatives to leave out in `drop`.")
   drop <- check_known(as_labels(drop), model$data$choices$alternatives, "drop", "an alternative")
   warn_if_weighted(fit)
-  model$data <- data_without(model$data, drop)
+  if (identical(model$data$choices$answers$kind, "pairs")) {
+    abort("A paired best-worst model chooses among pairs, so no alternative can be left out.")
+  }
+  model$data <- data_without(staged_model(model)$data, drop)
   restricted <- identified_refit(fit, model)
   names <- restricted$identified
   difference <- restricted$coefficients[names] - fit$coefficients[names]
@@ -117,6 +123,7 @@ data_without <- function(data, drop) {
   if (!any(size > 1L)) abort("Without ", enumerate(drop), " there is no choice left to make.")
   # With each row as a person, data_of_people() selects rows.
   scale <- data$scale
+  data$choices$copies <- NULL
   data$choices[c("first_row", "first_situation")] <- list(0:length(keep))
   data <- data_of_people(data, which(keep))
   kept <- which(size > 0L)

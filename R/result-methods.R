@@ -1,8 +1,8 @@
 #' Basic results of a fit
 #'
-#' `coef()` gives every parameter, the fixed ones too. `nobs()` counts choice situations, and
-#' [BIC()] uses that count. The degrees of freedom of `logLik()` leave out fixed parameters and
-#' equality constraints.
+#' `coef()` gives every parameter, the fixed ones too. `nobs()` counts choice situations, each
+#' as often as its `frequency` or its whole counts say, and [BIC()] uses that count. The degrees of
+#' freedom of `logLik()` leave out fixed parameters and equality constraints.
 #' @param object,x A `"rum"` object.
 #' @param digits Whole number: significant digits.
 #' @param ... Not used.
@@ -29,7 +29,7 @@ logLik.rum <- function(object, ...) {
 
 #' @rdname rum-methods
 #' @export
-nobs.rum <- function(object, ...) n_situations(object$model$data$choices)
+nobs.rum <- function(object, ...) n_observations(object$model$data$choices)
 
 #' @rdname rum-methods
 #' @export
@@ -60,7 +60,8 @@ model_title <- function(model) {
   title <- paste(c(
     if (isTRUE(model$classes$latent)) "latent class",
     if (is_simulated(model) || isFALSE(model$classes$latent)) "mixed",
-    if (isFALSE(graph$homogeneous)) "non-normalised", kernel,
+    if (isFALSE(graph$homogeneous)) "non-normalised",
+    answer_titles[names(answer_titles) %in% model$data$choices$answers$kind], kernel,
     if (!is.null(model$reader$price)) "in willingness-to-pay space"
   ), collapse = " ")
   paste0(toupper(substr(title, 1L, 1L)), substring(title, 2L))
@@ -73,12 +74,13 @@ describe_fit <- function(fit) {
   model <- fit$model
   choices <- model$data$choices
   people <- if (!is.null(choices$id)) paste(" by", count_of(n_people(choices), "person", "people"))
+  noun <- if (is.null(choices$answers) || isTRUE(choices$answers$whole)) "choice" else "question"
   missing <- choices$dropped[["missing"]] %||% 0L
   c(
     paste0(
-      model_title(model), ": ", count_of(n_situations(choices), "choice"), people, " among ",
+      model_title(model), ": ", count_of(n_observations(choices), noun), people, " among ",
       count_of(length(choices$alternatives), "alternative"),
-      if (!is.null(choices$weight)) ", weighted"
+      if (!is.null(sampling_weights(choices))) ", weighted"
     ),
     if (missing > 0L) paste(count_of(missing, "situation"), "dropped for missing values"),
     model$sample$description,

@@ -46,7 +46,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   plan <- interval_plan(object, interval, level, ...)
   model <- scenario_model(object, newdata)
   choices <- model$data$choices
-  predictor <- new_predictor(object, model, conditional)
+  predictor <- new_predictor(object, first_choice_model(model), conditional)
   if (type == "choice") {
     if (!is.null(plan)) abort("A predicted choice has no interval, but its probability has.")
     return(as_response(best_rows(predictor()$probability, choices), choices))
@@ -69,9 +69,10 @@ fitted.rum <- function(object, conditional = FALSE, ...) {
 residuals.rum <- function(object, type = c("response", "pearson"), conditional = FALSE, ...) {
   choices <- check_fit(object, "object")$model$data$choices
   type <- check_choice(type, c("response", "pearson"), "type")
-  p <- new_predictor(object, conditional = conditional)()$probability
-  residual <- observed_choices(choices) - p
-  if (type == "pearson") residual <- ifelse(residual == 0, 0, residual / sqrt(abs(p * (1 - p))))
+  p <- new_predictor(object, first_choice_model(object$model), conditional)()$probability
+  residual <- first_choices(choices) - p
+  variance <- abs(p * (1 - p)) / (count_totals(choices)[situation_of_rows(choices)] %||% 1)
+  if (type == "pearson") residual <- ifelse(residual == 0, 0, residual / sqrt(variance))
   in_data_order(residual, choices)
 }
 

@@ -31,6 +31,7 @@ new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor =
 
 # A function from parameters to what C needs of the fit's own people.
 past_choices <- function(fit, choices) {
+  refuse_strangers(fit$model)
   own <- fit$model$data$choices
   person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
   if (is.null(own$id) && !identical(own, choices)) {
@@ -69,6 +70,7 @@ whole_plan <- function(problem) {
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @noRd
 posterior_moments <- function(fit) {
+  refuse_strangers(fit$model)
   problem <- problem_of(fit)
   model <- fit$model
   slots <- problem_slots(problem, problem$par)

@@ -15,7 +15,7 @@ in_data_order <- function(values, choices, unavailable = 0) {
   result <- rep(NA, choices$n_rows)
   result[choices$unavailable] <- unavailable
   result[choices$row] <- values
-  if (!choices$one_row) return(result)
+  if (!choices$one_row) return(result[seq_len(n_table_rows(choices))])
   matrix(result, ncol = length(choices$alternatives), dimnames = list(NULL, choices$alternatives))
 }
 
@@ -52,7 +52,7 @@ situations_in_order <- function(model, data) {
     table <- as_table(data)
     keys <- table$columns[unlist(new_roles(model$reader$spec, table)[c("id", "obs")])]
     key <- do.call(paste, lapply(unname(keys), function(x) match(x, x)))
-    situation <- situation[choices$row][match(key, key[choices$row])]
+    situation <- situation[source_rows(choices)][match(key, key[source_rows(choices)])]
   }
   situation <- unique(situation[!is.na(situation)])
   stats::setNames(situation, situation_labels(choices)[situation])
@@ -87,6 +87,7 @@ scenario_weights <- function(weights, table, choices) {
       )
     }
   }
+  if (!is.null(weights)) weight <- (weight %||% 1) * times_seen(choices)
   weight <- weight %||% rep(1, n_situations(choices))
   if (sum(weight) == 0) abort("The weights are zero in every situation.")
   weight / sum(as.double(weight))
@@ -102,9 +103,17 @@ sum_by_alternative <- function(values, weight, choices) {
   stats::setNames(as.vector(rowsum(terms, c(choices$alt, all))), choices$alternatives)
 }
 
-# Numeric, parallel to `choices$row`: 1 for what was chosen.
+# Numeric, parallel to `choices$row`: 1 for what was chosen first, or its share of the counts.
 observed_choices <- function(choices) {
-  as.double(flag_rows(leading_rows(choices), length(choices$row)))
+  count <- choices$answers$count
+  if (is.null(count)) return(as.double(flag_rows(leading_rows(choices), length(choices$row))))
+  count / pmax(count_totals(choices), 1e-300)[situation_of_rows(choices)]
+}
+
+# As `observed_choices()`, for the predictions of `first_choice_model()`.
+first_choices <- function(choices) {
+  if (!identical(choices$answers$kind, "dual_response")) return(observed_choices(choices))
+  as.double(flag_rows(leading_rows(choices) + choices$answers$depth - 1L, length(choices$row)))
 }
 
 #' The rows of a fit's data that it used, as a plain data frame, with their numbers as row names

@@ -11,7 +11,8 @@
 #' @return A data frame with the columns `sim_1`, `sim_2`, ... and a row for each row of the data.
 #'   For long data the values are 1 for the chosen row and 0 for the others. For data with one row
 #'   per choice they are factors of the alternatives' names. The attribute `"seed"` repeats the
-#'   call.
+#'   call. The responses of [surveys] come in their own form, and with a `frequency` the values
+#'   count how often each alternative is chosen.
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 #' again <- transform(travel_mode, choice = simulate(fit, seed = 1)$sim_1)
@@ -24,33 +25,35 @@ simulate.rum <- function(object, nsim = 1, seed = NULL, newdata = NULL, ...) { #
   model <- scenario_model(object, newdata)
   choices <- model$data$choices
   check_result_size(as.double(nsim) * n_table_rows(choices), "The simulations")
-  draw_probabilities <- new_sampler(object, model)
+  draw <- new_sampler(object, model)
+  answer <- answer_simulator(object, choices)
   with_simulation_seed(seed, function() {
-    columns <- lapply(seq_len(nsim), function(i) {
-      # The first of independent exponential clocks to ring does so in proportion to its rate.
-      race <- draw_probabilities() / stats::rexp(length(choices$row))
-      as_response(best_rows(race, choices), choices)
-    })
-    list2DF(stats::setNames(columns, paste0("sim_", seq_len(nsim))))
+    structure(
+      lapply(seq_len(nsim), function(i) answer(draw())), names = paste0("sim_", seq_len(nsim)),
+      class = "data.frame", row.names = .set_row_names(n_table_rows(choices))
+    )
   })
 }
 
-#' A function that draws each person's class and coefficients, and gives their probabilities
+#' A function that draws each person's class and coefficients, and gives their predictions
 #' @param model The fit's model, or a result of `model_on()`.
 #' @noRd
 new_sampler <- function(fit, model) {
   predict_mixture <- new_mixture_predictor(model, fit$control$threads)
   theta <- fit$coefficients
   prior <- prior_probabilities(model, theta)
-  if (!is_mixture(model)) {
-    probability <- predict_mixture(theta, prior, NULL)$probability
-    return(function() probability)
+  choices <- model$data$choices
+  # The many people behind a count each have coefficients of their own.
+  many <- counts_strangers(model) || is.null(choices$answers) && !is.null(copies_of_people(choices))
+  if (!is_mixture(model) || many) {
+    prediction <- predict_mixture(theta, prior, whole_draws(model, fit$draws))
+    return(function() prediction)
   }
   function() {
     class <- max.col(prior / stats::rexp(length(prior)), "first")
     draws <- rum_draws(1L, "mc", sample.int(.Machine$integer.max, 1L))
     plan <- if (is_simulated(model)) draw_plan(draws, length(model$shapes))
-    predict_mixture(theta, col(prior) == class, plan, own_draws = TRUE)$probability
+    predict_mixture(theta, col(prior) == class, plan, own_draws = TRUE)
   }
 }
 

@@ -22,6 +22,7 @@ fit_statistics <- function(fit) {
 # Every available alternative equally likely. On a sample, the correction applies to this model too.
 null_loglik <- function(model) {
   choices <- model$data$choices
+  if (!is.null(choices$answers)) choices <- stage_choices(model)
   correction <- model$data$correction
   by_situation <- if (is.null(correction)) {
     -log(diff(choices$first_row))
@@ -37,11 +38,11 @@ null_loglik <- function(model) {
 constants_loglik <- function(fit) {
   choices <- fit$model$data$choices
   if (!is.null(fit$model$sample)) return(NA_real_)
-  chosen <- choices$alt[leading_rows(choices)]
-  weight <- choices$weight %||% rep(1, length(chosen))
-  count <- drop(rowsum(weight, chosen))
-  count <- count[count > 0]
-  if (all(diff(choices$first_row) == length(choices$alternatives))) {
+  staged <- !is.null(choices$answers$depth)
+  weight <- choices$weight %||% rep(1, n_situations(choices))
+  count <- sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
+  count <- stats::setNames(count, seq_along(count))[count > 0]
+  if (!staged && all(diff(choices$first_row) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
   }
   if (length(count) > max_constants) return(NA_real_)

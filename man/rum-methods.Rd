@@ -27,8 +27,8 @@
 \code{coef()}: a named numeric vector. \code{logLik()}: a \code{"logLik"} object. \code{nobs()}: an integer.
 }
 \description{
-\code{coef()} gives every parameter, the fixed ones too. \code{nobs()} counts choice situations, and
-\code{\link[=BIC]{BIC()}} uses that count. The degrees of freedom of \code{logLik()} leave out fixed parameters and
+\code{coef()} gives every parameter, the fixed ones too. \code{nobs()} counts choice situations, each
+as often as its \code{frequency} or its whole counts say, and \code{\link[=BIC]{BIC()}} uses that count. The degrees of freedom of \code{logLik()} leave out fixed parameters and
 equality constraints.
 }
 \examples{

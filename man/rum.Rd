@@ -28,7 +28,9 @@ rum(
   upper = NULL,
   constraints = NULL,
   control = rum_control(),
-  link = "logit"
+  link = "logit",
+  outside = NULL,
+  frequency = NULL
 )
 }
 \arguments{
@@ -43,8 +45,8 @@ is clustered by person.}
 
 \item{avail}{String: a column that says whether each alternative is available.}
 
-\item{weights}{String: a column of weights, constant within a situation; with random coefficients
-or classes, within a person. They are used as given, not rescaled.}
+\item{weights}{String: a column of sampling weights, constant within a situation; with random
+coefficients or classes, within a person. They are used as given, not rescaled.}
 
 \item{subset}{An expression in the columns of \code{data} that selects rows.}
 
@@ -76,6 +78,11 @@ values to hold, and bounds. By default the fit starts from the plain logit.}
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 
 \item{link}{String: the rule that turns utilities into probabilities.}
+
+\item{outside}{The label of an opt-out, which has a constant and no attributes. See \link{surveys}.}
+
+\item{frequency}{String: a column of whole numbers that says how often each situation occurred.
+The results are those of the repeated rows.}
 }
 \value{
 An object of class \code{"rum"}: a plain list that holds the estimates and the data, and works
@@ -99,7 +106,8 @@ and utilities that are not linear, see \code{\link[=rum_utilities]{rum_utilities
 Constants such as \code{(Intercept):car} are included unless the second part has \code{0}. Factors,
 interactions, transformations and \code{offset()} work as in \code{\link[=lm]{lm()}}. The response is logical, 0/1,
 yes/no, or the label of the chosen alternative. Without \code{obs}, a factor response means that each
-row is one choice among its levels.
+row is one choice among its levels. For \code{ranks()}, \code{best_worst()}, \code{counts()} and
+\code{dual_response()}, see \link{surveys}.
 }
 
 \section{Random coefficients}{

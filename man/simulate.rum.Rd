@@ -22,7 +22,8 @@ to \code{\link[=set.seed]{set.seed()}} for this call alone.}
 A data frame with the columns \code{sim_1}, \code{sim_2}, ... and a row for each row of the data.
 For long data the values are 1 for the chosen row and 0 for the others. For data with one row
 per choice they are factors of the alternatives' names. The attribute \code{"seed"} repeats the
-call.
+call. The responses of \link{surveys} come in their own form, and with a \code{frequency} the values
+count how often each alternative is chosen.
 }
 \description{
 Draws new choices from a fitted model. In each simulation a person gets one class and one draw of

@@ -9,8 +9,8 @@
 \arguments{
 \item{object}{A \code{"rum"} object.}
 
-\item{type}{String. The default is \code{"robust"} for weighted data, sampled alternatives or a
-\code{cluster}, and \code{"hessian"} otherwise.}
+\item{type}{String. The default is \code{"robust"} for weighted data, shares, sampled alternatives or
+a \code{cluster}, and \code{"hessian"} otherwise.}
 
 \item{cluster}{The name of a column of the data, a one-sided formula naming one, or a vector with
 a value for each row of the data. With random coefficients or classes, a person must lie in one
