@@ -59,7 +59,7 @@ curvature_at <- function(problem, optimum) {
   want <- Filter(function(name) is.null(last[[name]]), c("bhhh", if (analytic) "hessian"))
   if (length(want) > 0L) last[want] <- evaluate_problem(problem, par, want)[want]
   hessian <- if (analytic) last$hessian else differenced_hessian(problem, par)
-  sets <- engine_sets(problem$model)
+  sets <- staged_sets(problem$model)
   plain <- is.null(sets$weight) && is.null(sets$cluster)
   meat <- if (plain) last$bhhh else evaluate_problem(problem, par, "meat")$meat
   named <- function(x) array(x, c(length(par), length(par)), list(names(par), names(par)))

@@ -80,7 +80,7 @@ unit_scores <- function(fit) {
   problem <- problem_of(fit)
   scores <- evaluate_problem(problem, problem$par, "scores")$scores
   colnames(scores) <- names(problem$par)
-  sum_stages(scores * (engine_sets(fit$model)$weight %||% 1), fit$model)
+  sum_stages(scores * (staged_sets(fit$model)$weight %||% 1), fit$model)
 }
 
 clustered_meat <- function(fit, cluster) {

@@ -66,7 +66,7 @@ check_simulated <- function(fit) {
 # each person; and `within`, the mean of the variances that each pass estimates by itself.
 replicate_spread <- function(fit, replicates) {
   problem <- problem_of(fit)
-  weight <- engine_sets(fit$model)$weight %||% 1
+  weight <- staged_sets(fit$model)$weight %||% 1
   mean <- square <- by_person <- within <- 0
   for (i in seq_len(replicates)) {
     pass <- evaluate_problem(problem, problem$par, c("loglik", "scores"), replicate = i)
