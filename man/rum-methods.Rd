@@ -28,8 +28,8 @@
 }
 \description{
 \code{coef()} gives every parameter, the fixed ones too. \code{nobs()} counts choice situations, each
-as often as its \code{frequency} or its whole counts say, and \code{\link[=BIC]{BIC()}} uses that count. The degrees of freedom of \code{logLik()} leave out fixed parameters and
-equality constraints.
+as often as its \code{frequency} or its whole counts say, and \code{\link[=BIC]{BIC()}} uses that count. The degrees of
+freedom of \code{logLik()} leave out fixed parameters and equality constraints.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

@@ -12,14 +12,16 @@ The answers that \code{\link[=rum]{rum()}} reads beside a single choice. They ar
 formula, in columns of long data, and are not functions of their own.
 }
 \details{
-\tabular{lll}{
-   response \tab columns \tab likelihood \cr
-   \code{ranks(rank)} \tab 1 is the best; \code{NA}, or a shared last rank, is unranked \tab at each stage, a choice among those left \cr
-   \code{best_worst(best, worst)} \tab two flags, or one column of 1, 0 and -1 \tab the best, then the worst of the rest on minus the utilities \cr
-   \code{counts(n)} \tab how many chose each, or shares \tab the sum of \verb{n log P}, with no multinomial coefficient \cr
-   \code{dual_response(choice, buy)} \tab a forced choice, and whether they would buy \tab the choice, times the chance that the best offer beats \code{(Intercept):none} \cr
+\itemize{
+\item \code{ranks(rank)}: 1 is the best; \code{NA}, or a shared last rank, is unranked. Each stage is a choice
+among those left.
+\item \code{best_worst(best, worst)}: two flags, or one column of 1, 0 and -1. The best is chosen, and
+then the worst of the rest on minus the utilities.
+\item \code{counts(n)}: how many chose each, or shares. The log-likelihood is the sum of \verb{n log P}, with
+no multinomial coefficient.
+\item \code{dual_response(choice, buy)}: a forced choice, and whether they would buy. The likelihood is
+that of the choice, times the chance that the best offer beats \code{(Intercept):none}.
 }
-
 
 \code{ranks(rank, stage_scales = TRUE)} multiplies the utilities of later stages by \code{scale.stage2},
 \code{scale.stage3} and so on. \code{best_worst(best, worst, sequential = FALSE)} is one choice among all
@@ -53,13 +55,16 @@ it, give it rows that \code{avail} makes unavailable.
 }
 
 \section{Results}{
-\tabular{ll}{
-   result \tab what it means \cr
-   \code{\link[=nobs]{nobs()}}, \code{\link[=BIC]{BIC()}} \tab the questions asked; for whole counts, the choices \cr
-   \code{\link[=vcov.rum]{vcov.rum()}}, \code{\link[=bootstrap]{bootstrap()}} \tab a question's stages, or its counts, stay in one cluster \cr
-   \code{\link[=predict.rum]{predict.rum()}}, \code{residuals()} \tab the first choice, which in a dual response is the forced one; for counts, shares \cr
-   \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=logsum]{logsum()}} \tab first choices, with the opt-out among the alternatives \cr
-   \code{\link[=simulate.rum]{simulate.rum()}} \tab ranks as deep as the data's; a column of 1, 0 and -1; counts with the data's totals; a matrix of \code{choice} and \code{buy} \cr
+
+\itemize{
+\item \code{\link[=nobs]{nobs()}} and \code{\link[=BIC]{BIC()}} count the questions asked; for whole counts, the choices.
+\item In robust errors and the \code{\link[=bootstrap]{bootstrap()}}, a question's stages or counts stay in one cluster.
+\item \code{\link[=predict.rum]{predict.rum()}} and \code{residuals()} are of the first choice, which in a dual response is the
+forced one. For counts they are shares.
+\item \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}} and \code{\link[=logsum]{logsum()}} are of first choices too, always with the opt-out
+among the alternatives.
+\item \code{\link[=simulate.rum]{simulate.rum()}} gives ranks as deep as the data's; a column of 1, 0 and -1; counts with the
+data's totals; or a matrix of \code{choice} and \code{buy}.
 }
 }
 
