@@ -116,7 +116,6 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
   model <- formula_model(long, random, correlated, wtp)
   if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
   model <- add_layers(model, layers, formula_rows(model$reader, long), data)
-  check_answers(model)
   model <- set_parameters(model, start, fixed, lower, upper, constraints)
   estimate(model, draws, control, match.call(), data)
 }

@@ -37,3 +37,19 @@ portable_function <- function(f, within) {
   list2env(as.list(found, all.names = TRUE), environment(copy))
   copy
 }
+
+#' A call without the environments of the objects that were put in it
+#'
+#' `update()` and `do.call()` put formulas and functions there, not just their text.
+#' @param x A call, or a part of one.
+#' @noRd
+portable_call <- function(x) {
+  if (inherits(x, "formula")) {
+    environment(x) <- portable_environment(all.names(x), environment(x) %||% emptyenv(), list(NULL))
+  } else if (is.function(x)) {
+    x <- portable_function(x, list())
+  } else if (is.call(x) || is.list(x) && !is.data.frame(x) && !is.pairlist(x)) {
+    for (i in which(vapply(as.list(x), is.recursive, NA))) x[[i]] <- portable_call(x[[i]])
+  }
+  x
+}

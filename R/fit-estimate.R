@@ -25,7 +25,8 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   optimum[c("last", "state", "gain")] <- NULL
   control["workers"] <- list(NULL)
   fit <- list(
-    format = fit_format, call = call, coefficients = all_parameters(problem, optimum$par),
+    format = fit_format, call = portable_call(call),
+    coefficients = all_parameters(problem, optimum$par),
     loglik = optimum$value, start = problem$theta, optimum = optimum, model = problem$model,
     data = data, draws = draws, control = control, scale = problem$scale, centre = problem$centre,
     n_centred = problem$n_centred, seconds = proc.time()[["elapsed"]] - began
@@ -59,7 +60,7 @@ curvature_at <- function(problem, optimum) {
   want <- Filter(function(name) is.null(last[[name]]), c("bhhh", if (analytic) "hessian"))
   if (length(want) > 0L) last[want] <- evaluate_problem(problem, par, want)[want]
   hessian <- if (analytic) last$hessian else differenced_hessian(problem, par)
-  sets <- staged_sets(problem$model)
+  sets <- engine_sets(problem$model)
   plain <- is.null(sets$weight) && is.null(sets$cluster)
   meat <- if (plain) last$bhhh else evaluate_problem(problem, par, "meat")$meat
   named <- function(x) array(x, c(length(par), length(par)), list(names(par), names(par)))

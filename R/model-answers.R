@@ -107,9 +107,7 @@ staged_model <- function(model) {
   at <- before + 1L +
     if (kind == "pairs") place %/% (size - 1L) else (place + stages$lead[stage] - 1L) %% size
   people <- if (counts_strangers(model)) question else seq_len(n_people(choices))
-  data <- with_row_values(model$data, at)
-  data$scale <- data$scale[question]
-  data$trait <- data$trait[people, , drop = FALSE]
+  data <- data_at(model$data, at, question, people)
   data$choices <- c(stages, list(row = dense_rows(model$data)[at], alt = choices$alt[at]))
   if (kind == "best_worst") data <- negate_rows(data, stages$lead[stage] == 2L)
   if (kind == "pairs") {

@@ -85,7 +85,7 @@ finish_engine <- function(engine, fused = TRUE) {
 # Without mixing, each situation counts as a person with a weight of its own, and the real people
 # are clusters.
 engine_sets <- function(model) {
-  choices <- model$data$choices
+  choices <- stage_choices(model)
   if (is_mixture(model)) {
     return(list(
       first_situation = choices$first_situation, first_row = choices$first_row,

@@ -68,6 +68,7 @@ attach_outcomes <- function(model, rows, table) {
 model_on <- function(model, newdata, need_choice = FALSE) {
   newdata <- derive_columns(model$reader, newdata)
   rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
+  check_not_merged(rows$choices, model$data$choices, !is.null(model$reader$spec$alt))
   attach_data(model, rows, newdata, need_choice)
 }
 
@@ -95,6 +96,7 @@ add_layers <- function(model, layers, rows, table) {
   model <- add_scale(model, layers$scale, table, rows$choices)
   model <- add_classes(model, layers$latent, table, rows$choices)
   model <- attach_data(model, rows, table)
+  check_answers(model)
   check_sample(model)
   model
 }

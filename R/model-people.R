@@ -10,9 +10,7 @@ data_of_people <- function(data, people) {
   situations <- spans(choices$first_situation, people)
   rows <- spans(choices$first_row, situations)
   data$dense <- lapply(data$dense, `[`, dense_rows(data)[rows])
-  data <- with_row_values(data, rows)
-  data$scale <- data$scale[situations]
-  data$trait <- data$trait[people, , drop = FALSE]
+  data <- data_at(data, rows, situations, people)
   if (!is.null(data$outcomes)) {
     data$outcomes <- lapply(data$outcomes, data_of_people, people)
     data$answered <- lapply(data$answered, `[`, situations)
@@ -25,6 +23,16 @@ data_of_people <- function(data, people) {
     weight = choices$weight[situations], obs = choices$obs[situations], id = choices$id[people],
     cluster = choices$cluster[people]
   )
+  data$choices <- c(data$choices, answers_at(choices, rows, situations))
+  data
+}
+
+#' The data with the values of some `rows`, `situations` and `people`, but the same `choices`
+#' @noRd
+data_at <- function(data, rows, situations, people) {
+  data <- with_row_values(data, rows)
+  data$scale <- data$scale[situations]
+  data$trait <- data$trait[people, , drop = FALSE]
   data
 }
 

@@ -8,27 +8,15 @@ data_of_respondents <- function(data, respondents) {
   people <- people_behind(choices, respondents)
   if (!is.null(copies_of_people(choices))) {
     runs <- rle(people)
-    data <- people_with_answers(data, runs$values)
+    data <- data_of_people(data, runs$values)
     data$choices <- with_frequency(data$choices, as.double(runs$lengths))
     return(data)
   }
   first <- choices$first_situation
   if (!is.null(choices$cluster)) people <- sequence(diff(first)[people], first[people] + 1L)
-  people_with_answers(data, people)
+  data_of_people(data, people)
 }
 
-# As `data_of_people()`, with their answers and frequencies.
-people_with_answers <- function(data, people) {
-  spans <- function(first, i) sequence(diff(first)[i], first[i] + 1L)
-  situations <- spans(data$choices$first_situation, people)
-  answers <- answers_at(data$choices, spans(data$choices$first_row, situations), situations)
-  data <- data_of_people(data, people)
-  data$choices <- c(data$choices, answers)
-  data
-}
+people_with_answers <- function(data, people) data_of_people(data, people)
 
-# The engine's people, which are parallel to its scores.
-staged_sets <- function(model) {
-  model$data$choices <- stage_choices(model)
-  engine_sets(model)
-}
+staged_sets <- function(model) engine_sets(model)

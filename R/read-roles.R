@@ -54,3 +54,24 @@ check_new_columns <- function(table, names) {
   }
   check_columns(table, names, "formula")
 }
+
+#' Guards new data without `id` against a fit whose `obs` restarts for each person
+#'
+#' Different people's situations may have run together if one is larger than any of the fit. So is
+#' a scenario with more alternatives, but that has its rows together, or labels for them.
+#' @param choices,fitted Those of the new data, and of the fit.
+#' @param labelled Logical: whether a column names the alternatives.
+#' @noRd
+check_not_merged <- function(choices, fitted, labelled) {
+  if (!is.null(choices$id) || anyDuplicated(fitted$obs) == 0L) return(invisible())
+  size <- max(diff(choices$first_row))
+  usual <- max(diff(fitted$first_row))
+  if (size < if (labelled) 2L * usual else usual + 1L) return(invisible())
+  apart <- anyDuplicated(rle(situation_of_rows(choices)[order(choices$row)])$values) > 0L
+  signal <- if (apart && !labelled) abort else warn
+  signal(
+    "`newdata` has no `id` column, and a situation of ", big_number(size), " rows. The fit's ",
+    "`obs` restarts for each person, so several people's situations may have run together. Add ",
+    "the column."
+  )
+}
