@@ -28,10 +28,10 @@ static job job_from(const model *m, field slots, field plan) {
   job j = {
       .model = m, .slot = as_doubles(slots, all_slots(m)), .threshold = INFINITY, .divisor = -1};
   j.draws.n_groups = 1;
-  if (!m->mixing.simulated)
+  if (point_dim(m) < 0)
     return j;
   const point_spec spec = point_spec_from(member(plan, "points"));
-  require(member(plan, "points"), spec.dim == m->mixing.dim);
+  require(member(plan, "points"), spec.dim == point_dim(m));
   const R_xlen_t units = (R_xlen_t)m->sets.n_people * m->mixing.n_classes;
   j.draws = (draw_plan){
       .n = as_int(member(plan, "n"), 1, spec.n),
@@ -57,7 +57,7 @@ static point_set *open_points(job *j, const point_spec *spec) {
 
 static SEXP run_pass(void *data) {
   pass *p = data;
-  if (p->job->model->mixing.simulated) {
+  if (point_dim(p->job->model) >= 0) {
     p->points = open_points(p->job, &p->spec);
     if (p->past)
       p->past_points = open_points(p->past, &p->past_spec);
@@ -78,9 +78,9 @@ static void close_points(void *data) {
 static pass pass_of(task_kind kind, job *j, SEXP engine, SEXP plan) {
   pass p = {
       .kind = kind, .job = j, .n_people = j->model->sets.n_people, .engine = ARGUMENT(engine)};
-  if (j->model->mixing.simulated)
+  if (point_dim(j->model) >= 0)
     p.spec = point_spec_from(member(ARGUMENT(plan), "points"));
-  else if (kind != TASK_EVALUATE && kind != TASK_PREDICT)
+  if (!j->model->mixing.simulated && kind != TASK_EVALUATE && kind != TASK_PREDICT)
     bridge_abort("The model has no random coefficients.");
   return p;
 }

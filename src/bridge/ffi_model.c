@@ -138,6 +138,8 @@ static void read_own(field list, int n_rows, kernel_spec *kernel) {
   kernel->n_own = as_int(member(list, "n_own"), 0, kernel->n_slots);
   kernel->n_alternatives = as_int(member(list, "n_alternatives"), 1, INT_MAX);
   kernel->alternative = as_ints(member(list, "alternative"), n_rows, 1, kernel->n_alternatives);
+  kernel->own_coef = optional_ints(member(list, "own_coef"), kernel->n_own, 0, INT_MAX);
+  kernel->n_errors = optional_int(member(list, "n_errors"), 0, kernel->n_alternatives, 0);
   require(list, kernel_facts_of(kernel->kind)->accepts(kernel));
 }
 
@@ -179,6 +181,8 @@ static model read_alone(field engine, bool is_part) {
   m.utility = utility_from(member(engine, "utility"), &m.sets);
   m.kernel = kernel_from(member(engine, "kernel"), &m.sets);
   m.mixing = mixing_from(member(engine, "mixing"), &m);
+  for (int k = 0; m.kernel.own_coef && k < m.kernel.n_own; k++)
+    require(member(engine, "kernel"), is_linear(&m) && m.kernel.own_coef[k] < m.utility.n_dense);
   m.fused = as_flag(member(engine, "fused"));
   require(member(engine, "fused"), !m.fused || (m.utility.skipped && m.kernel.n_slots == 0));
   const double per_class =
@@ -248,8 +252,11 @@ static model read_model(field engine, bool is_part) {
                         own->utility.n_coefs <= m.mixing.n_varying);
   }
   outcome *all = (outcome *)R_alloc(m.n_outcomes, sizeof(outcome));
-  for (int o = 0; o < m.n_outcomes; o++)
+  for (int o = 0; o < m.n_outcomes; o++) {
     all[o] = outcome_from(item(outcomes, o), &m);
+    if (all[o].model->kernel.n_errors > m.kernel.n_errors)
+      m.kernel.n_errors = all[o].model->kernel.n_errors;
+  }
   m.outcomes = all;
   require(outcomes, engine.scanned || has_rows_of_outcomes(&m));
   return m;
@@ -268,6 +275,7 @@ SEXP ffi_engine_limits(SEXP engine) {
   const size_t n_groups = m.kernel.graph.n_groups;
   int *count = (int *)R_alloc(2 * n_groups + 1, sizeof(int));
   const size_limits most = measure_limits(&m, count, count + n_groups);
+  require(ARGUMENT(engine), m.kernel.n_errors == 0 || most.rows <= m.kernel.n_alternatives);
   SEXP limits = Rf_allocVector(INTSXP, 4);
   INTEGER(limits)[0] = most.rows;
   INTEGER(limits)[1] = most.person_rows;

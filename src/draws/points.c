@@ -49,6 +49,10 @@ void points_free(point_set *set) {
   free(set);
 }
 
+int points_dim(const point_set *set) {
+  return set->spec.dim;
+}
+
 void points_fill(const point_set *set, uint64_t stream, uint32_t replicate, int count, double *out,
                  size_t stride) {
   if (count < 1)

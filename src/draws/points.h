@@ -34,6 +34,7 @@ typedef struct point_set point_set;
 /* NULL when memory runs out. */
 point_set *points_new(const point_spec *spec);
 void points_free(point_set *set);
+int points_dim(const point_set *set);
 
 /* Writes the first `count` <= n points of one randomisation: coordinate d of point r goes to
    out[d * stride + r], and lies in [2^-53, 1 - 2^-53] when randomised. Each pair of `stream`

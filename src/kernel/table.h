@@ -3,10 +3,14 @@
 #define RUMFIT_KERNEL_TABLE_H
 
 #include "kernel/gev.h"
+#include "kernel/ghk.h"
+#include "kernel/heteroscedastic.h"
 #include "kernel/logit.h"
+#include "kernel/mdcev.h"
 #include "kernel/normal.h"
 #include "kernel/ordered.h"
 #include "kernel/probit.h"
+#include "kernel/regret.h"
 
 /* Stands for the outcomes of a joint model, which have the real ones. */
 static const kernel joint_kernel = {
@@ -15,7 +19,8 @@ static const kernel joint_kernel = {
 
 static const kernel *const kernels[] = {
     &logit_kernel,          &gev_kernel,    &probit_kernel, &ordered_logit_kernel,
-    &ordered_probit_kernel, &normal_kernel, &joint_kernel,
+    &ordered_probit_kernel, &normal_kernel, &ghk_kernel,    &heteroscedastic_kernel,
+    &regret_kernel,         &mdcev_kernel,  &joint_kernel,
 };
 
 #endif

@@ -4,15 +4,30 @@
 #ifndef RUMFIT_KERNEL_TILE_H
 #define RUMFIT_KERNEL_TILE_H
 
+#include "draws/points.h"
 #include "kernel/facts.h"
 #include "simd/elementary.h"
 
 typedef struct kernel kernel;
 
+/* For a kernel that simulates its errors; see error_draws.h. */
+typedef struct {
+  int n;                   /* the points of a situation; across draws, of each lane */
+  const point_set *points; /* these three serve a tile of situations */
+  uint32_t replicate;
+  bool independent;
+  uint64_t key;   /* and these a tile of draws */
+  int first_draw; /* -1 gives every lane the same points */
+  int outcome;    /* its number in a joint model, which keeps the outcomes' keys apart */
+} error_plan;
+
 /* A place is a leaf, or one of the kernel's own after them. */
 typedef struct {
   block scale, scale_slope;
-  block log_p; /* of the outcome; after a prediction, the logsum */
+  block log_p;    /* of the outcome; after a prediction, the logsum */
+  block variance; /* of log_p, where a tile of situations simulates it; else 0 */
+  error_plan errors;
+  const block *coef; /* [n_varying] across draws */
   const kernel *kernel;
   const model *model;
   const kernel_spec *spec;

@@ -64,7 +64,8 @@ static void batch_likelihoods(const job *j, workspace *w, const batch *b, uint32
     memset(loglik, 0, sizeof(double) * b->n);
     memset(variance, 0, sizeof(double) * b->n);
     if (!m->mixing.simulated)
-      exact_likelihoods(j, w, j->slot + c * size, b->first, b->n, loglik, score, sums);
+      exact_likelihoods(j, w, j->slot + c * size, b->first, b->n, replicate, loglik, variance,
+                        score, sums);
     for (int i = 0; m->mixing.simulated && i < b->n; i++) {
       conditional_prepare(j, w, b->first + i, c);
       const draw_source source = open_draws(j, w, b->first + i, c, replicate);

@@ -77,10 +77,12 @@ INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, do
 }
 
 static void exact_outcome(const job *j, workspace *w, const double *slot, int first_person, int n,
-                          double *loglik, double *score, double *sums) {
+                          uint32_t replicate, double *loglik, double *variance, double *score,
+                          double *sums) {
   const model *m = j->model;
   const sums_layout layout = layout_of(j);
   const int *bound = m->sets.first_situation + first_person;
+  w->tile.errors.replicate = replicate;
   exact_prepare(m, w, slot);
   for (int first = bound[0], person = 0; first < bound[n]; first += BLOCK) {
     const int n_lanes = bound[n] - first < BLOCK ? bound[n] - first : BLOCK;
@@ -93,6 +95,7 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
       while (first + s == bound[person + 1])
         person++;
       loglik[person] += w->tile.log_p.lane[s];
+      variance[person] += w->tile.variance.lane[s];
       if (j->gradient)
         add_lane_score(m, w, first, s, score + person * layout.stride);
     }
@@ -102,19 +105,21 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
   }
 }
 
-/* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. */
+/* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. A kernel
+   that simulates its errors does so on the randomisation `replicate`, and adds to `variance`. */
 static void exact_likelihoods(const job *j, workspace *w, const double *slot, int first_person,
-                              int n, double *loglik, double *score, double *sums) {
+                              int n, uint32_t replicate, double *loglik, double *variance,
+                              double *score, double *sums) {
   const model *m = j->model;
   if (m->n_outcomes == 0)
-    exact_outcome(j, w, slot, first_person, n, loglik, score, sums);
+    exact_outcome(j, w, slot, first_person, n, replicate, loglik, variance, score, sums);
   for (int o = 0; o < m->n_outcomes; o++) {
     const job part = outcome_job(j, m->outcomes + o);
     const size_t stride = layout_of(j).stride, own_stride = layout_of(&part).stride;
     workspace *own = w->outcomes[o].workspace;
     memset(own->score, 0, sizeof(double) * own_stride * n);
     exact_outcome(&part, own, gather_slots(m->outcomes + o, slot, w->outcomes + o), first_person, n,
-                  loglik, own->score, NULL);
+                  replicate, loglik, variance, own->score, NULL);
     for (int i = 0; j->gradient && i < n; i++)
       for (int k = 0; k < class_slots(part.model); k++)
         score[i * stride + m->outcomes[o].slot[k]] += own->score[i * own_stride + k];

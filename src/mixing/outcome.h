@@ -56,6 +56,9 @@ static void conditional_tile(const model *m, workspace *w, int situation, int in
                    random_bits(at->key, situation - at->first_situation),
                    at->first_draw,
                    inner};
+  t->coef = at->coef;
+  t->errors.key = random_bits(random_bits(~in.key, t->errors.outcome), inner);
+  t->errors.first_draw = at->first_draw;
   for (int i = 0, n = rows_in(m, situation); i < n; i++, in.only_row++) {
     block *value = t->value + t->place[i];
     if (tape->n_programs > 0)
@@ -127,6 +130,16 @@ static void general_choose(const model *m, workspace *w, bool gradient) {
   }
 }
 
+/* Where a kernel reads a random coefficient in place of a slot, the slot's slope is its gain. */
+INLINE void add_kernel_gains(const model *m, workspace *w) {
+  for (int k = 0; m->kernel.own_coef && k < m->kernel.n_own; k++) {
+    if (m->kernel.own_coef[k] < m->mixing.n_varying) {
+      block *gain = w->at.gain + m->kernel.own_coef[k];
+      BY_VEC(gain, gain->v[u] + w->tile.kernel_slope[k].v[u]);
+    }
+  }
+}
+
 /* Sets at->like from at->coef. With `gradient`, also sets the derivatives of its logarithm:
    at->gain by those coefficients, at->slope by linear utilities, and the tile's kernel_slope. */
 static void outcome_likelihood(const model *m, workspace *w, bool gradient) {
@@ -140,6 +153,7 @@ static void outcome_likelihood(const model *m, workspace *w, bool gradient) {
   if (gradient && is_linear(m)) {
     const matrix_view by_column = {packed_x(m, at->first_situation), 1, m->utility.n_dense};
     combine(at->gain, m->mixing.n_varying, by_column, at->slope, at->n_rows, NULL);
+    add_kernel_gains(m, w);
   }
 }
 

@@ -107,6 +107,9 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
 static workspace *lay(arena *a, const job *j) {
   const model *m = j->model;
   workspace *home = take(a, 1, sizeof(workspace)), w = {0};
+  w.tile.errors = (error_plan){.n = m->mixing.simulated ? INNER_DRAWS : j->draws.n,
+                               .points = j->draws.points,
+                               .independent = j->draws.independent};
   lay_tile(a, m, &m->kernel, j->hessian && !m->mixing.simulated ? layout_of(j).stride : 0, &w.tile);
   lay_utility(a, m->person ? m->person : m, &w.utility);
   if (m->mixing.simulated)
@@ -124,8 +127,10 @@ static workspace *lay(arena *a, const job *j) {
     const job part = outcome_job(j, m->outcomes + o);
     outcome_space own = {.workspace = lay(a, &part)};
     TAKE(own.slot, class_slots(part.model));
-    if (w.outcomes)
+    if (w.outcomes) {
+      own.workspace->tile.errors.outcome = o;
       w.outcomes[o] = own;
+    }
   }
   if (home)
     *home = w;

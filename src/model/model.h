@@ -108,6 +108,8 @@ typedef struct {
   int n_alternatives, n_observed;
   const int *alternative;        /* [rows] counted from 1 */
   const double *const *observed; /* [n_observed][rows] such as an answer, an amount or a price */
+  const int *own_coef; /* [n_own] the dense column whose coefficient each slot is; or NULL */
+  int n_errors;        /* the dimensions in which the kernel simulates errors of its own */
 } kernel_spec;
 
 typedef enum { LINK_IDENTITY, LINK_EXP, LINK_NEGATIVE_EXP, LINK_CENSORED } link_kind;
@@ -162,6 +164,12 @@ static inline int class_slots(const model *m) {
 
 static inline int all_slots(const model *m) {
   return m->mixing.n_classes * (class_slots(m) + m->mixing.n_traits);
+}
+
+/* The dimension of a pass's points, or -1 if it has none. They are for the random terms if there
+   are any, and otherwise for the kernel's errors. */
+static inline int point_dim(const model *m) {
+  return m->mixing.simulated ? m->mixing.dim : m->kernel.n_errors > 0 ? m->kernel.n_errors : -1;
 }
 
 static inline bool is_linear(const model *m) {

@@ -26,7 +26,7 @@ static char *allocate_aligned(const host *h, size_t bytes) {
 static double work_per_row(task_kind kind, const job *j) {
   const model *m = j->model;
   const double draws = kind == TASK_CENTRE ? 256 : (double)j->draws.n * j->draws.n_groups;
-  return m->mixing.n_classes * (16 + (m->mixing.simulated ? draws : 0));
+  return m->mixing.n_classes * (16 + draws);
 }
 
 /* Fills `bound`, unless it is NULL, with each task's first person, and counts the tasks. */

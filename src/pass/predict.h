@@ -61,6 +61,7 @@ static void predict_block(const job *j, workspace *w) {
                                                                   : splat(at->slot[j->divisor])));
   for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
     conditional_tile(m, w, s, 0);
+    t->errors.key = at->key; /* the same in every situation */
     tile_predict(t);
     j->logsum[s] += vec_sum(block_dot(&money, &t->log_p));
     for (int i = 0, r = m->sets.first_row[s]; i < rows_in(m, s); i++, r++) {
