@@ -143,7 +143,7 @@ static void sum_nodes(const tile *t, quadrature *q, double step, bool gradient, 
   blocks_clear(q->mean, n), blocks_clear(q->moment, n);
   q->total = q->distance = *gap = (block){0};
   double growth = 1;
-  for (int node = 0; growth < 1e17; node++, growth *= ratio) {
+  for (int node = 0; node * step < 40; node++) {
     block distance, weight, unfinished;
     BY_VEC(&distance, q->unit.v[u] * (growth - 1));
     terms_at_node(t, q, node, step, &distance);
@@ -164,6 +164,7 @@ static void sum_nodes(const tile *t, quadrature *q, double step, bool gradient, 
     }
     if (all_below(block_peak(&unfinished), 1))
       break;
+    growth *= ratio;
   }
   BY_VEC(gap, vec_abs(gap->v[u]) / q->total.v[u]);
 }
