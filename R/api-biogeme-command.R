@@ -1,10 +1,11 @@
 # The command line of inst/bin/biogeme.
 
 biogeme_usage <- c(
-  "Usage: biogeme [options] MODEL DATA",
+  "Usage: biogeme [options] MODEL DATA [DATA ...]",
   "",
-  "Estimates the BisonBiogeme model in MODEL.mod on the file DATA, prints a summary, and writes",
-  "MODEL.rep, .html, .tex, .F12, .res, .sta, .log and summary.html. No result is overwritten.",
+  "Estimates the BisonBiogeme model in MODEL.mod on the rows of all the files DATA, prints a",
+  "summary, and writes MODEL.rep, .html, .tex, .F12, .res, .sta, .log and summary.html. No result",
+  "is overwritten.",
   "",
   "  --output=FOLDER   write there instead of in the current folder",
   "  --matrices        also write the Hessian and BHHH matrices (MODEL.lis)",
@@ -27,7 +28,7 @@ biogeme_command <- function(arguments) {
   extras <- arguments %in% paste0("--", names(biogeme_extras))
   files <- arguments[!is_output & !extras]
   unknown <- grep("^-", files, value = TRUE)
-  if (length(unknown) > 0L || length(files) != 2L || sum(is_output) > 1L) {
+  if (length(unknown) > 0L || length(files) < 2L || sum(is_output) > 1L) {
     problem <- if (length(unknown) > 0L) paste0("biogeme: unknown option `", unknown[1L], "`.")
     message(paste(c(problem, biogeme_usage[1L], "See `biogeme --help`."), collapse = "\n"))
     return(2L)
@@ -41,7 +42,7 @@ biogeme_command <- function(arguments) {
 
 run_command <- function(files, output, extras) {
   fit <- withCallingHandlers(
-    run_biogeme(files[1L], files[2L], output, extras = extras),
+    run_biogeme(files[1L], files[-1L], output, extras = extras),
     warning = function(w) {
       message("biogeme: warning: ", conditionMessage(w))
       invokeRestart("muffleWarning")

@@ -4,9 +4,48 @@
 #' keep the file's names and form: a nest's parameter is mu, the inverse of [rum()]'s lambda, and
 #' the sign of a spread is reported as estimated.
 #'
+#' A file that BisonBiogeme runs gives the same result here, in the corners of the language too (see
+#' [read_biogeme_model()]). Where that result could surprise, a warning says what was done.
+#'
+#' @section Rows and missing values:
+#' `[Choice]`, `[Group]` and the person in `[PanelData]` are truncated to whole numbers. A row whose
+#' choice is unavailable, or is not in the model, is dropped with a warning, and the report counts
+#' such rows.
+#'
+#' The missing-value code, 99999 unless `gevMissingValue` says otherwise, is a number like any other
+#' in `[Expressions]`. So `x * ( x != 99999 )` works, and `x / 10` is 9999.9, with a warning. The
+#' code is an error as the final value of the weight, the group, or a variable in the utility of an
+#' available alternative. As an availability it means unavailable. `NA` in a data frame is an error
+#' wherever its value is needed. Columns that the model does not use may hold anything.
+#'
+#' @section Ordinal logit:
+#' With `$OL`, each row of `[OrdinalLogit]` gives a category and its lower threshold, `$NONE` for
+#' the lowest. The answer is the category whose thresholds enclose the first utility less the
+#' second, plus a logistic error. A row in which either alternative is unavailable is dropped.
+#' [predict()] gives a column for each category.
+#'
+#' @section What is refused, and what differs:
+#' | the file has | here |
+#' |---|---|
+#' | `[SNP]`, `[MassAtZero]`, `[AggregateLast]`, `[AggregateWeight]` | refused, unless empty |
+#' | `[NonLinearEqualityConstraints]`, `[NonLinearInequalityConstraints]` | refused, unless empty |
+#' | any other section that [read_biogeme_model()] does not name | refused, unless empty |
+#' | `$DERIV` outside `[Derivatives]`; `int` or a remainder of a parameter | refused |
+#' | a negative weight; two columns with a name that the model uses | refused |
+#' | a discrete parameter that varies within a person, beside others that do not | refused |
+#' | nests with `[Scale]` | G is taken at the scaled utilities, as the manual has it |
+#' | `$BP` or `$OL` with `[Scale]` | the scale multiplies the utilities |
+#' | `[Scale]` without `[Group]` | every row is in group 1, and has its scale |
+#' | `$OL` | the index follows the order of `[Utilities]`, whatever the names |
+#' | numbers | they are not rounded to single precision |
+#' | `[Weight]` | robust errors are the true sandwich |
+#' | random parameters | other draws, so results agree within the simulation error |
+#' | an estimate on its bound | it has no standard error, and the others take it as fixed |
+#'
 #' @section Settings:
-#' `<model>.par`, or else `default.par`, is read from the model file's folder. These settings have
-#' an effect, and the others are named in a message: `gevSeed`, `gevRandomDistrib`,
+#' `<model>.par`, or else `default.par`, is read from the model file's folder. It takes the comments
+#' of a model file, and the last of a repeated setting counts. These settings have an effect, and
+#' the others are named in a message: `gevSeed`, `gevRandomDistrib`,
 #' `gevMissingValue`, `gevNumberOfThreads`, `BTRMaxIter`, `gevVarCovarFromBHHH`, `gevPrintPValue`,
 #' `gevPrintVarCovarAsList`, `gevPrintVarCovarAsMatrix`, `gevDecimalDigitsStats`,
 #' `gevDecimalDigitsTTest` and `gevSignificantDigitsParameters`. Without `gevRandomDistrib` the
@@ -33,12 +72,13 @@
 #'
 #' @section Command line:
 #' `system.file("bin", "biogeme", package = "rumfit")` is a script that is used as
-#' `biogeme model data` and writes into the current folder; `biogeme --help` lists its options. Copy
-#' or link it to a folder on your path.
+#' `biogeme model data ...` and writes into the current folder; `biogeme --help` lists its options.
+#' Copy or link it to a folder on your path.
 #'
 #' @param model The path of a model file, with or without `.mod`; or the result of
 #'   [read_biogeme_model()].
-#' @param data The path of a data file (see [read_biogeme_data()]), or a data frame.
+#' @param data A data frame, or the paths of one or more data files (see [read_biogeme_data()]).
+#'   Their rows are stacked, and a column that a file lacks has the missing-value code there.
 #' @param output `NULL` to write nothing, or the path of a folder, which is made if need be.
 #' @param ... Any of `draws`, `control`, `start`, `fixed`, `lower`, `upper` and `constraints`, as in
 #'   [rum()]. They take precedence over the files.
@@ -62,17 +102,20 @@ run_biogeme <- function(model, data, output = NULL, ..., extras = character()) {
     extras, names(biogeme_extras), "extras", enumerate(names(biogeme_extras), last = "or")
   )
   if (is.null(output) && length(extras) > 0L) abort("`extras` needs an `output` folder.")
-  file <- if (inherits(model, "biogeme_model")) model else read_biogeme_model(model_path(model))
-  table <- biogeme_table(data)
-  if (!is.null(output)) make_output_folder(output)
-
   log <- character()
   note <- function(condition) log <<- c(log, trimws(conditionMessage(condition)))
-  settings <- withCallingHandlers(read_biogeme_settings(file$file), message = note)
+  noting <- function(code) withCallingHandlers(code, warning = note, message = note)
+  file <- model
+  if (!inherits(model, "biogeme_model")) file <- noting(read_biogeme_model(model_path(model)))
+  settings <- noting(read_biogeme_settings(file$file))
+  sample <- noting(biogeme_sample(data, file, settings$values$gevMissingValue))
+  if (!is.null(output)) make_output_folder(output)
+
+  options <- with_current_options(options, former_names(file))
   fit <- withCallingHandlers(
-    fit_biogeme(file, table, settings$values, options, match.call()), warning = note
+    fit_biogeme(file, sample, settings$values, options, match.call()), warning = note
   )
-  fit$report <- biogeme_report(file, settings$values, if (!is.data.frame(data)) data)
+  fit$report <- c(biogeme_report(file, settings$values, if (is.character(data)) data), fit$report)
   if (!is.null(output)) {
     run <- list(fit = fit, file = file, settings = settings, log = log, options = options)
     fit$files <- write_biogeme_files(run, output, extras)
@@ -80,11 +123,29 @@ run_biogeme <- function(model, data, output = NULL, ..., extras = character()) {
   fit
 }
 
-biogeme_table <- function(data) {
-  if (is.character(data) && length(data) == 1L) return(read_biogeme_data(data))
-  if (!is.data.frame(data)) abort("`data` must be a data frame, or the path of one data file.")
+# As from `read_data_files()`. A data frame gives only the `table`.
+biogeme_sample <- function(data, file, missing_value) {
+  if (is.character(data) && length(data) > 0L) {
+    return(read_data_files(data, model_columns(file), missing_value))
+  }
+  if (!is.data.frame(data)) abort("`data` must be a data frame, or the paths of data files.")
   if (nrow(data) == 0L) abort("`data` has no rows.")
-  as.data.frame(data)
+  list(table = as.data.frame(data))
+}
+
+#' @param former A result of `former_names()`.
+#' @noRd
+with_current_options <- function(options, former) {
+  for (arg in intersect(c("start", "fixed", "lower", "upper"), names(options))) {
+    if (!any(names(options[[arg]]) %in% names(former))) next
+    names(options[[arg]]) <- current_names(names(options[[arg]]), former)
+  }
+  if (!is.character(options$constraints)) return(options)
+  for (name in names(former)) {
+    word <- paste0("(?<!\\w)", name, "(?!\\w)")
+    options$constraints <- gsub(word, former[[name]], options$constraints, perl = TRUE)
+  }
+  options
 }
 
 model_path <- function(model) {
@@ -101,20 +162,30 @@ make_output_folder <- function(output) {
 }
 
 #' @param file A `"biogeme_model"`.
-#' @param table A data frame.
+#' @param sample A result of `biogeme_sample()`.
 #' @param settings The `values` of `read_biogeme_settings()`.
 #' @param options List: the user's further arguments.
 #' @noRd
-fit_biogeme <- function(file, table, settings, options, call) {
+fit_biogeme <- function(file, sample, settings, options, call) {
+  located <- function(code) with_places(code, file$file, sample)
   file <- with_distinct_variables(file)
   reader <- biogeme_reader(file, settings$gevMissingValue)
-  keep <- biogeme_kept_rows(file, reader, table)
-  table <- derive_columns(reader, table)
-  described <- biogeme_description(file, table, reader, keep)
+  rows <- located(biogeme_kept_rows(file, reader, sample$table))
+  table <- located(derive_columns(reader, sample$table))
+  described <- located(biogeme_description(file, table, reader, rows$keep))
+  # The user's own arguments are in no file.
+  if (length(options) > 0L) located <- identity
+  fit <- located(estimate_biogeme(described, file, settings, options, call, table))
+  fit$report <- list(dropped = rows$dropped)
+  fit
+}
+
+estimate_biogeme <- function(described, file, settings, options, call, table) {
   model <- set_parameters(
     described, options$start, options$fixed, options$lower, options$upper, options$constraints
   )
   warn_broken_constraints(setdiff(described$constraints, model$constraints), model$parameters)
+  model <- with_ordered_starts(model, file$ordinal$threshold[-1L])
   check_start_utilities(model)
   draws <- options$draws %||% if (is_simulated(model)) file$draws
   if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)

@@ -19,6 +19,20 @@ check_biogeme_model <- function(model, origin, starts) {
   check_file_parameters(model, check, starts)
   check_file_mixing(model, check, starts)
   if (model$family %in% biogeme_nest_sections) check_file_nests(model, check, starts)
+  if (model$family == "OL") check_file_categories(model, check, starts)
+}
+
+check_file_categories <- function(model, check, starts) {
+  table <- model$ordinal
+  check$refuse(nrow(table) < 2L, nrow(table), starts["Model"],
+               "$OL needs two categories or more in [OrdinalLogit], not %s.")
+  check$refuse(!is.na(table$threshold[1L]), "$NONE", table$line,
+               "the lowest category needs `%s` for its threshold.")
+  check$refuse(is.na(table$threshold) & seq_len(nrow(table)) > 1L, "$NONE", table$line,
+               "only the lowest category can have `%s` for its threshold.")
+  thresholds <- table$threshold[-1L]
+  check$column(thresholds, table$line[-1L], "`%s` is not declared in [Beta].", model$beta$name)
+  check$column(thresholds, table$line[-1L], "`%s` is the threshold of two categories.")
 }
 
 check_file_utilities <- function(model, check, starts) {
@@ -26,29 +40,19 @@ check_file_utilities <- function(model, check, starts) {
   extra <- model$generalized
   n <- nrow(utilities)
   check$refuse(n < 2L, n, utilities$line, "a choice needs two alternatives or more, not %s.")
-  check$refuse(model$family == "BP" && n != 2L, n, starts["Model"],
-               "binary probit needs two alternatives, not %s.")
+  check$refuse(model$family %in% c("BP", "OL") && n != 2L, n, starts["Model"],
+               paste0("$", model$family, " needs two alternatives, not %s."))
   check$column(utilities$id, utilities$line, "two alternatives have the id %s.")
   check$column(utilities$name, utilities$line, "two alternatives are named `%s`.")
   check$column(extra$id, extra$line, "no alternative has the id %s.", utilities$id)
-  check$column(extra$id, extra$line, "alternative %s has two generalised utilities.")
   check$column(lapply(utilities$coefficients, tree_names), utilities$line,
                "this utility uses `%s`, which is not declared in [Beta].",
-               c(model$beta$name, model$discrete$name))
+               coefficient_names(model))
 }
 
 check_file_parameters <- function(model, check, starts) {
-  tables <- model[c(biogeme_parameter_parts, "discrete")]
-  declared <- unlist(lapply(tables, `[[`, "name"), use.names = FALSE)
-  check$column(declared, unlist(lapply(tables, `[[`, "line")), "`%s` is declared twice.")
-  declared <- c(setdiff(declared, model$discrete$name), if (has_mu(model)) "Mu")
-  unknown <- "`%s` is not a declared parameter."
-  check$column(lapply(model$constraints$weights, names), model$constraints$line, unknown, declared)
-  check$column(Map(c, model$ratios$numerator, model$ratios$denominator), model$ratios$line,
-               unknown, declared)
-  ambiguous <- intersect(model$beta$name, tree_names(model$generalized$tree))
-  check$refuse(model$expressions$name %in% ambiguous, model$expressions$name,
-               model$expressions$line, "`%s` is both a parameter and a defined variable.")
+  check$column(lapply(model$constraints$weights, names), model$constraints$line,
+               "`%s` is not a declared parameter.", biogeme_parameters(model)$name)
   start <- c(model$scale$start, model$nests$start, model$mu$start)
   check$refuse(start <= 0, start, c(model$scale$line, model$nests$line, starts["Mu"]),
                "a scale or nest parameter must start above 0, not at %s.")
@@ -69,8 +73,6 @@ check_file_mixing <- function(model, check, starts) {
   check$column(Map(c, pairs$first, pairs$second), pairs$line, unknown, random$name)
   check$refuse(pairs$first == pairs$second, pairs$first, pairs$line,
                "`%s` is paired with itself.")
-  check$column(paste(pmin(pairs$first, pairs$second), "and", pmax(pairs$first, pairs$second)),
-               pairs$line, "the covariance of %s is given twice.")
   check$refuse(identical(model$draws, 0L) && nrow(random) > 0L, 0L, starts["Draws"],
                "random parameters cannot be simulated with %s draws.")
 }
@@ -104,28 +106,3 @@ check_file_nests <- function(model, check, starts) {
   check$refuse(length(circle) > 0L, describe_circle(circle),
                nests$line[match(circle[1L], nests$name)], "the network has a circle: %s.")
 }
-
-# The definitions without `X = X` and repeats. Only those in use must be unambiguous.
-distinct_definitions <- function(model, origin) {
-  table <- model$expressions
-  same <- function(x, y) as.logical(Map(identical, x, y))
-  table <- table[!same(table$tree, lapply(table$name, as.name)), ]
-  differs <- !same(table$tree, table$tree[match(table$name, table$name)])
-  distinct <- table[!duplicated(table$name), ]
-  used <- dependency_order(definition_needs(distinct), biogeme_variables(model))
-  if (length(used$circle) > 0L) {
-    abort_at_line(origin, table$line[match(used$circle[1L], table$name)],
-                  "a definition is circular: ", describe_circle(used$circle), ".")
-  }
-  k <- match(TRUE, differs & table$name %in% used$order)
-  if (!is.na(k)) {
-    abort_at_line(origin, table$line[k], "`", table$name[k], "` is defined twice, differently.")
-  }
-  distinct
-}
-
-definition_needs <- function(expressions) {
-  stats::setNames(lapply(expressions$tree, all.vars), expressions$name)
-}
-
-describe_circle <- function(circle) shorten_text(paste(circle, collapse = " -> "), 300L)

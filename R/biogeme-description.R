@@ -7,7 +7,7 @@
 #' @param keep Logical for each row.
 #' @noRd
 biogeme_description <- function(file, data, reader, keep) {
-  random <- file$random
+  random <- ordered_random(file)
   draws <- stats::setNames(random$distribution, draw_names(random))
   mixtures <- biogeme_mixtures(file)
   # Where nothing is constant for a person, people only cluster the robust covariance.
@@ -15,13 +15,15 @@ biogeme_description <- function(file, data, reader, keep) {
   built <- utility_model(
     biogeme_trees(file), biogeme_parameter_table(file), reader, data, draws,
     if (!unlinked) names(draws)[!random$name %in% file$panel$random] else character(), mixtures,
-    kernel = if (file$family == "BP") "probit" else "logit", keep = keep
+    kernel = switch(file$family, BP = "probit", OL = ordered_kernels[["logit"]], "logit"),
+    keep = keep
   )
   if (unlinked) {
     built$model$reader$clusters <- TRUE
     built$rows$choices <- people_as_clusters(built$rows$choices)
   }
   model <- built$model
+  if (file$family == "OL") model <- add_thresholds(model, threshold_slots(file))
   model$nests <- biogeme_graph(file)
   model$scale <- biogeme_scale(file, data[[".group"]][keep])
   model$constraints <- biogeme_constraints(file)
@@ -35,61 +37,46 @@ has_unit_sum <- function(names, constraints) {
   any(unlist(Map(says_so, constraints$weights, constraints$value)) & constraints$relation == "=")
 }
 
-# No name in a file has brackets, so these clash with none.
-draw_names <- function(random) sprintf("%s[%s]", random$mean, random$spread)
-
-# In `COST * COST`, the first name is a parameter and the second a variable, which gets an alias.
-with_distinct_variables <- function(file) {
-  parameters <- c(biogeme_parameter_table(file)$name, file$discrete$name)
-  shared <- intersect(biogeme_variables(file), parameters)
-  if (length(shared) == 0L) return(file)
-  alias <- stats::setNames(sprintf("[%s]", shared), shared)
-  file$utilities$variables <- lapply(file$utilities$variables, function(names) {
-    ifelse(names %in% shared, alias[names], names)
-  })
-  data_only <- setdiff(shared, c(file$beta$name, file$discrete$name))
-  file$generalized$tree <- substitute_all(file$generalized$tree, lapply(alias[data_only], as.name))
-  file$expressions <- list2DF(list(
-    name = c(file$expressions$name, unname(alias)),
-    tree = c(file$expressions$tree, lapply(shared, as.name))
-  ))
-  file
-}
-
 biogeme_parameter_table <- function(file) {
   table <- biogeme_parameters(file)
   roles <- c(
     beta = "coefficient", scale = "scale", nests = "nest", links = "allocation",
     covariances = "spread", mu = "scale"
   )
-  if (has_mu(file)) table <- rbind(table, data.frame(name = "Mu", file$mu, part = "mu"))
+  # Without [Group] every row is in group 1, and the other scales have nothing to act on.
+  idle <- is.null(file$group) & table$part == "scale" & table$given != "Scale1" & !table$fixed
+  if (any(idle)) {
+    warn("There is no [Group], so ", enumerate(table$name[idle]), " cannot be estimated.")
+    table$fixed[idle] <- TRUE
+  }
   share <- table$part == "links" | table$name %in% unlist(file$discrete$probabilities)
   table$lower[share] <- pmax(table$lower[share], 0)
-  new_parameters(
-    table$name, roles[table$part], table$start, table$lower, table$upper, table$fixed
-  )
+  role <- replace(roles[table$part], table$name %in% file$ordinal$threshold, "threshold")
+  new_parameters(table$name, role, table$start, table$lower, table$upper, table$fixed)
 }
 
-# The utilities with each random parameter written out. Of two correlated ones, the later in the
-# utilities takes in the draw of the earlier.
-biogeme_trees <- function(file) {
-  random <- file$random
-  draws <- lapply(draw_names(random), as.name)
-  pairs <- cbind(
-    match(file$covariances$first, random$name), match(file$covariances$second, random$name)
-  )
-  written <- lapply(seq_len(nrow(random)), function(k) {
-    own <- which(pmax(pairs[, 1L], pairs[, 2L]) == k)
-    spreads <- lapply(c(random$spread[k], file$covariances$name[own]), as.name)
-    terms <- Map(product_of, spreads, draws[c(k, pmin(pairs[own, 1L], pairs[own, 2L]))])
-    Reduce(sum_of, terms, as.name(random$mean[k]))
-  })
-  expand <- function(tree) {
-    if (!is.call(tree)) return(tree)
-    if (!is_random_node(tree)) return(as.call(c(tree[[1L]], lapply(as.list(tree)[-1L], expand))))
-    written[[match(paste(tree[[2L]], tree[[3L]], sep = "_"), random$name)]]
+# [Mu] multiplies the thresholds as it does the index.
+threshold_slots <- function(file) {
+  slots <- lapply(file$ordinal$threshold[-1L], as.name)
+  if (has_mu(file)) lapply(slots, product_of, root_scale(file)) else slots
+}
+
+#' The model with each free threshold that starts at or below the one before it moved above that
+#' @param names Character: the thresholds, from the lowest.
+#' @noRd
+with_ordered_starts <- function(model, names) {
+  own <- match(names, model$parameters$name)
+  table <- model$parameters[own, ]
+  start <- table$start
+  for (k in seq_along(own)[-1L]) {
+    if (table$fixed[k] || start[k] > start[k - 1L]) next
+    start[k] <- min(start[k - 1L] + 1, table$upper[k])
   }
-  lapply(biogeme_utility_trees(file), expand)
+  if (is.unsorted(start, strictly = TRUE)) {
+    abort("The thresholds ", enumerate(names, 10L), " must start in rising order.")
+  }
+  model$parameters$start[own] <- start
+  model
 }
 
 biogeme_mixtures <- function(file) {
@@ -113,8 +100,8 @@ biogeme_graph <- function(file) {
   if (!has_nests(file)) return(NULL)
   nests <- file$nests
   links <- file$links
-  inward <- lapply(nests$name, as.name)
-  root <- if (has_mu(file)) quote(Mu) else 1
+  inward <- lapply(part_names(file, "nests"), as.name)
+  root <- root_scale(file)
   if (file$family == "NL") {
     child <- file$utilities$name[match(unlist(nests$alternatives), file$utilities$id)]
     parent <- rep(nests$name, lengths(nests$alternatives))
@@ -122,10 +109,9 @@ biogeme_graph <- function(file) {
   } else {
     child <- links$to
     parent <- nests$name[match(links$from, nests$name)]
-    offset <- lapply(seq_along(child), function(k) {
-      power <- if (file$family == "CNL") call("/", as.name(parent[k]), root) else 1
-      allocation_slot(links$name[k], power)
-    })
+    offset <- Map(function(name, mu) {
+      allocation_slot(name, if (file$family == "CNL") call("/", mu, root) else 1)
+    }, part_names(file, "links"), inward[match(parent, nests$name)])
   }
   edges <- list(
     parent = parent, child = child, to_nest = file$family == "NGEV" & child %in% nests$name
@@ -134,18 +120,19 @@ biogeme_graph <- function(file) {
   new_graph(nests$name, inward, outward, edges, offset, root = root)
 }
 
-# A group that [Scale] does not list has the scale 1. Without nests, [Mu] multiplies every scale.
+root_scale <- function(file) if (has_mu(file)) as.name(part_names(file, "mu")) else 1
+
+# A group that [Scale] does not list has the scale 1. Without nests, [Mu] multiplies every scale,
+# or in a probit divides it.
 biogeme_scale <- function(file, groups) {
   if (!has_scale(file)) return(NULL)
-  if (is.null(file$group) && !all(file$scale$fixed | file$scale$group == 1L)) {
-    abort("`", file$file, "` has a [Scale] section, but no [Group].")
-  }
   others <- setdiff(groups, file$scale$group)
-  value <- c(lapply(file$scale$name, as.name), as.list(rep(1, length(others))))
-  list(
-    column = ".group", levels = as_labels(as.double(c(file$scale$group, others))),
-    value = if (has_mu(file) && !has_nests(file)) lapply(value, product_of, quote(Mu)) else value
-  )
+  value <- c(lapply(part_names(file, "scale"), as.name), as.list(rep(1, length(others))))
+  if (has_mu(file) && !has_nests(file)) {
+    operator <- if (file$family == "BP") "/" else "*"
+    value <- lapply(value, function(scale) call(operator, scale, root_scale(file)))
+  }
+  list(column = ".group", levels = as_labels(as.double(c(file$scale$group, others))), value = value)
 }
 
 biogeme_constraints <- function(file) {
@@ -153,8 +140,7 @@ biogeme_constraints <- function(file) {
   quoted$weights <- lapply(quoted$weights, function(weights) {
     stats::setNames(weights, paste0("`", names(weights), "`"))
   })
-  c(
-    format_constraint_rows(quoted),
-    sprintf("`%s` = `%s`", file$equal_nests$first, file$equal_nests$second)
-  )
+  nest <- stats::setNames(part_names(file, "nests"), file$nests$name)
+  equal <- file$equal_nests[file$equal_nests$first != file$equal_nests$second, ]
+  c(format_constraint_rows(quoted), sprintf("`%s` = `%s`", nest[equal$first], nest[equal$second]))
 }

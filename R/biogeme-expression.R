@@ -6,8 +6,13 @@ biogeme_precedence <- c(
 )
 biogeme_not_level <- 3L
 biogeme_minus_level <- 8L
-biogeme_right_levels <- c(2L, 7L)
+biogeme_right_levels <- c(2L, 6L, 7L)
 biogeme_arity <- c(sqrt = 1L, log = 1L, exp = 1L, abs = 1L, int = 1L, min = 2L, max = 2L)
+
+# Other spellings of operators. Trees hold the usual ones.
+biogeme_spellings <- c(
+  "=" = "==", "<>" = "!=", "**" = "^", AND = "&&", OR = "||", mod = "%", MOD = "%"
+)
 
 # Longer runs of operands are grouped, so that code which walks a tree can recurse.
 biogeme_run_length <- 16L
@@ -23,8 +28,18 @@ take_expression <- function(cursor) {
                  " operations in depth.")
 }
 
+# The next token, in its usual spelling if it is an operator.
+peek_operator <- function(cursor) {
+  text <- peek_text(cursor)
+  usual <- biogeme_spellings[text][[1L]]
+  if (is.na(usual)) return(text)
+  # A word such as `mod` may also be a name, which starts the next definition.
+  is_name <- peek_type(cursor) == "name" && cursor$text[cursor$at + 1L] %in% c("=", "==", "")
+  if (is_name) text else usual
+}
+
 peek_level <- function(cursor) {
-  level <- biogeme_precedence[peek_text(cursor)][[1L]]
+  level <- biogeme_precedence[peek_operator(cursor)][[1L]]
   if (is.na(level)) 0L else level
 }
 
@@ -42,7 +57,8 @@ take_operations <- function(cursor, loosest) {
     operators <- ""
     while (peek_level(cursor) == level) {
       k <- length(operands) + 1L
-      operators[k] <- take_token(cursor)
+      operators[k] <- peek_operator(cursor)
+      take_token(cursor)
       operands[[k]] <- take_operations(cursor, level + !level %in% biogeme_right_levels)
     }
     tree <- join_operands(operands, operators)
@@ -89,7 +105,13 @@ take_operand <- function(cursor) {
 }
 
 take_call <- function(cursor) {
-  name <- take_one_of(cursor, names(biogeme_arity))
+  name <- peek_text(cursor)
+  if (name == toupper(name)) name <- chartr("A-Z", "a-z", name)
+  if (name == "ln") name <- "log"
+  if (!name %in% names(biogeme_arity)) {
+    abort_expected(cursor, enumerate(names(biogeme_arity), Inf, last = "or"))
+  }
+  take_token(cursor)
   arguments <- list()
   for (k in seq_len(biogeme_arity[[name]])) {
     take_one_of(cursor, if (k == 1L) "(" else ",")
@@ -114,7 +136,7 @@ is_random_node <- function(tree) {
 }
 
 #' One row of `[Expressions]`, with the `$LOOP`s before it
-#' @return List of the vectors `name` and `line`, and the list `tree`.
+#' @return List of the vector `name` and the list `tree`.
 #' @noRd
 take_definitions <- function(cursor) {
   loops <- list()
@@ -125,13 +147,12 @@ take_definitions <- function(cursor) {
   first <- cursor$at
   rows <- list(take_definition(cursor))
   if (length(loops) > 0L) rows <- repeat_definition(cursor, first:(cursor$at - 1L), loops)
-  list(name = vapply(rows, `[[`, "", "name"), tree = lapply(rows, `[[`, "tree"),
-       line = rep(cursor$line[first], length(rows)))
+  list(name = vapply(rows, `[[`, "", "name"), tree = lapply(rows, `[[`, "tree"))
 }
 
 take_definition <- function(cursor) {
   name <- take_name(cursor, "an operator, or the name of a new variable")
-  take_one_of(cursor, "=")
+  take_relation(cursor)
   list(name = name, tree = take_expression(cursor))
 }
 
@@ -159,10 +180,13 @@ repeat_definition <- function(cursor, index, loops) {
     abort_at_token(cursor, "the loops expand beyond the limit of ",
                    big_number(biogeme_limits$tokens), " names, numbers and symbols.")
   }
+  # The loop's text is replaced in names alone: `x` leaves `exp` and `max` as they are.
+  named <- which(cursor$type[index] == "name" & cursor$text[index + 1L] != "(" &
+                   !cursor$text[index] %in% names(biogeme_spellings))
   lapply(seq_len(nrow(grid)), function(row) {
     copy <- token_cursor(cursor, index, cursor$origin, cursor$section)
     for (k in seq_along(loops)) {
-      copy$text <- gsub(names(loops)[k], grid[row, k], copy$text, fixed = TRUE)
+      copy$text[named] <- gsub(names(loops)[k], grid[row, k], copy$text[named], fixed = TRUE)
       copy$type <- c(token_types(copy$text[seq_along(index)]), "end")
       if (any(copy$type == "overlong")) break
     }

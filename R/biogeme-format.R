@@ -28,6 +28,7 @@ format_biogeme_model <- function(model) {
       PanelData = c(tree(model$panel$id), model$panel$random),
       ParameterCovariances = format_parameter_rows(model$covariances, c("first", "second")),
       DiscreteDistributions = format_discrete_rows(model$discrete),
+      OrdinalLogit = format_category_rows(model$ordinal),
       Ratios = paste(model$ratios$numerator, model$ratios$denominator, model$ratios$name)
     )
   )
@@ -75,6 +76,10 @@ format_constraint_rows <- function(constraints) {
     sub("^\\+ ", "", paste(terms, collapse = " "))
   }, "")
   paste(sums, constraints$relation, format_exact(constraints$value))
+}
+
+format_category_rows <- function(ordinal) {
+  paste(ordinal$id, replace(ordinal$threshold, is.na(ordinal$threshold), "$NONE"))
 }
 
 format_discrete_rows <- function(discrete) {

@@ -3,18 +3,41 @@
 #' Parses a `.mod` file and makes every check that needs no data. An error gives the file, the
 #' line, its text and what was expected. No text of the file is ever evaluated as R code.
 #'
-#' The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. `[DataFile]`, `[Derivatives]`,
-#' `[SampleEnum]`, `[IIATest]`, `[ZhengFosgerau]`, `[Gnuplot]`, `[ProbaStandardErrors]` and the
-#' nest sections of other models than the chosen one have no effect. Any other section that is not
-#' listed under Value is refused, unless it is empty or holds `$NONE`. An estimated parameter whose
-#' start lies outside its bounds starts at the nearer bound.
+#' The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. `//` and `#` start a comment,
+#' `/* */` encloses one, and `;` is white space. `[DataFile]`, `[Derivatives]`, `[SampleEnum]`,
+#' `[IIATest]`, `[ZhengFosgerau]`, `[Gnuplot]`, `[ProbaStandardErrors]` and the sections of other
+#' models than the chosen one have no effect. [run_biogeme()] lists what is refused.
+#'
+#' @section Corners of the language:
+#' These are as in BisonBiogeme. Where one could surprise the file's author, a warning of class
+#' `"rumfit_file_warning"` gives the line and says what was done.
+#'
+#' | the file has | it means |
+#' |---|---|
+#' | a section twice | rows add up; for `[LinearConstraints]` and sections without rows, the last |
+#' | a later `$NONE` | it cancels `[Exclude]` and `[Group]`, and nothing else |
+#' | a parameter or a generalised utility twice | the last; in `[ParameterCovariances]`, the first |
+#' | a definition twice | the last, but definitions in between keep the earlier meaning |
+#' | a start outside its bounds | the nearer bound, also if the parameter is fixed |
+#' | a status other than 0 | fixed |
+#' | `P Q` in `[ParameterCovariances]` | the parameter `Q_P`, which also answers to `P_Q` |
+#' | correlated random parameters | the Cholesky factor has them in alphabetical order |
+#' | `[Mu]` with `$BP` | the utilities are divided by it |
+#' | `( NEST , ALT )` in a constraint | the link `NEST_ALT` |
+#' | a nest with the name of a coefficient `B` | two parameters, `B` and `B_nest` |
+#' | an alternative in `[NetworkGEVNodes]` | nothing |
+#' | an unknown name in `[Ratios]` | the ratio is left out |
 #'
 #' @section Expressions:
 #' Operators, loosest first, are `||` and `&&` (one level, to the left); comparisons (to the
-#' right); `!`; `+` and `-`; `*` and `/`; the remainder, written as a percent sign; `^` (to the
-#' right); and unary minus. This is not R's order: `- 2 ^ 2` is 4. The functions are `sqrt`, `log`,
-#' `exp`, `abs`, `int` (the nearest whole number), `min` and `max`. Names may contain `-`, so a
-#' subtraction needs a space before it.
+#' right); `!`; `+` and `-`; `*` and `/`; the remainder, written as a percent sign or `mod` (to the
+#' right); `^` (to the right); and unary minus. This is not R's order: `- 2 ^ 2` is 4. `OR`, `AND`,
+#' `=`, `<>` and `**` are other spellings. The functions, in lower or upper case, are `sqrt`, `log`
+#' or `ln`, `exp`, `abs`, `int`, `min` and `max`. Names may contain `-`, so a subtraction needs a
+#' space before it.
+#'
+#' `int` gives the nearest whole number, and for a half the even one. The remainder truncates both
+#' operands. `0 ^ y` is 0 for every y, and `0 / 0` is 0.
 #'
 #' An expression is held as a *tree*: a number, a name, or a call of one of these operators and
 #' functions, without nodes for parentheses. `B [ S ]` is `normal(B, S)`, which stands for B plus S
@@ -33,14 +56,15 @@
 #'   logical `fixed`.
 #'
 #'   * `file`; `description`, the lines of `[ModelDescription]`; `family`, from `[Model]`: `"MNL"`,
-#'     `"NL"`, `"CNL"`, `"NGEV"` or `"BP"`; `draws`, from `[Draws]`.
+#'     `"NL"`, `"CNL"`, `"NGEV"`, `"BP"` or `"OL"`; `draws`, from `[Draws]`.
 #'   * `choice`, `weight`, `exclude`, `group`: the trees of the sections of those names.
 #'   * `beta`: table of `name` and P. `mu`: list of P, from `[Mu]`.
 #'   * `latex`: table of `name` and `label`.
 #'   * `utilities`: table of `id`, `name`, `availability` (a variable's name), and the list columns
 #'     `coefficients` (a tree for each term) and `variables` (a name for each term).
 #'   * `generalized`: table of `id` and `tree`, from `[GeneralizedUtilities]`.
-#'   * `expressions`: table of `name` and `tree`, with loops expanded and without any `X = X`.
+#'   * `expressions`: table of `name` and `tree`, with loops expanded and without any `X = X`. A
+#'     definition that was replaced, but that another uses, has `_earlier` added to its name.
 #'   * `scale`: table of `name` (such as `Scale2`), `group` and P.
 #'   * `nests`: table of `name` and P, from `[NLNests]`, `[CNLNests]` or `[NetworkGEVNodes]`. The
 #'     parameter is mu = 1 / lambda. For `"NL"`, the list column `alternatives` holds ids.
@@ -56,6 +80,8 @@
 #'   * `covariances`: table of `name`, `first`, `second` and P, from `[ParameterCovariances]`.
 #'   * `discrete`: table of `name` and the list columns `values` and `probabilities`, which hold
 #'     names of parameters, from `[DiscreteDistributions]`.
+#'   * `ordinal`: table of the categories of `[OrdinalLogit]`, from the lowest: `id`, and the name
+#'     of the lower `threshold`, which is `NA` for the first.
 #'   * `ratios`: table of `numerator`, `denominator` and `name`.
 #' @references Bierlaire, M. (2015). BisonBiogeme: estimating a first model. Report TRANSP-OR
 #'   150720, Ecole Polytechnique Federale de Lausanne.
@@ -85,26 +111,30 @@ parse_biogeme_model <- function(lines, file) {
       model[rule$field] <- list(read_section(rule, if (applies) cursors[[section]]))
     }
   }
-  for (section in c("Choice", "Beta", "Utilities", "Model")) {
-    if (is.null(cursors[[section]])) {
-      abort("`", file, "` needs a [", section, "] section with content.",
-            class = "rumfit_file_error")
-    }
+  starts <- content_lines(cursors)
+  absent <- setdiff(c("Choice", "Beta", "Utilities", "Model"), names(starts))
+  if (length(absent) > 0L) {
+    abort_at_line(origin, length(lines), "the file ends, but needs a [", absent[1L],
+                  "] section with content.")
   }
   if (family != "NL") model$nests$alternatives <- NULL
-  model$random <- random_parameter_table(model)
-  model$expressions <- distinct_definitions(model, origin)
-  check_biogeme_model(model, origin, vapply(cursors, function(cursor) cursor$line[1L], 0L))
-  structure(lapply(model, drop_line_column), class = "biogeme_model")
+  model <- settle_biogeme_model(model, origin, starts)
+  check_biogeme_model(model, origin, starts)
+  caution_biogeme_model(model, origin, starts)
+  structure(lapply(model, drop_places), class = "biogeme_model")
+}
+
+# Named integer: the line at which each section that has content last begins.
+content_lines <- function(cursors) {
+  unlist(lapply(cursors, function(each) {
+    Find(Negate(holds_none), each, right = TRUE)$line[1L]
+  }))
 }
 
 section_applies <- function(section, family) {
+  if (section == "OrdinalLogit") return(identical(family, "OL"))
   if (section == "ConstraintNestCoef") return(any(family %in% biogeme_nest_sections))
   !section %in% names(biogeme_nest_sections) || identical(biogeme_nest_sections[[section]], family)
-}
-
-drop_line_column <- function(part) {
-  if (is.data.frame(part)) list2DF(as.list(part)[names(part) != "line"]) else part
 }
 
 #' @rdname read_biogeme_model
@@ -113,7 +143,7 @@ drop_line_column <- function(part) {
 #' @export
 print.biogeme_model <- function(x, ...) {
   family <- c(MNL = "logit", NL = "nested logit", CNL = "cross-nested logit",
-              NGEV = "network GEV", BP = "binary probit")[[x$family]]
+              NGEV = "network GEV", BP = "binary probit", OL = "ordinal logit")[[x$family]]
   parameters <- biogeme_parameters(x)
   listed <- function(label, names) {
     if (length(names) > 0L) paste0(label, ": ", enumerate(names, 10L, quote = ""))
@@ -121,6 +151,7 @@ print.biogeme_model <- function(x, ...) {
   writeLines(c(
     paste0("BisonBiogeme model from ", basename(x$file), ": ", family), x$description,
     listed("Alternatives", x$utilities$name),
+    listed("Categories", x$ordinal$id),
     listed("Estimated", parameters$name[!parameters$fixed]),
     listed("Fixed", parameters$name[parameters$fixed]),
     listed("Nests", x$nests$name),

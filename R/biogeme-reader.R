@@ -5,21 +5,41 @@
 #' @noRd
 biogeme_reader <- function(file, missing_value) {
   utilities <- file$utilities
+  whole <- function(tree) if (!is.null(tree)) call("trunc", tree)
   derived <- Filter(Negate(is.null), list(
-    .choice = file$choice, .id = file$panel$id, .weight = file$weight,
-    .group = file$group %||% if (has_scale(file)) 1
+    .choice = whole(file$choice), .id = whole(file$panel$id), .weight = file$weight,
+    .group = whole(file$group) %||% if (has_scale(file)) 1
   ))
-  available <- lapply(utilities$availability, function(name) call("!=", as.name(name), 0))
+  codes <- stats::setNames(as.double(utilities$id), utilities$name)
+  available <- lapply(utilities$availability, availability_tree, missing_value)
+  names(available) <- utilities$name
+  if (file$family == "OL") {
+    codes <- stats::setNames(as.double(file$ordinal$id), file$ordinal$id)
+    available <- list()
+  }
   predictors <- file
   predictors[c("choice", "weight", "exclude", "panel")] <- list(NULL)
   wide_reader(
-    stats::setNames(as.double(utilities$id), utilities$name), ".choice",
-    stats::setNames(available, utilities$name), if (!is.null(derived$.id)) ".id",
+    codes, ".choice", available, if (!is.null(derived$.id)) ".id",
     if (!is.null(derived$.weight)) ".weight", "biogeme_reader",
     expressions = file$expressions, missing_value = missing_value, derived = derived,
     inputs = columns_behind(file, biogeme_variables(predictors)),
-    variables = columns_behind(file, biogeme_variables(file))
+    variables = model_columns(file), bison_arithmetic = TRUE
   )
+}
+
+availability_tree <- function(name, missing_value) {
+  call("&&", call("!=", as.name(name), 0), call("!=", as.name(name), missing_value))
+}
+
+# Character: the columns of the data that a model file uses.
+model_columns <- function(file) columns_behind(file, biogeme_variables(file))
+
+#' @param columns A data frame, or a list of columns of length `n`.
+#' @noRd
+reader_evaluator <- function(reader, columns, n = nrow(columns)) {
+  functions <- if (isTRUE(reader$bison_arithmetic)) biogeme_functions else former_functions
+  biogeme_evaluator(reader, columns, reader$missing_value, functions, n)
 }
 
 #' Character: the columns that some variables are made of
@@ -33,16 +53,20 @@ columns_behind <- function(file, names) {
 
 #' @export
 data_part.biogeme_reader <- function(reader, part, table, rows) { # nolint: object_name.
-  evaluator <- biogeme_evaluator(reader, list2DF(table$columns, table$n), reader$missing_value)
-  used <- if (is.null(rows)) rep(TRUE, table$n) else seq_len(table$n) %in% rows
-  list(value = biogeme_checked_values(evaluator, part, used, "the model"))
+  shared <- table$shared %||% new.env()
+  shared$evaluator <- shared$evaluator %||% reader_evaluator(reader, table$columns, table$n)
+  if (is.call(part) && function_name(part) == "identity") part <- part[[2L]]
+  used <- if (is.null(rows)) rep(TRUE, table$n) else replace(logical(table$n), rows, TRUE)
+  value <- biogeme_checked_values(shared$evaluator, part, used, "the model")
+  if (is.null(reader$learnt)) warn_quirks(shared$evaluator, part, used)
+  list(value = value)
 }
 
 # New data may lack the choice, the person and the weight. [Exclude] does not apply to them.
 #' @export
 derive_columns.biogeme_reader <- function(reader, table) { # nolint: object_name.
   if (!is.data.frame(table)) return(table)
-  evaluator <- biogeme_evaluator(reader, table, reader$missing_value)
+  evaluator <- reader_evaluator(reader, table)
   for (name in names(reader$derived)) {
     tree <- reader$derived[[name]]
     if (all(columns_behind(reader, all.vars(tree)) %in% names(table))) {
@@ -50,54 +74,4 @@ derive_columns.biogeme_reader <- function(reader, table) { # nolint: object_name
     }
   }
   table
-}
-
-#' Logical for each row: whether [Exclude] keeps it. What the model needs there must be present.
-#' @param file A `"biogeme_model"`.
-#' @param data A data frame.
-#' @noRd
-biogeme_kept_rows <- function(file, reader, data) {
-  misplaced <- intersect(setdiff(reader$variables, names(data)), file$beta$name)
-  if (length(misplaced) > 0L) {
-    abort(
-      "The parameter `", misplaced[1L], "` stands where only data may, such as in [Expressions]. ",
-      "Write that part of the utility in [GeneralizedUtilities]."
-    )
-  }
-  what <- "a column of the data or defined in [Expressions]"
-  check_known(reader$variables, c(names(data), file$expressions$name), "model", what)
-  evaluator <- biogeme_evaluator(file, data, reader$missing_value)
-  keep <- biogeme_values(evaluator, file$exclude %||% 0)$value == 0
-  if (anyNA(keep)) {
-    abort("[Exclude] has no value in row ", enumerate(which(is.na(keep)), quote = ""), ".")
-  }
-  if (!any(keep)) abort("[Exclude] leaves no row of the data.")
-  sections <- c(.choice = "[Choice]", .id = "[PanelData]", .weight = "[Weight]", .group = "[Group]")
-  for (name in names(reader$derived)) {
-    values <- biogeme_checked_values(evaluator, reader$derived[[name]], keep, sections[[name]])
-    if (name == ".choice") check_biogeme_choices(values, keep, file, evaluator)
-  }
-  keep
-}
-
-check_biogeme_choices <- function(values, keep, file, evaluator) {
-  unknown <- which(keep & !values %in% file$utilities$id)
-  if (length(unknown) > 0L) {
-    abort(
-      "[Choice] is ", enumerate(as_labels(unique(values[unknown])), quote = ""), " in ",
-      name_rows(unknown), " of the data, but no alternative has that id. Use [Exclude] to leave ",
-      "such rows out."
-    )
-  }
-  utilities <- file$utilities
-  for (k in seq_len(nrow(utilities))) {
-    available <- biogeme_values(evaluator, utilities$availability[k])$value
-    rows <- which(keep & values == utilities$id[k] & available == 0)
-    if (length(rows) > 0L) {
-      abort(
-        "`", utilities$name[k], "` is chosen but unavailable (`", utilities$availability[k],
-        "` is 0) in ", name_rows(rows), " of the data. Use [Exclude] to leave such rows out."
-      )
-    }
-  }
 }

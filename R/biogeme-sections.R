@@ -1,16 +1,5 @@
 # The grammar of each section of a model file.
 
-biogeme_ignored_sections <- c(
-  "DataFile", "Derivatives", "SampleEnum", "IIATest", "ZhengFosgerau", "Gnuplot",
-  "ProbaStandardErrors"
-)
-
-# The family that each nest section belongs to.
-biogeme_nest_sections <- c(
-  NLNests = "NL", CNLNests = "CNL", CNLAlpha = "CNL",
-  NetworkGEVNodes = "NGEV", NetworkGEVLinks = "NGEV"
-)
-
 #' How each section is read
 #' @return List by section of `field`, its place in the model, and `read`, a function of a cursor.
 #'   A table also has `empty`, its value without rows, and `read` then reads one row.
@@ -18,13 +7,13 @@ biogeme_nest_sections <- c(
 biogeme_grammar <- function() {
   one <- function(field, read) list(field = field, read = read)
   rows <- function(field, read, ...) {
-    list(field = field, read = read, empty = lapply(list(..., line = 0L), `[`, 0L))
+    list(field = field, read = read, empty = lapply(list(..., line = 0L, place = 0L), `[`, 0L))
   }
   parameters <- function(field, read, ...) {
     rows(field, read, ..., start = 0, lower = 0, upper = 0, fixed = FALSE)
   }
   list(
-    ModelDescription = one("description", function(x) take_all(x, take_quoted)),
+    ModelDescription = one("description", take_description),
     Choice = one("choice", take_expression),
     Weight = one("weight", take_expression),
     Exclude = one("exclude", take_expression),
@@ -49,88 +38,76 @@ biogeme_grammar <- function() {
     ConstraintNestCoef = rows("equal_nests", take_equal_nests, first = "", second = ""),
     LinearConstraints = rows("constraints", take_constraint,
                              weights = list(), relation = "", value = 0),
-    ParameterCovariances = parameters("covariances", function(x) take_link(x, c("first", "second")),
+    ParameterCovariances = parameters("covariances", take_covariance,
                                       name = "", first = "", second = ""),
     DiscreteDistributions = rows("discrete", take_discrete,
                                  name = "", values = list(), probabilities = list()),
+    OrdinalLogit = rows("ordinal", take_category, id = 0L, threshold = ""),
     Ratios = rows("ratios", take_ratio, numerator = "", denominator = "", name = "")
   )
 }
 
-#' The sections that have content
-#' @param known Character: the names of the sections that are read.
-#' @return List of cursors, named by section.
-#' @noRd
-split_sections <- function(origin, known) {
-  tokens <- biogeme_tokens(origin)
-  text <- tokens$text
-  open <- which(text == "[")
-  open <- open[text[open + 2L] %in% "]" & tokens$type[open + 1L] %in% "name"]
-  name <- sub("^Latex$", "LaTeX", text[open + 1L])
-  # `[S]` is a spread, not a heading, if it follows a name and S is declared or on that line.
-  declared <- name %in% text[-(open + 1L)]
-  same_line <- c(0L, tokens$line)[open] == tokens$line[open]
-  after_name <- c("", tokens$type)[open] == "name"
-  spread <- after_name & ifelse(name %in% known, declared & same_line, declared | same_line)
-  open <- open[!spread]
-  name <- name[!spread]
-  if (!1L %in% open) {
-    abort_at_line(origin, c(tokens$line, 1L)[1L], "expected a section's heading, such as [Beta].")
-  }
-  size <- diff(c(open, length(text) + 1L)) - 3L
-  filled <- which(size > 1L | (size == 1L & text[open + 3L] != "$NONE"))
-  filled <- filled[!name[filled] %in% biogeme_ignored_sections]
-  check_headings(name[filled], tokens$line[open[filled]], known, origin)
-  stats::setNames(lapply(filled, function(k) {
-    token_cursor(tokens, open[k] + 2L + seq_len(size[k]), origin, name[k])
-  }), name[filled])
-}
-
-check_headings <- function(name, line, known, origin) {
-  k <- match(FALSE, name %in% known)
-  if (!is.na(k)) {
-    near <- known[utils::adist(name[k], known, ignore.case = TRUE) <= 2L]
-    abort_at_line(origin, line[k], "the section [", name[k], "] is not supported.",
-                  if (length(near) > 0L) paste0(" Did you mean [", near[1L], "]?"))
-  }
-  k <- anyDuplicated(name)
-  if (k > 0L) abort_at_line(origin, line[k], "the section [", name[k], "] appears twice.")
-}
-
+#' A section's value, from all the times that it appears
 #' @param rule An element of `biogeme_grammar()`.
-#' @param cursor The section's cursor, or `NULL` if it has no content.
+#' @param cursors List: the section's cursors.
 #' @noRd
-read_section <- function(rule, cursor) {
-  if (is.null(rule$empty)) {
-    if (is.null(cursor)) return(NULL)
-    value <- rule$read(cursor)
-    if (peek_type(cursor) != "end") abort_expected(cursor, "the end of the section")
-    return(value)
+read_section <- function(rule, cursors) {
+  if (is.null(rule$empty)) return(last_of_section(cursors, function(x) take_only(x, rule$read)))
+  if (rule$field == "constraints") {
+    table <- last_of_section(cursors, function(x) read_table(rule, list(x)))
+    return(table %||% read_table(rule, list()))
   }
+  read_table(rule, cursors)
+}
+
+take_only <- function(cursor, take) {
+  value <- take(cursor)
+  if (peek_type(cursor) != "end") abort_expected(cursor, "the end of the section")
+  value
+}
+
+# Each row gets its `line`, and its `place` among the file's tokens.
+read_table <- function(rule, cursors) {
   rows <- list(rule$empty)
-  while (!is.null(cursor) && peek_type(cursor) != "end") {
-    line <- cursor$line[cursor$at]
-    rows[[length(rows) + 1L]] <- c(rule$read(cursor), line = line)
+  for (cursor in cursors) {
+    skip_token(cursor, "$NONE")
+    while (peek_type(cursor) != "end") {
+      where <- list(line = cursor$line[cursor$at], place = cursor$offset + cursor$at)
+      row <- rule$read(cursor)
+      rows[[length(rows) + 1L]] <- c(row, lapply(where, rep, length(row[[1L]])))
+    }
   }
   columns <- stats::setNames(nm = names(rule$empty))
   list2DF(lapply(columns, function(column) do.call(c, lapply(rows, `[[`, column))))
 }
 
-# Strings read by `take` up to the end of the section.
-take_all <- function(cursor, take, ...) {
-  values <- character()
-  while (peek_type(cursor) != "end") values[length(values) + 1L] <- take(cursor, ...)
-  values
+# A line for each quoted text, each line within one, and each line of words without quotes.
+take_description <- function(cursor) {
+  index <- seq_len(length(cursor$text) - 1L)
+  cursor$at <- match("\"", cursor$text, length(cursor$text))
+  if (peek_type(cursor) != "end") abort_at_token(cursor, "no second `\"` closes this text.")
+  quoted <- cursor$type[index] == "string"
+  begins <- quoted | c(TRUE, quoted[-length(index)] | diff(cursor$line[index]) > 0L)
+  texts <- vapply(split(unquote(cursor$text[index]), cumsum(begins)), paste, "", collapse = " ")
+  unlist(strsplit(paste0(texts, "\n"), "\n", fixed = TRUE))
 }
 
 take_family <- function(cursor) {
-  substring(take_one_of(cursor, c("$MNL", "$NL", "$CNL", "$NGEV", "$BP")), 2L)
+  substring(take_one_of(cursor, c("$MNL", "$NL", "$CNL", "$NGEV", "$BP", "$OL")), 2L)
 }
 
 take_panel <- function(cursor) {
   id <- take_expression(cursor)
-  if (skip_token(cursor, "$NONE")) return(list(id = id, random = character()))
-  list(id = id, random = unique(take_all(cursor, take_name, "a random parameter, as in B_S")))
+  random <- character()
+  skip_token(cursor, "$NONE")
+  while (peek_type(cursor) != "end") {
+    random[length(random) + 1L] <- if (peek_type(cursor) == "string") {
+      take_quoted(cursor)
+    } else {
+      take_name(cursor, "a random parameter, as in B_S")
+    }
+  }
+  list(id = id, random = unique(random))
 }
 
 take_label <- function(cursor) {
@@ -142,16 +119,13 @@ take_parameter <- function(cursor) {
     start = take_number(cursor, "a starting value"),
     lower = take_number(cursor, "a lower bound"),
     upper = take_number(cursor, "an upper bound"),
-    fixed = take_whole(cursor, "0 (estimated) or 1 (fixed)", 0L, 1L) == 1L
+    fixed = take_number(cursor, "0 (estimated) or 1 (fixed)") != 0
   )
-  # A fixed parameter keeps its value whatever its bounds.
-  if (row$fixed) return(row)
-  if (row$lower > row$upper) {
+  if (!row$fixed && row$lower > row$upper) {
     cursor$at <- cursor$at - 1L
     abort_at_token(cursor, "the lower bound ", row$lower, " is above the upper bound ",
                    row$upper, ".")
   }
-  row$start <- min(max(row$start, row$lower), row$upper)
   row
 }
 
@@ -193,20 +167,23 @@ take_nest <- function(cursor) {
   row <- take_named_parameter(cursor)
   ids <- take_id(cursor)
   while (!peek_type(cursor) %in% c("name", "end")) ids[length(ids) + 1L] <- take_id(cursor)
-  c(row, list(alternatives = list(ids)))
+  c(row, list(alternatives = list(unique(ids))))
 }
 
 #' Two names and a parameter, which is named after both
 #' @param ends Character: the columns of the two names, in the file's order.
+#' @param named Character: the same, in the order of the parameter's name.
 #' @noRd
-take_link <- function(cursor, ends = c("from", "to")) {
+take_link <- function(cursor, ends = c("from", "to"), named = c("from", "to")) {
   pair <- stats::setNames(c(take_name(cursor, "a name"), take_name(cursor, "a second name")), ends)
-  c(list(name = paste(pair[sort(ends)], collapse = "_")), as.list(pair), take_parameter(cursor))
+  c(list(name = paste(pair[named], collapse = "_")), as.list(pair), take_parameter(cursor))
 }
+
+take_covariance <- function(cursor) take_link(cursor, c("first", "second"), c("second", "first"))
 
 take_equal_nests <- function(cursor) {
   first <- take_name(cursor, "a nest's name")
-  take_one_of(cursor, "=")
+  take_relation(cursor)
   list(first = first, second = take_name(cursor, "a nest's name"))
 }
 
@@ -220,14 +197,24 @@ take_constraint <- function(cursor) {
       take_one_of(cursor, "*")
     }
     weights[length(weights) + 1L] <- weight
-    parameters[length(weights)] <- take_name(cursor, "a parameter's name")
+    parameters[length(weights)] <- take_constrained(cursor)
     if (!peek_text(cursor) %in% c("+", "-")) break
   }
   list(
     weights = list(rowsum(weights, parameters, reorder = FALSE)[, 1L]),
-    relation = take_one_of(cursor, c("=", "<=", ">=")),
+    relation = take_relation(cursor, c("=", "<=", ">=")),
     value = take_number(cursor, "a number")
   )
+}
+
+# A parameter's name, or `( NEST , ALT )` for a link.
+take_constrained <- function(cursor) {
+  if (!skip_token(cursor, "(")) return(take_name(cursor, "a parameter's name"))
+  from <- take_name(cursor, "a nest's name")
+  take_one_of(cursor, ",")
+  to <- take_name(cursor, "the name of an alternative or a node")
+  take_one_of(cursor, ")")
+  paste(from, to, sep = "_")
 }
 
 take_discrete <- function(cursor) {
@@ -242,6 +229,12 @@ take_discrete <- function(cursor) {
     if (skip_token(cursor, ">")) break
   }
   list(name = name, values = list(values), probabilities = list(probabilities))
+}
+
+take_category <- function(cursor) {
+  id <- take_whole(cursor, "a category's number (a whole number)")
+  if (skip_token(cursor, "$NONE")) return(list(id = id, threshold = NA_character_))
+  list(id = id, threshold = take_name(cursor, "the name of its lower threshold, or `$NONE`"))
 }
 
 take_ratio <- function(cursor) {

@@ -33,10 +33,12 @@ read_biogeme_settings <- function(model_file) {
   origin <- list(file = file, lines = lines)
   given <- setting_rows(origin)
   effective <- given$name %in% names(settings$values)
-  for (k in which(effective)) {
+  last <- effective & !duplicated(given$name, fromLast = TRUE)
+  caution(origin, last & given$text != given$text[match(given$name, given$name)], given$name,
+          given$line, "this value of `%s` replaces an earlier one.")
+  for (k in which(last)) {
     name <- given$name[k]
     fail <- function(...) abort_at_line(origin, given$line[k], "`", name, "` ", ..., ".")
-    if (given$text[k] != given$text[match(name, given$name)]) fail("is set twice, differently")
     settings$values[[name]] <- typed_setting(name, given$text[k], fail)
   }
   settings$ignored <- unique(given$name[!effective])
@@ -46,14 +48,30 @@ read_biogeme_settings <- function(model_file) {
   settings
 }
 
+# List of the `name`, `line` and `text` of each setting.
 setting_rows <- function(origin) {
-  text <- trimws(sub("^((?:[^\"/]++|\"[^\"]*+\"|/(?!/))*+)//.*", "\\1", origin$lines, perl = TRUE))
-  line <- which(nzchar(text) & !grepl("^\\[[^][]*\\]$", text))
-  pattern <- "^([A-Za-z_][A-Za-z0-9_-]*)\\s*=\\s*(\"[^\"]*\"|[^\"=]+)$"
-  bad <- line[!grepl(pattern, text[line], perl = TRUE)]
-  if (length(bad) > 0L) abort_at_line(origin, bad[1L], "expected `name = value` or a [heading].")
-  list(name = sub(pattern, "\\1", text[line], perl = TRUE), line = line,
-       text = gsub("\"", "", sub(pattern, "\\2", text[line], perl = TRUE), fixed = TRUE))
+  tokens <- biogeme_tokens(origin)
+  named <- which(tokens$type == "name" & c(tokens$text[-1L], "") == "=")
+  value <- setdiff(seq_along(tokens$text), c(named, named + 1L, heading_tokens(tokens)))
+  setting <- findInterval(value, named)
+  # A value follows its `=` without a break, and keeps to one line, so that no setting hides in it.
+  continues <- (value - 1L) %in% value & tokens$line[value] == c(0L, tokens$line)[value] &
+    c("", tokens$type)[value] != "string"
+  fits <- (continues | (value - 2L) %in% named) & tokens$text[value] != "="
+  stray <- c(value[!fits], named[!(named + 2L) %in% value])
+  if (length(stray) > 0L) {
+    abort_at_line(origin, tokens$line[min(stray)], "expected `name = value` or a [heading].")
+  }
+  text <- vapply(split(unquote(tokens$text[value]), setting), paste, "", collapse = " ")
+  list(name = tokens$text[named], line = tokens$line[named],
+       text = sub("^([-+]) ", "\\1", unname(text)))
+}
+
+# Integer: the tokens from each `[` to the next `]`, where no `=` lies between them.
+heading_tokens <- function(tokens) {
+  marks <- which(tokens$text %in% c("[", "]", "="))
+  pair <- which(tokens$text[marks] == "[" & c(tokens$text[marks[-1L]], "") == "]")
+  sequence(marks[pair + 1L] - marks[pair] + 1L, marks[pair])
 }
 
 #' @param fail Function of the pieces of a message.
@@ -68,11 +86,15 @@ typed_setting <- function(name, text, fail) {
   value <- if (is_number_text(text)) as.numeric(text) else NA
   if (!is.finite(value)) fail("must be a number")
   if (type == "double") return(value)
-  range <- biogeme_setting_ranges[[name]] %||% 0:1
+  if (type == "logical") return(value != 0)
+  whole_setting(value, biogeme_setting_ranges[[name]], fail)
+}
+
+whole_setting <- function(value, range, fail) {
   if (value != round(value) || value < range[1L] || value > range[2L]) {
     fail("must be a whole number from ", range[1L], " to ", big_number(range[2L]))
   }
-  as.vector(value, type)
+  as.integer(value)
 }
 
 # The point set that each value of `gevRandomDistrib` stands for.

@@ -1,4 +1,4 @@
-# The tokens of a BisonBiogeme model file, and a cursor over them.
+# The tokens of a BisonBiogeme model or settings file, and a cursor over them.
 
 # The help pages of the readers state these.
 biogeme_limits <- list(
@@ -6,29 +6,58 @@ biogeme_limits <- list(
   name_length = 200L, nesting = 100L, depth = 200L, loop = 1e4
 )
 
-#' Split lines into tokens
-#' @param origin List of `file` and `lines`.
-#' @return List of the vectors `text`, `type` and `line`.
-#' @noRd
-biogeme_tokens <- function(origin) {
-  pattern <- paste(
-    "//[^\\n]*", "\"[^\"\\n]*\"", "\\$[A-Za-z]+", "[A-Za-z_][A-Za-z0-9_-]*",
+token_pattern <- function() {
+  paste(
+    "(?://|#)[^\\n]*+", "/\\*(?:[^*]++|\\*(?!/))*+(?:\\*/)?", "\"[^\"]*+\"", "\\$[A-Za-z]+",
+    "[A-Za-z_][A-Za-z0-9_-]*",
     # Letters stuck to a number stay with it, so that `1O` or `1.2.3` is refused whole.
-    paste0(unsigned_number_pattern, "[A-Za-z0-9_.]*"), "[<>=!]=|&&|\\|\\|", "[\\x80-\\xff]+", "\\S",
+    paste0(unsigned_number_pattern, "(?:(?=(?:AND|OR|MOD|mod)\\b)|[A-Za-z0-9_.]*)"),
+    "[<>=!]=|<>|&&|\\|\\||\\*\\*", "[\\x80-\\xff]+", "[^\\s;]",
     sep = "|"
   )
+}
+
+#' Split lines into tokens, without the comments
+#' @param origin List of `file` and `lines`.
+#' @return List of the vectors `text`, `type`, `line` and `byte`, the place of each token's start.
+#' @noRd
+biogeme_tokens <- function(origin) {
   whole <- paste(origin$lines, collapse = "\n")
   Encoding(whole) <- "bytes"
-  at <- gregexpr(pattern, whole, perl = TRUE, useBytes = TRUE)[[1L]]
+  at <- gregexpr(token_pattern(), whole, perl = TRUE, useBytes = TRUE)[[1L]]
+  line <- findInterval(at, cumsum(c(1L, nchar(origin$lines, "bytes") + 1L)))
   if (length(at) > biogeme_limits$tokens) {
-    abort("`", origin$file, "` is over the limit of ", big_number(biogeme_limits$tokens),
-          " names, numbers and symbols.", class = "rumfit_file_error")
+    abort_at_line(origin, line[biogeme_limits$tokens], "the file is over the limit of ",
+                  big_number(biogeme_limits$tokens), " names, numbers and symbols.")
   }
   text <- substring(whole, at, at + attr(at, "match.length") - 1L)
   Encoding(text) <- "UTF-8"
-  line <- findInterval(at, cumsum(c(1L, nchar(origin$lines, "bytes") + 1L)))
-  keep <- nzchar(text) & !startsWith(text, "//")
-  list(text = text[keep], type = token_types(text[keep]), line = line[keep])
+  caution(origin, startsWith(text, "/*") & (!endsWith(text, "*/") | text == "/*/"), "/*", line,
+          "no `*/` closes this `%s`, so the rest of the file is a comment.")
+  caution(origin, grepl("^\"[^\"]*\\n\\s*\\[[A-Za-z]+\\]", text, perl = TRUE), "\"", line,
+          "the text after this `%s` runs over a section's heading, which so has no effect.")
+  keep <- nzchar(text) & !grepl("^(//|#|/\\*)", text, perl = TRUE)
+  list(text = text[keep], type = token_types(text[keep]), line = line[keep], byte = at[keep])
+}
+
+#' One warning, at the first of `values` that is `odd`
+#' @param odd Logical. `values` and `lines` are recycled to its length.
+#' @param message String with a `%s` for the value.
+#' @noRd
+caution <- function(origin, odd, values, lines, message) {
+  k <- which(odd)
+  if (length(k) == 0L) return(invisible())
+  values <- rep_len(values, length(odd))[k]
+  others <- setdiff(values, values[1L])
+  warn_at_line(
+    origin, rep_len(lines, k[1L])[[k[1L]]], sprintf(message, values[1L]),
+    if (length(others) > 0L) paste0(" The same goes for ", enumerate(others), ".")
+  )
+}
+
+warn_at_line <- function(origin, line, ...) {
+  warn("`", origin$file, "`, line ", line, ": ", ..., class = "rumfit_file_warning",
+       data = list(file = origin$file, line = line))
 }
 
 token_types <- function(text) {
@@ -48,7 +77,7 @@ token_types <- function(text) {
 token_cursor <- function(tokens, index, origin, section) {
   list2env(list(
     text = c(tokens$text[index], ""), type = c(tokens$type[index], "end"),
-    line = tokens$line[c(index, index[length(index)])],
+    line = tokens$line[c(index, index[length(index)])], offset = index[1L] - 1L,
     at = 1L, nesting = 0L, expanded = 0, origin = origin, section = section
   ))
 }
@@ -86,6 +115,10 @@ take_one_of <- function(cursor, symbols) {
   take_token(cursor)
 }
 
+take_relation <- function(cursor, relations = "=") {
+  if (skip_token(cursor, "==")) "=" else take_one_of(cursor, relations)
+}
+
 #' @param what String: the phrase for what is expected, as in "a lower bound".
 #' @noRd
 take_name <- function(cursor, what) {
@@ -95,9 +128,10 @@ take_name <- function(cursor, what) {
 
 take_quoted <- function(cursor) {
   if (peek_type(cursor) != "string") abort_expected(cursor, "text between double quotes")
-  text <- take_token(cursor)
-  substr(text, 2L, nchar(text) - 1L)
+  unquote(take_token(cursor))
 }
+
+unquote <- function(text) gsub("\"", "", text, fixed = TRUE)
 
 take_sign <- function(cursor) {
   if (skip_token(cursor, "-")) return(-1)

@@ -10,11 +10,10 @@ biogeme_extras <- c(matrices = "lis", settings = "settings", specification = "sp
 write_biogeme_files <- function(run, output, extras) {
   fit <- run$fit
   summary <- summary.rum(fit)
-  reports <- report_formats()[c("rep", "html", "tex", "f12")]
+  report <- new_report(fit, summary)
+  formats <- c(rep = "rep", html = "html", tex = "tex", F12 = "f12")
   contents <- c(
-    stats::setNames(
-      lapply(reports, function(write) write(fit, summary)), c("rep", "html", "tex", "F12")
-    ),
+    lapply(formats, function(format) report_formats()[[format]](report)),
     list(res = restart_file(run), sta = sample_statistics(run), log = run_log(run)),
     sapply(unname(biogeme_extras[unique(extras)]), extra_file, run, simplify = FALSE)
   )
@@ -38,11 +37,12 @@ restart_file <- function(run) {
   table$start <- unname(run$fit$coefficients)
   # A bound that `run_biogeme()` was told to lift must still be a number.
   table[c("lower", "upper")] <- list(pmax(table$lower, -1e300), pmin(table$upper, 1e300))
-  columns <- c("start", "lower", "upper", "fixed")
-  for (part in biogeme_parameter_parts) {
-    file[[part]][columns] <- table[match(file[[part]]$name, table$name), columns]
+  # A value fixed by an argument may lie outside the file's bounds, which would move it.
+  table[c("lower", "upper")] <- list(pmin(table$lower, table$start), pmax(table$upper, table$start))
+  for (part in c(biogeme_parameter_parts, if (has_mu(file)) "mu")) {
+    rows <- match(part_names(file, part), table$name)
+    file[[part]][biogeme_value_columns] <- table[rows, biogeme_value_columns]
   }
-  if (has_mu(file)) file$mu[columns] <- as.list(table[table$name == "Mu", columns])
   file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
   if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
   c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
@@ -68,21 +68,21 @@ sample_statistics <- function(run) {
   kept <- sort(source_rows(choices, choices$row[leading_rows(choices)]))
   evaluator <- biogeme_evaluator(run$file, fit$data, fit$model$reader$missing_value)
   variables <- t(vapply(biogeme_variables(run$file), function(name) {
-    found <- biogeme_values(evaluator, name)
-    values <- replace(found$value, found$missing > 0L, NA)[kept]
-    values <- values[is.finite(values)]
+    values <- biogeme_values(evaluator, name)$value[kept]
+    values <- values[is.finite(values) & values != evaluator$missing_value]
     shown <- if (length(values) > 0L) sprintf("%.6g", c(mean(values), range(values)))
     c(name, length(values), shown %||% character(3L))
   }, c(Name = "", Count = "", Mean = "", Min = "", Max = "")))
   times <- function(alt) tabulate(alt, length(choices$alternatives))
   alternatives <- cbind(
-    Id = run$file$utilities$id, Name = choices$alternatives, Available = times(choices$alt),
-    Chosen = times(choices$alt[leading_rows(choices)])
+    Id = as_labels(fit$model$reader$codes), Name = choices$alternatives,
+    Available = times(choices$alt), Chosen = times(choices$alt[leading_rows(choices)])
   )
   groups <- table(as_labels(fit$data[[".group"]][kept] %||% rep(1, length(kept))))
   sections <- list(
     list(title = "Sample", fields = c(
       "Sample size" = length(kept), "Excluded rows" = nrow(fit$data) - length(kept),
+      dropped_fields(fit$report$dropped),
       "Number of cases" = length(choices$row) - length(kept)
     )),
     list(title = "Variables", n_text = 1L, table = variables),
@@ -173,6 +173,7 @@ biogeme_report <- function(file, settings, sample_file) {
       file$utilities$id, file$utilities$name, file$utilities$availability,
       vapply(biogeme_utility_trees(file), format_biogeme_tree, "")
     ),
+    categories = category_lines(file$ordinal),
     ratios = stats::setNames(Map(c, ratios$numerator, ratios$denominator), ratios$name),
     style = list(
       statistic_digits = settings$gevDecimalDigitsStats, p_values = settings$gevPrintPValue,
@@ -181,5 +182,14 @@ biogeme_report <- function(file, settings, sample_file) {
       matrices = settings$gevPrintVarCovarAsMatrix,
       covariance = if (settings$gevVarCovarFromBHHH) "bhhh" else "hessian"
     )
+  )
+}
+
+category_lines <- function(ordinal) {
+  lower <- ordinal$threshold
+  upper <- lower[seq_along(lower) + 1L]
+  sprintf(
+    "%d: %sfirst utility - second utility + error%s", ordinal$id,
+    ifelse(is.na(lower), "", paste(lower, "< ")), ifelse(is.na(upper), "", paste(" <=", upper))
   )
 }

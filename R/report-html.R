@@ -24,11 +24,10 @@ html_page <- function(title, body) {
   )
 }
 
-#' @param fit A `"rum"` object.
-#' @param summary Its summary.
+#' @param report A result of `new_report()`.
 #' @noRd
-html_report <- function(fit, summary) {
-  sections <- lapply(report_sections(fit, summary), function(section) {
+html_report <- function(report) {
+  sections <- lapply(report$sections, function(section) {
     fields <- section$fields
     c(
       paste0("<h2>", section$title, "</h2>"),
@@ -37,7 +36,8 @@ html_report <- function(fit, summary) {
       if (!is.null(section$table)) html_table(section$table, section$n_text)
     )
   })
-  html_page(report_title(fit), c(paste0("<p>", report_stamp(), "</p>"), unlist(sections)))
+  stamp <- paste0("<p>", report_stamp(), "</p>")
+  html_page(report_title(report$fit), c(stamp, unlist(sections)))
 }
 
 #' @param table A character matrix.

@@ -19,17 +19,16 @@ escape_latex <- function(x) {
   replace(x, TRUE, gsub("([-,])\\{\\}($|[^-,])", "\\1\\2", escaped))
 }
 
-#' @param fit A `"rum"` object.
-#' @param summary Its summary.
+#' @param report A result of `new_report()`.
 #' @noRd
-latex_report <- function(fit, summary) {
-  sections <- lapply(report_sections(fit, summary), function(section) {
+latex_report <- function(report) {
+  sections <- lapply(report$sections, function(section) {
     fields <- section$fields
     c(
       "", paste0("\\subsection*{", section$title, "}"),
       if (!is.null(section$lines)) paste0(escape_latex(section$lines), "\\par"),
       if (!is.null(fields)) latex_table(escape_latex(cbind(names(fields), fields)), "lp{15cm}"),
-      if (!is.null(section$table)) latex_numbers(section, fit$report$labels)
+      if (!is.null(section$table)) latex_numbers(section, report$fit$report$labels)
     )
   })
   c(
@@ -38,7 +37,7 @@ latex_report <- function(fit, summary) {
     # With a whole table in one chunk, its columns line up after one run of LaTeX.
     "\\setcounter{LTchunksize}{500}",
     "\\setlength{\\parindent}{0pt}", "\\setlength{\\tabcolsep}{4pt}", "\\begin{document}",
-    "\\raggedright\\small", paste0("\\section*{", escape_latex(report_title(fit)), "}"),
+    "\\raggedright\\small", paste0("\\section*{", escape_latex(report_title(report$fit)), "}"),
     report_stamp(), unlist(sections), "\\end{document}"
   )
 }

@@ -1,9 +1,10 @@
 # What a report says, apart from its format.
 #
-# A report is a list of sections. Each has a `title` and one of: `lines`, a character vector;
-# `fields`, a named one; or `table`, a character matrix whose first `n_text` columns hold names.
-# A fit from a model file has `report`: its `title`, `description`, `sample_file`, `utilities`,
-# `ratios`, LaTeX `labels` and `style`.
+# A report holds its `fit`, `summary` and `sections`. Each section has a `title` and one of:
+# `lines`, a character vector; `fields`, a named one; or `table`, a character matrix whose first
+# `n_text` columns hold names. A fit from a model file has `report`: its `title`, `description`,
+# `sample_file`, `utilities`, `categories`, `ratios`, LaTeX `labels`, `style`, and the counts of
+# rows `dropped`.
 
 max_paired_parameters <- 200L
 
@@ -21,6 +22,10 @@ report_stamp <- function() {
 #' @param fit A `"rum"` object.
 #' @param summary Its summary.
 #' @noRd
+new_report <- function(fit, summary) {
+  list(fit = fit, summary = summary, sections = report_sections(fit, summary))
+}
+
 report_sections <- function(fit, summary) {
   style <- utils::modifyList(default_report_style, as.list(fit$report$style))
   covariances <- list(vcov.rum(fit, style$covariance), vcov.rum(fit, "robust"))
@@ -36,12 +41,14 @@ report_sections <- function(fit, summary) {
       list(title = "Description", lines = fit$report$description),
       list(title = "Estimation", fields = report_fields(fit, summary, style)),
       estimates("Utility parameters", c("coefficient", "spread")),
+      estimates("Thresholds", "threshold"),
       estimates("Nest parameters", "nest", TRUE),
       estimates("Allocation parameters", "allocation"),
       estimates("Scale parameters", "scale", TRUE),
       estimates("Membership parameters", "membership"),
       list(title = "Ratios", n_text = 3L, table = ratio_table(fit, covariances, style)),
-      utility_section(fit)
+      utility_section(fit),
+      list(title = "Categories", lines = fit$report$categories)
     ),
     pair_sections(fit, covariances, style),
     list(list(title = "Identification", fields = c(
@@ -69,6 +76,7 @@ report_fields <- function(fit, summary, style) {
     "Number of estimated parameters" = sum(!fit$model$parameters$fixed),
     "Number of observations" = n_situations(choices),
     "Number of individuals" = n_people(real_people(choices)),
+    dropped_fields(fit$report$dropped),
     "Null log likelihood" = statistic("null"), "Cte log likelihood" = statistic("constants"),
     "Init log likelihood" = statistic("initial"), "Final log likelihood" = statistic("final"),
     "Simulation error of the log likelihood" = if (!is.null(error)) {
@@ -86,9 +94,15 @@ report_fields <- function(fit, summary, style) {
     "Variance-covariance" = paste(
       "from", if (style$covariance == "bhhh") "BHHH matrix" else source[[fit$hessian_kind]]
     ),
-    "Sample file" = fit$report$sample_file
+    "Sample file" = paste(fit$report$sample_file, collapse = ", ")
   )
   fields[nzchar(fields)]
+}
+
+dropped_fields <- function(dropped) {
+  reasons <- c(unknown = "is not in the model", unavailable = "is unavailable")[names(dropped)]
+  names <- sprintf("Rows dropped as the choice %s", reasons)
+  stats::setNames(as.integer(dropped), names)[dropped > 0L]
 }
 
 # A test, followed by a star where it does not reject at 5%.

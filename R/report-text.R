@@ -3,13 +3,12 @@
 # Users' text must not break a line or a field.
 one_line <- function(x) replace(x, TRUE, gsub("[[:cntrl:]]", " ", enc2utf8(as.character(x))))
 
-#' @param fit A `"rum"` object.
-#' @param summary Its summary.
+#' @param report A result of `new_report()`.
 #' @noRd
-text_report <- function(fit, summary) {
+text_report <- function(report) {
   c(
-    paste("//", one_line(report_title(fit))), paste("//", report_stamp()),
-    unlist(lapply(report_sections(fit, summary), text_section))
+    paste("//", one_line(report_title(report$fit))), paste("//", report_stamp()),
+    unlist(lapply(report$sections, text_section))
   )
 }
 
@@ -31,7 +30,8 @@ text_table <- function(table, n_text) {
   trimws(do.call(paste, c(columns, sep = "  ")), "right")
 }
 
-f12_report <- function(fit, summary) {
+f12_report <- function(report) {
+  fit <- report$fit
   free <- !fit$model$parameters$fixed
   covariance <- vcov.rum(fit, "robust")[free, free, drop = FALSE]
   se <- sqrt(pmax(diag(covariance), 0))
@@ -39,7 +39,7 @@ f12_report <- function(fit, summary) {
   fields <- sprintf(
     "%7d", as.integer(round(1e5 * replace(correlation, !is.finite(correlation), 0)))
   )
-  logliks <- summary$statistics[c("null", "constants", "final")]
+  logliks <- report$summary$statistics[c("null", "constants", "final")]
   number <- function(x) sprintf("%+.12e", replace(x, is.na(x), 0))
   c(
     one_line(report_title(fit)), report_stamp(), "END",

@@ -35,12 +35,12 @@ write_report <- function(fit, file, ratios = NULL) {
     abort("`file` must end in .rep, .txt, .html, .tex or .F12.")
   }
   fit$report$ratios <- c(fit$report$ratios, check_ratios(ratios, names(fit$coefficients)))
-  written <- write_new_file(report_formats()[[format]](fit, summary.rum(fit)), file)
+  written <- write_new_file(report_formats()[[format]](new_report(fit, summary.rum(fit))), file)
   if (written != file) message("`", file, "` exists, so the report is in `", written, "`.")
   invisible(written)
 }
 
-# Each takes the fit and its summary, and returns lines.
+# Each takes a result of `new_report()`, and returns lines.
 report_formats <- function() {
   list(
     rep = text_report, txt = text_report, html = html_report, tex = latex_report, f12 = f12_report

@@ -4,13 +4,17 @@
 \alias{read_biogeme_data}
 \title{Read and check a Biogeme data file}
 \usage{
-read_biogeme_data(file)
+read_biogeme_data(file, columns = NULL)
 }
 \arguments{
-\item{file}{The path of the data file.}
+\item{file}{The path of the data file, or the paths of several, whose rows are stacked. Columns
+are matched by name, and are \code{NA} in the rows of a file that lacks them.}
+
+\item{columns}{Character: if given, only these columns are checked. The others may hold anything,
+and are text unless they hold only numbers.}
 }
 \value{
-A data frame of doubles, with the names that the file gives.
+A data frame of doubles and text, with the names that the file gives.
 }
 \description{
 Reads a header of names followed by rows of numbers, from a \code{.dat} or a CSV file. It does the
@@ -27,7 +31,8 @@ them.
 
 Rows with too few or too many fields, or with a field that is empty or not a number, give one
 error that lists the first of them. Its element \code{problems} is a data frame with the \code{line} and
-the \code{problem} of them all. The missing-value code, usually 99999, is kept as a number.
+the \code{problem} of them all. A column without any number is kept as text. The missing-value code,
+usually 99999, is kept as a number.
 }
 \examples{
 # Simulated choices among bus, rail and car

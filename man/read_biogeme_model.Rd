@@ -22,14 +22,15 @@ is absent; other absent parts are \code{NULL}. P stands for \code{start}, \code{
 logical \code{fixed}.
 \itemize{
 \item \code{file}; \code{description}, the lines of \verb{[ModelDescription]}; \code{family}, from \verb{[Model]}: \code{"MNL"},
-\code{"NL"}, \code{"CNL"}, \code{"NGEV"} or \code{"BP"}; \code{draws}, from \verb{[Draws]}.
+\code{"NL"}, \code{"CNL"}, \code{"NGEV"}, \code{"BP"} or \code{"OL"}; \code{draws}, from \verb{[Draws]}.
 \item \code{choice}, \code{weight}, \code{exclude}, \code{group}: the trees of the sections of those names.
 \item \code{beta}: table of \code{name} and P. \code{mu}: list of P, from \verb{[Mu]}.
 \item \code{latex}: table of \code{name} and \code{label}.
 \item \code{utilities}: table of \code{id}, \code{name}, \code{availability} (a variable's name), and the list columns
 \code{coefficients} (a tree for each term) and \code{variables} (a name for each term).
 \item \code{generalized}: table of \code{id} and \code{tree}, from \verb{[GeneralizedUtilities]}.
-\item \code{expressions}: table of \code{name} and \code{tree}, with loops expanded and without any \code{X = X}.
+\item \code{expressions}: table of \code{name} and \code{tree}, with loops expanded and without any \code{X = X}. A
+definition that was replaced, but that another uses, has \verb{_earlier} added to its name.
 \item \code{scale}: table of \code{name} (such as \code{Scale2}), \code{group} and P.
 \item \code{nests}: table of \code{name} and P, from \verb{[NLNests]}, \verb{[CNLNests]} or \verb{[NetworkGEVNodes]}. The
 parameter is mu = 1 / lambda. For \code{"NL"}, the list column \code{alternatives} holds ids.
@@ -45,6 +46,8 @@ that are constant for a person, from \verb{[PanelData]}.
 \item \code{covariances}: table of \code{name}, \code{first}, \code{second} and P, from \verb{[ParameterCovariances]}.
 \item \code{discrete}: table of \code{name} and the list columns \code{values} and \code{probabilities}, which hold
 names of parameters, from \verb{[DiscreteDistributions]}.
+\item \code{ordinal}: table of the categories of \verb{[OrdinalLogit]}, from the lowest: \code{id}, and the name
+of the lower \code{threshold}, which is \code{NA} for the first.
 \item \code{ratios}: table of \code{numerator}, \code{denominator} and \code{name}.
 }
 }
@@ -53,19 +56,43 @@ Parses a \code{.mod} file and makes every check that needs no data. An error giv
 line, its text and what was expected. No text of the file is ever evaluated as R code.
 }
 \details{
-The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. \verb{[DataFile]}, \verb{[Derivatives]},
-\verb{[SampleEnum]}, \verb{[IIATest]}, \verb{[ZhengFosgerau]}, \verb{[Gnuplot]}, \verb{[ProbaStandardErrors]} and the
-nest sections of other models than the chosen one have no effect. Any other section that is not
-listed under Value is refused, unless it is empty or holds \verb{$NONE}. An estimated parameter whose
-start lies outside its bounds starts at the nearer bound.
+The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. \verb{//} and \verb{#} start a comment,
+\verb{/* */} encloses one, and \verb{;} is white space. \verb{[DataFile]}, \verb{[Derivatives]}, \verb{[SampleEnum]},
+\verb{[IIATest]}, \verb{[ZhengFosgerau]}, \verb{[Gnuplot]}, \verb{[ProbaStandardErrors]} and the sections of other
+models than the chosen one have no effect. \code{\link[=run_biogeme]{run_biogeme()}} lists what is refused.
 }
+\section{Corners of the language}{
+
+These are as in BisonBiogeme. Where one could surprise the file's author, a warning of class
+\code{"rumfit_file_warning"} gives the line and says what was done.\tabular{ll}{
+   the file has \tab it means \cr
+   a section twice \tab rows add up; for \verb{[LinearConstraints]} and sections without rows, the last \cr
+   a later \verb{$NONE} \tab it cancels \verb{[Exclude]} and \verb{[Group]}, and nothing else \cr
+   a parameter or a generalised utility twice \tab the last; in \verb{[ParameterCovariances]}, the first \cr
+   a definition twice \tab the last, but definitions in between keep the earlier meaning \cr
+   a start outside its bounds \tab the nearer bound, also if the parameter is fixed \cr
+   a status other than 0 \tab fixed \cr
+   \verb{P Q} in \verb{[ParameterCovariances]} \tab the parameter \code{Q_P}, which also answers to \code{P_Q} \cr
+   correlated random parameters \tab the Cholesky factor has them in alphabetical order \cr
+   \verb{[Mu]} with \verb{$BP} \tab the utilities are divided by it \cr
+   \verb{( NEST , ALT )} in a constraint \tab the link \code{NEST_ALT} \cr
+   a nest with the name of a coefficient \code{B} \tab two parameters, \code{B} and \code{B_nest} \cr
+   an alternative in \verb{[NetworkGEVNodes]} \tab nothing \cr
+   an unknown name in \verb{[Ratios]} \tab the ratio is left out \cr
+}
+}
+
 \section{Expressions}{
 
 Operators, loosest first, are \code{||} and \code{&&} (one level, to the left); comparisons (to the
-right); \code{!}; \code{+} and \code{-}; \code{*} and \code{/}; the remainder, written as a percent sign; \code{^} (to the
-right); and unary minus. This is not R's order: \code{- 2 ^ 2} is 4. The functions are \code{sqrt}, \code{log},
-\code{exp}, \code{abs}, \code{int} (the nearest whole number), \code{min} and \code{max}. Names may contain \code{-}, so a
-subtraction needs a space before it.
+right); \code{!}; \code{+} and \code{-}; \code{*} and \code{/}; the remainder, written as a percent sign or \code{mod} (to the
+right); \code{^} (to the right); and unary minus. This is not R's order: \code{- 2 ^ 2} is 4. \code{OR}, \code{AND},
+\code{=}, \verb{<>} and \verb{**} are other spellings. The functions, in lower or upper case, are \code{sqrt}, \code{log}
+or \code{ln}, \code{exp}, \code{abs}, \code{int}, \code{min} and \code{max}. Names may contain \code{-}, so a subtraction needs a
+space before it.
+
+\code{int} gives the nearest whole number, and for a half the even one. The remainder truncates both
+operands. \code{0 ^ y} is 0 for every y, and \code{0 / 0} is 0.
 
 An expression is held as a \emph{tree}: a number, a name, or a call of one of these operators and
 functions, without nodes for parentheses. \code{B [ S ]} is \code{normal(B, S)}, which stands for B plus S

@@ -10,7 +10,8 @@ run_biogeme(model, data, output = NULL, ..., extras = character())
 \item{model}{The path of a model file, with or without \code{.mod}; or the result of
 \code{\link[=read_biogeme_model]{read_biogeme_model()}}.}
 
-\item{data}{The path of a data file (see \code{\link[=read_biogeme_data]{read_biogeme_data()}}), or a data frame.}
+\item{data}{A data frame, or the paths of one or more data files (see \code{\link[=read_biogeme_data]{read_biogeme_data()}}).
+Their rows are stacked, and a column that a file lacks has the missing-value code there.}
 
 \item{output}{\code{NULL} to write nothing, or the path of a folder, which is made if need be.}
 
@@ -29,10 +30,56 @@ Fits the model of a \code{.mod} file and, on request, writes BisonBiogeme's resu
 keep the file's names and form: a nest's parameter is mu, the inverse of \code{\link[=rum]{rum()}}'s lambda, and
 the sign of a spread is reported as estimated.
 }
+\details{
+A file that BisonBiogeme runs gives the same result here, in the corners of the language too (see
+\code{\link[=read_biogeme_model]{read_biogeme_model()}}). Where that result could surprise, a warning says what was done.
+}
+\section{Rows and missing values}{
+
+\verb{[Choice]}, \verb{[Group]} and the person in \verb{[PanelData]} are truncated to whole numbers. A row whose
+choice is unavailable, or is not in the model, is dropped with a warning, and the report counts
+such rows.
+
+The missing-value code, 99999 unless \code{gevMissingValue} says otherwise, is a number like any other
+in \verb{[Expressions]}. So \code{x * ( x != 99999 )} works, and \code{x / 10} is 9999.9, with a warning. The
+code is an error as the final value of the weight, the group, or a variable in the utility of an
+available alternative. As an availability it means unavailable. \code{NA} in a data frame is an error
+wherever its value is needed. Columns that the model does not use may hold anything.
+}
+
+\section{Ordinal logit}{
+
+With \verb{$OL}, each row of \verb{[OrdinalLogit]} gives a category and its lower threshold, \verb{$NONE} for
+the lowest. The answer is the category whose thresholds enclose the first utility less the
+second, plus a logistic error. A row in which either alternative is unavailable is dropped.
+\code{\link[=predict]{predict()}} gives a column for each category.
+}
+
+\section{What is refused, and what differs}{
+\tabular{ll}{
+   the file has \tab here \cr
+   \verb{[SNP]}, \verb{[MassAtZero]}, \verb{[AggregateLast]}, \verb{[AggregateWeight]} \tab refused, unless empty \cr
+   \verb{[NonLinearEqualityConstraints]}, \verb{[NonLinearInequalityConstraints]} \tab refused, unless empty \cr
+   any other section that \code{\link[=read_biogeme_model]{read_biogeme_model()}} does not name \tab refused, unless empty \cr
+   \verb{$DERIV} outside \verb{[Derivatives]}; \code{int} or a remainder of a parameter \tab refused \cr
+   a negative weight; two columns with a name that the model uses \tab refused \cr
+   a discrete parameter that varies within a person, beside others that do not \tab refused \cr
+   nests with \verb{[Scale]} \tab G is taken at the scaled utilities, as the manual has it \cr
+   \verb{$BP} or \verb{$OL} with \verb{[Scale]} \tab the scale multiplies the utilities \cr
+   \verb{[Scale]} without \verb{[Group]} \tab every row is in group 1, and has its scale \cr
+   \verb{$OL} \tab the index follows the order of \verb{[Utilities]}, whatever the names \cr
+   numbers \tab they are not rounded to single precision \cr
+   \verb{[Weight]} \tab robust errors are the true sandwich \cr
+   random parameters \tab other draws, so results agree within the simulation error \cr
+   an estimate on its bound \tab it has no standard error, and the others take it as fixed \cr
+}
+}
+
 \section{Settings}{
 
-\verb{<model>.par}, or else \code{default.par}, is read from the model file's folder. These settings have
-an effect, and the others are named in a message: \code{gevSeed}, \code{gevRandomDistrib},
+\verb{<model>.par}, or else \code{default.par}, is read from the model file's folder. It takes the comments
+of a model file, and the last of a repeated setting counts. These settings have an effect, and
+the others are named in a message: \code{gevSeed}, \code{gevRandomDistrib},
 \code{gevMissingValue}, \code{gevNumberOfThreads}, \code{BTRMaxIter}, \code{gevVarCovarFromBHHH}, \code{gevPrintPValue},
 \code{gevPrintVarCovarAsList}, \code{gevPrintVarCovarAsMatrix}, \code{gevDecimalDigitsStats},
 \code{gevDecimalDigitsTTest} and \code{gevSignificantDigitsParameters}. Without \code{gevRandomDistrib} the
@@ -66,8 +113,8 @@ No result is replaced: the second run's files are \verb{<model>~1.rep} and so on
 \section{Command line}{
 
 \code{system.file("bin", "biogeme", package = "rumfit")} is a script that is used as
-\verb{biogeme model data} and writes into the current folder; \code{biogeme --help} lists its options. Copy
-or link it to a folder on your path.
+\verb{biogeme model data ...} and writes into the current folder; \code{biogeme --help} lists its options.
+Copy or link it to a folder on your path.
 }
 
 \examples{

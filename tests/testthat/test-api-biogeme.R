@@ -1,15 +1,4 @@
-commute <- read_biogeme_data(example_file("simulated-commute.dat"))
-
-# An example model with some sections replaced or added.
-edited_model <- function(name, ..., env = parent.frame()) {
-  lines <- format_biogeme_model(read_biogeme_model(example_file(name)))
-  sections <- list(...)
-  heading <- grepl("^\\[", lines)
-  lines <- lines[!lines[heading][cumsum(heading)] %in% paste0("[", names(sections), "]")]
-  path <- file.path(withr::local_tempdir(.local_envir = env), "model.mod")
-  writeLines(c(lines, unlist(Map(c, paste0("[", names(sections), "]"), sections))), path)
-  path
-}
+commute <- commute_data()
 
 long <- do.call(rbind, lapply(1:3, function(alt) {
   column <- function(suffix) commute[[paste0(c("BUS", "RAIL", "CAR")[alt], suffix)]]
@@ -37,6 +26,21 @@ test_that("every reference model has its expected results", {
     expect_reference(
       fit, model, names, within = 0.005 + 3 * simulation_error(fit, 4)$sd, relative = 0.03
     )
+  }
+})
+
+test_that("every corner of the language has BisonBiogeme's result", {
+  expected <- utils::read.csv(shared_file("bison", "corners", "expected.csv"))
+  expect_identical(nrow(expected), 40L)
+  for (k in which(expected$model != "selection_bias")) {
+    name <- expected$model[k]
+    fit <- suppressMessages(suppressWarnings(
+      run_biogeme(shared_file("bison", "corners", name), shared_file("data", "telephone.dat"))
+    ))
+    within <- if (is_simulated(fit$model)) 0.2 else 0.001
+    expect_lt(abs(fit$loglik - expected$loglik[k]), within, label = name)
+    expect_lt(abs(coef(fit)[["BX"]] - expected$BX[k]), 0.001, label = name)
+    expect_identical(nobs(fit), expected$n[k], label = name)
   }
 })
 
@@ -114,12 +118,17 @@ test_that("covariances, and discrete parameters on a panel, agree with the formu
     start <- c("(Intercept):2" = 0.2, "(Intercept):3" = 0.4, time = -0.5, start)
     by_formula(id = "id", start = start, draws = plain_draws(16), control = at_start, ...)$loglik
   }
-  expect_equal(
+  correlated <- expect_cautions(
     file(Utilities = utilities("C [ SC ]"), PanelData = "ID T_ST C_SC",
          ParameterCovariances = "C_SC T_ST 0.1 -9 9 0"),
-    formula(c(cost = -0.3, "chol.time:time" = 0.4, "chol.time:cost" = 0.1, "chol.cost:cost" = 0.2),
-            random = c(time = "n", cost = "n"), correlated = TRUE)
+    "alphabetical order, not that of the utilities, so `T_ST` takes in the draw"
   )
+  expect_equal(correlated, rum(
+    choice ~ cost + time, long, "obs", "alt", "id", avail = "av", draws = plain_draws(16),
+    random = c(cost = "n", time = "n"), correlated = TRUE, control = at_start,
+    start = c("(Intercept):2" = 0.2, "(Intercept):3" = 0.4, time = -0.5, cost = -0.3,
+              "chol.time:time" = 0.4, "chol.cost:time" = 0.1, "chol.cost:cost" = 0.2)
+  )$loglik)
   expect_equal(
     file(Utilities = utilities("D"), PanelData = "ID T_ST D",
          DiscreteDistributions = "D < C ( W1 ) C2 ( W2 ) >"),
@@ -207,24 +216,6 @@ test_that("settings take effect", {
   expect_match(readLines(sub("mod$", "log", path)), "gevAlgo", all = FALSE)
 })
 
-test_that("missing values matter only where they are used", {
-  model <- example_file("logit.mod")
-  fails <- function(data, message) {
-    expect_error(run_biogeme(model, data), message, class = "rumfit_error")
-  }
-  unused <- transform(commute, CAR_TIME = ifelse(CAR_AV == 1, CAR_TIME, 99999))
-  expect_identical(run_biogeme(model, unused)$loglik, run_biogeme(model, commute)$loglik)
-  fails(transform(commute, BUS_TIME = replace(BUS_TIME, 5, 99999)), "`BUS_TIME` is missing.*row 5")
-  fails(transform(commute, CHOICE = replace(CHOICE, 7, 0)), "is 0 in row 7.*\\[Exclude\\]")
-  fails(transform(commute, CAR_AV = 0), "`Car` is chosen but unavailable .`CAR_AV` is 0")
-  fails(commute[names(commute) != "BUS_COST"], "`BUS_COST`, which is not a column")
-  excluding <- edited_model("logit.mod", Exclude = "BUS_TIME == 99999")
-  expect_identical(
-    nobs(run_biogeme(excluding, transform(commute, BUS_TIME = replace(BUS_TIME, 5, 99999)))),
-    nrow(commute) - 1L
-  )
-})
-
 test_that("the command line reports through its exit status", {
   withr::local_dir(withr::local_tempdir())
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
@@ -240,7 +231,9 @@ test_that("the command line reports through its exit status", {
   expect_identical(attr(run("01logit"), "status"), 2L)
   expect_identical(attr(run("02logit", data), "status"), 1L)
   expect_identical(list.files(), "01logit.mod")
-  expect_null(attr(run("--matrices", "01logit", data), "status"))
+  twice <- run("--matrices", "01logit", data, data)
+  expect_null(attr(twice, "status"))
+  expect_match(twice, paste(big_number(2 * nrow(commute)), "choices"), all = FALSE)
   expect_true(all(file.exists(c("01logit.rep", "01logit.lis", "summary.html"))))
   writeLines("BTRMaxIter = 1", "default.par")
   expect_identical(attr(run("01logit", data), "status"), 3L)

@@ -66,5 +66,55 @@ test_that("settings come from the model's own file, else the default one", {
   )
   expect_refusal(own("", "gevSeed = 1.5"), "line 2: `gevSeed` must be a whole number")
   expect_refusal(own("gevSeed 1"), "expected `name = value`")
-  expect_refusal(own("gevSeed = 1", "gevSeed = 2"), "set twice")
+  expect_identical(expect_cautions(own("gevSeed = 1", "gevSeed = 2"), "replaces")$gevSeed, 2L)
+  layouts <- list(
+    "[GEV] gevSeed=3 gevMissingValue = -1;",
+    c("# a", "[GEV]/* b", "c */ gevSeed", "=", "3 // d", "[Other]", "gevMissingValue = -1.0")
+  )
+  for (lines in layouts) {
+    expect_identical(own(lines)[1:2], list(gevSeed = 3L, gevMissingValue = -1))
+  }
+  for (text in c("a = \"b\" gevSeed 1", "a = b\ngevSeed 1", "gevSeed = a = 1", "a = = 1", "[GEV")) {
+    expect_refusal(own(text), "expected `name = value`")
+  }
+})
+
+test_that("a column that the model does not use may hold anything", {
+  expect_identical(data_of("a b", "1 x", "2 y"), data.frame(a = c(1, 2), b = c("x", "y")))
+  data <- commute_data()
+  odd <- rep_len(c("New York", "", "1,5", "n/a", "5\" disk", "2.5"), nrow(data))
+  notes <- stats::setNames(rep(list(rev(odd)), 12L), paste0("note", 1:12))
+  wordy <- c(list(city = odd), data, list("2015" = "", city = "x", last = odd), notes)
+  lines <- c(paste(names(wordy), collapse = "\t"), do.call(paste, c(unname(wordy), sep = "\t")))
+  file <- file_holding(c("Simulated commuters", lines))
+  model <- example_file("logit.mod")
+  fit <- expect_silent(run_biogeme(model, file))
+  expect_same_run(fit, run_biogeme(model, data))
+  expect_identical(fit$data$city[1:4], odd[1:4])
+  expect_identical(read_biogeme_data(file, names(data))[names(data)], data)
+  expect_refusal(read_biogeme_data(file, c("ID", "last")), "line 3: `last` is `New York`")
+  mixed <- file_holding(c("a b c", "1.5 2,5 3", "2.5 1,5 4"))
+  expect_identical(
+    read_biogeme_data(mixed, "a"), data.frame(a = c(1.5, 2.5), b = c("2,5", "1,5"), c = c(3, 4))
+  )
+})
+
+test_that("several files are stacked by the names of their columns", {
+  data <- commute_data()
+  saved <- function(part) {
+    utils::write.csv(part, file <- tempfile(), row.names = FALSE)
+    file
+  }
+  carless <- data$CAR_AV == 0
+  files <- c(saved(data[!carless, ]), saved(rev(data[carless, names(data) != "CAR_COST"])))
+  stacked <- read_biogeme_data(files)
+  expect_identical(stacked$ID, c(data$ID[!carless], data$ID[carless]))
+  expect_identical(is.na(stacked$CAR_COST), sort(carless))
+  model <- example_file("logit.mod")
+  fit <- expect_cautions(run_biogeme(model, files, tempfile()), "lacks `CAR_COST`")
+  expect_same_run(fit, run_biogeme(model, data))
+  expect_match(readLines(fit$files[1L]), paste(files, collapse = ", "), fixed = TRUE, all = FALSE)
+  faulty <- saved(transform(data, BUS_COST = replace(BUS_COST, 4L, 99999)))
+  error <- expect_refusal(run_biogeme(model, c(files[1L], faulty)), "`BUS_COST` is missing")
+  expect_identical(error[c("file", "line")], list(file = faulty, line = 5L))
 })
