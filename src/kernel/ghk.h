@@ -7,7 +7,10 @@
    alternatives is exact. Rivals come in the order of the alternatives, whatever that of the rows.
 
    The slots are the variances of the difference of each pair's errors, so no alternative is the
-   reference here. The one observed value is the situation's stream of points. */
+   reference here. The observed values are the situation's stream of points and, if given, a
+   priority. Rivals are taken by falling priority, and then in the order of the alternatives. The
+   simulation is the most accurate when the strongest come first, but it is smooth only while the
+   order stays the same, which is why utilities do not decide it. */
 #ifndef RUMFIT_KERNEL_GHK_H
 #define RUMFIT_KERNEL_GHK_H
 
@@ -30,6 +33,7 @@ typedef struct {
   block peak, square;
 } ghk_space;
 
+enum { GHK_STREAM, GHK_PRIORITY };
 enum { GHK_TOTAL, GHK_FIRST_HALF, GHK_SUMS };
 
 static void *ghk_lay(arena *a, const tile *t, size_t stride) {
@@ -47,23 +51,28 @@ INLINE size_t pair_slot(int a, int b) {
   return a > b ? pairs_of(a - 1) + b : pairs_of(b - 1) + a;
 }
 
+INLINE bool comes_before(const kernel_spec *spec, int row, int other) {
+  const double *priority = spec->n_observed > GHK_PRIORITY ? spec->observed[GHK_PRIORITY] : NULL;
+  if (priority && priority[row] != priority[other])
+    return priority[row] > priority[other];
+  return spec->alternative[row] < spec->alternative[other];
+}
+
 static void ghk_rivals(const tile *t, int s, int leaf, ghk_space *g) {
+  const int first = tile_row(t, s, 0);
   g->own = tile_alternative(t, s, leaf);
   g->n_rivals = 0;
   for (int i = 0; i < rows_in(t->model, t->first + s); i++) {
     if (i == leaf)
       continue;
-    const int alternative = tile_alternative(t, s, i);
     int k = g->n_rivals++;
-    for (; k > 0 && g->alternative[k - 1] > alternative; k--) {
-      g->alternative[k] = g->alternative[k - 1];
+    for (; k > 0 && comes_before(t->spec, first + i, first + g->leaf[k - 1]); k--)
       g->leaf[k] = g->leaf[k - 1];
-    }
-    g->alternative[k] = alternative;
     g->leaf[k] = i;
   }
   for (int k = 0; k < g->n_rivals; k++) {
     block lead;
+    g->alternative[k] = tile_alternative(t, s, g->leaf[k]);
     BY_VEC(&lead, t->value[leaf].v[u] - t->value[g->leaf[k]].v[u]);
     spread_situation(t, s, &lead, g->lead + k);
   }
@@ -238,7 +247,7 @@ static void ghk_choose(tile *t, bool gradient) {
     if (rows_in(t->model, t->first + s) == 1)
       continue;
     block log_p;
-    const double stream = t->spec->observed[0][tile_row(t, s, 0)];
+    const double stream = t->spec->observed[GHK_STREAM][tile_row(t, s, 0)];
     ghk_simulate(t, s, 0, (uint64_t)fmin(fabs(stream), 0x1p53), gradient, &log_p);
     add_to_situation(t, s, 1, &log_p, &t->log_p);
     if (!t->across_draws)
@@ -290,7 +299,7 @@ static void ghk_predict(tile *t) {
 
 static bool ghk_accepts(const kernel_spec *spec) {
   return spec->n_errors == spec->n_alternatives - 2 && spec->n_errors > 0 &&
-         (size_t)spec->n_own == pairs_of(spec->n_alternatives - 1) && spec->n_observed == 1;
+         (size_t)spec->n_own == pairs_of(spec->n_alternatives - 1) && spec->n_observed > GHK_STREAM;
 }
 
 static const kernel ghk_kernel = {
