@@ -10,7 +10,7 @@ RUMFIT_SHARED ?= $(abspath $(wildcard ../shared))
 export RUMFIT_SHARED
 MAKEFLAGS += --no-print-directory
 
-.PHONY: example build test lint typecheck check docs bench
+.PHONY: example build test lint typecheck check portable docs bench
 
 # Installs into the user's own library, so that library(rumfit) then works.
 example:
@@ -33,7 +33,7 @@ lint: build
 	@Rscript tools/setup.R lint
 	Rscript tools/check-layers.R
 	$(RUN) tools/lint.R
-	clang-format --dry-run -Werror src/init.c src/*/*.[ch]
+	clang-format --dry-run -Werror src/init.c src/*/*.[ch] tools/portable/*.[ch]
 
 typecheck:
 	@Rscript tools/setup.R lint
@@ -45,6 +45,12 @@ typecheck:
 check:
 	@Rscript tools/setup.R lint
 	@$(PARALLEL) bash tools/check.sh
+
+# `make portable ONLY=windows` runs one check of tools/portable/Makefile.
+portable: build
+	@Rscript tools/setup.R portable
+	@work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	  R_LIBS="$(LIBRARY)" $(MAKE) -j2 -f tools/portable/Makefile WORK="$$work" $(ONLY)
 
 docs:
 	@Rscript tools/setup.R docs

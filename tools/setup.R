@@ -1,7 +1,7 @@
 # Installs what a task needs and the machine lacks: prebuilt from Debian where it can, else from
 # CRAN.
 #
-#   Rscript tools/setup.R run | install | test | lint | docs | bench
+#   Rscript tools/setup.R run | install | test | lint | portable | docs | bench
 
 listed_in <- function(field) {
   entries <- strsplit(read.dcf("DESCRIPTION", field), ",")[[1]]
@@ -58,6 +58,32 @@ writable_library <- function() {
   .libPaths()[1]
 }
 
+# Whether R can build a library that links as ours does. R's LAPACK brings the Fortran runtime.
+can_link <- function() {
+  folder <- tempfile()
+  dir.create(folder)
+  before <- setwd(folder)
+  on.exit(setwd(before))
+  writeLines("void probe(void) {}", "probe.c")
+  writeLines("PKG_LIBS = $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)", "Makevars")
+  tools::Rcmd("SHLIB probe.c", stdout = FALSE, stderr = FALSE) == 0
+}
+
+ensure_toolchain <- function() {
+  if (can_link()) return(invisible())
+  apt(c("make", "gcc", "libc6-dev", "gfortran", "liblapack-dev", "libblas-dev"))
+  if (can_link()) return(invisible())
+  stop(
+    "R cannot build a package that uses LAPACK and the Fortran runtime. Please install ",
+    switch(Sys.info()[["sysname"]],
+      Windows = "Rtools.",
+      Darwin = "Xcode's command line tools, and the GNU Fortran that CRAN offers for macOS.",
+      "a C compiler, gfortran, and the development packages of LAPACK and BLAS."
+    ),
+    call. = FALSE
+  )
+}
+
 install_rumfit <- function() {
   message("Compiling rumfit")
   withCallingHandlers(
@@ -66,11 +92,13 @@ install_rumfit <- function() {
   )
 }
 
+# `programs` are commands or files, named by the Debian packages that have them.
 install <- function(required, optional = character(), programs = character()) {
-  apt(names(programs)[!nzchar(Sys.which(programs))])
+  absent <- function() programs[!nzchar(Sys.which(programs)) & !file.exists(programs)]
+  apt(names(absent()))
   left <- from_debian(missing_packages(c(required, optional)))
   if (length(left) > 0) try(from_cran(left))
-  lacking <- c(missing_packages(required), programs[!nzchar(Sys.which(programs))])
+  lacking <- c(missing_packages(required), absent())
   if (length(lacking) > 0) stop("Please install: ", toString(lacking), call. = FALSE)
   skipped <- missing_packages(optional)
   if (length(skipped) > 0) message("Not installed, so their tests are skipped: ", toString(skipped))
@@ -78,7 +106,10 @@ install <- function(required, optional = character(), programs = character()) {
 
 imports <- listed_in("Imports")
 switch(commandArgs(trailingOnly = TRUE)[1],
-  run = install(imports),
+  run = {
+    ensure_toolchain()
+    install(imports)
+  },
   install = install_rumfit(),
   test = install(
     c(imports, "testthat", "withr"), setdiff(listed_in("Suggests"), c("testthat", "withr"))
@@ -89,7 +120,13 @@ switch(commandArgs(trailingOnly = TRUE)[1],
       "clang-format" = "clang-format", "clang-tidy" = "clang-tidy", pandoc = "pandoc", qpdf = "qpdf"
     )
   ),
+  portable = install(c(imports, "testthat", "withr"), programs = c(
+    clang = "clang", "qemu-user" = "qemu-aarch64", wine64 = "/usr/lib/wine/wine64",
+    "gcc-aarch64-linux-gnu" = "aarch64-linux-gnu-gcc",
+    "libc6-dev-arm64-cross" = "/usr/aarch64-linux-gnu/lib/libc.a",
+    "gcc-mingw-w64-x86-64-posix" = "x86_64-w64-mingw32-gcc-posix"
+  )),
   docs = install(c(imports, "roxygen2")),
   bench = install(c(imports, "logitr", "choicer")),
-  stop("The task must be run, install, test, lint, docs or bench.", call. = FALSE)
+  stop("The task must be run, install, test, lint, portable, docs or bench.", call. = FALSE)
 )

@@ -5,6 +5,9 @@
 
 #include <stddef.h>
 #include <string.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
 
 /* The most lanes in a block on any path. */
 enum { WIDEST_BLOCK = 32 };
@@ -21,6 +24,11 @@ typedef struct {
 static inline void *take(arena *a, size_t n, size_t size) {
   void *start = a->memory ? a->memory + a->used : NULL;
   a->used += padded(n * size, 64);
+#ifdef __SANITIZE_ADDRESS__ /* a gap, in which the sanitizer sees one piece run into the next */
+  if (a->memory)
+    ASAN_POISON_MEMORY_REGION(a->memory + a->used, 256);
+  a->used += 256;
+#endif
   return start;
 }
 #define TAKE(field, n) ((field) = take(a, n, sizeof *(field)))

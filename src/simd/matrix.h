@@ -10,8 +10,13 @@ typedef struct {
   size_t row_step, column_step;
 } matrix_view;
 
-/* As many rows of a product as the registers hold. */
+/* As many rows of a product as the registers hold. ARM has 32, and Apple's cores need 16 sums under
+   way to fill four units that each take four cycles. */
+#ifdef __aarch64__
+enum { ROWS_AT_ONCE = 4 };
+#else
 enum { ROWS_AT_ONCE = LANES == 8 ? 6 : 2 };
+#endif
 
 INLINE void combine_rows(block *out, int first, const int n_out, matrix_view a, const block *in,
                          int n_in, const double *base) {

@@ -21,10 +21,13 @@
 #endif
 #ifdef X86
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
 #ifdef __clang__
+#pragma STDC FP_CONTRACT ON /* before version 14 it fuses no multiply and add unless told */
 #define UNROLLED _Pragma("unroll")
 #else
 #define UNROLLED _Pragma("GCC unroll 32")
@@ -90,7 +93,11 @@ INLINE vec vec_min(vec a, vec b) {
   return CHOOSE(a < b, a, b);
 }
 INLINE vec vec_sqrt(vec x) {
+#ifdef __aarch64__
+  return (vec)vsqrtq_f64((float64x2_t)x);
+#else
   return (vec){sqrt(x[0]), sqrt(x[1])};
+#endif
 }
 #endif
 

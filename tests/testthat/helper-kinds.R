@@ -1,0 +1,93 @@
+# A small fit of every kind that the C code can compute. The test of damaged fits and
+# `make portable` take all of them, so a new kernel, outcome or way of drawing needs one line here.
+
+fit_every_kind <- function() {
+  panel <- ragged_panel(30, 4)
+  long <- function(..., formula = choice ~ x1 + x2 + x3 | 0) {
+    rum(formula, panel, "obs", "alt", "id", avail = "av", ...)
+  }
+  mixed <- function(..., random = c(x1 = "n", x2 = "n"), draws = 40) {
+    long(random = random, draws = draws, ...)
+  }
+  trips <- wide_trips()
+  wide <- function(train, start, ...) {
+    utilities <- list(train = train, car = ~ b * gcost.car)
+    rum_utilities(utilities, trips, "mode", c(a = 0, b = 0, start), id = "id", ...)
+  }
+  options <- merge(sim_zones, data.frame(mode = levels(sim_trips$mode)))
+  sampled <- function(method, ...) {
+    sample <- sample_alternatives(
+      sim_trips[1:80, ], options, c("zone", "mode"), 6, method = method, prob = "jobs",
+      unit = "zone", ...
+    )
+    rum(.chosen ~ mode + log(jobs) | 0, sample, nests = "mode")
+  }
+  calls <- alist(
+    logit = long(formula = choice ~ x1 + x2 | age, weights = "w"),
+    nested = long(nests = "nest"),
+    cross_nested = long(nests = nesting(list(a = 1:3, b = 3:4), shared = TRUE)),
+    scaled = long(scale = "group"),
+    classes = long(classes = latent(2, ~age), control = rum_control(starts = 1)),
+    mixed = fit_long(
+      electricity_formula, electricity[electricity$id <= 60, ], id = "id",
+      random = six_normals[2:4], draws = 128
+    ),
+    centred = mixed(draws = rum_draws(40, importance = TRUE), correlated = TRUE),
+    shapes = mixed(
+      random = c(x1 = "triangular", x2 = "censored", x3 = "ln"), draws = plain_draws(40)
+    ),
+    lattice = mixed(draws = rum_draws(41, "lattice")),
+    corrected = mixed(draws = rum_draws(64, "mc", correct_bias = TRUE)),
+    wtp_space = mixed(wtp = "x3", random = c(x1 = "n"), draws = rum_draws(40, "faure")),
+    mixed_nested = mixed(nests = "nest", draws = rum_draws(40, "halton_fl")),
+    mixed_classes = mixed(
+      random = c(x1 = "n"), classes = 2, draws = rum_draws(40, "mlhs"),
+      control = rum_control(starts = 1)
+    ),
+    tape = wide(~ a + b * gcost.train^power + c * tanh(wait.train), c(power = 1, c = 0)),
+    mixed_tape = wide(
+      ~ a + b * gcost.train + s * z - exp(t * e) * wait.train, NULL, fixed = c(s = 1, t = 0.5),
+      random = c(z = "normal", e = "normal"), per_obs = "e", draws = 20
+    ),
+    binary_probit = wide(~ a + b * gcost.train, NULL, link = "probit"),
+    sampled = sampled("without_replacement", logsum_size = 6),
+    expanded = sampled("independent"),
+    ordered = rum_ordered(grade ~ x1 + x2, graded(panel)),
+    mixed_ordered = rum_ordered(
+      grade ~ x1 + x2, graded(panel), "probit", "id", c(`(Intercept)` = "normal"), draws = 40
+    )
+  )
+  env <- environment()
+  lapply(calls, function(call) suppressMessages(suppressWarnings(eval(call, env))))
+}
+
+# Journeys by train or by car, a row for each, as if three were made by one person.
+wide_trips <- function() {
+  long <- travel_mode[c("obs", "alt", "gcost", "wait")]
+  long[3:4] <- long[3:4] / 100
+  wide <- stats::reshape(long, direction = "wide", idvar = "obs", timevar = "alt")
+  wide$mode <- as.character(travel_mode$alt[travel_mode$choice == 1])
+  wide <- wide[wide$mode %in% c("car", "train"), ]
+  wide$id <- seq_len(nrow(wide)) %/% 3
+  wide
+}
+
+graded <- function(panel) {
+  panel$grade <- cut(panel$x1 + panel$x3 + panel$age, c(-Inf, -1, 0, 1, Inf), ordered_result = TRUE)
+  panel
+}
+
+# What sends a stored fit back to the C code. Each is tried on every kind, and may be refused.
+uses_of_fit <- list(
+  scores = function(fit) estfun.rum(fit),
+  logsum = function(fit) logsum(fit),
+  forecast = function(fit) predict(fit, fit$data, conditional = TRUE),
+  tastes = function(fit) conditionals(fit)
+)
+
+# For each use, its result or its error.
+use_fit <- function(fit) {
+  lapply(uses_of_fit, function(use) {
+    tryCatch(suppressMessages(suppressWarnings(use(fit))), error = identity)
+  })
+}
