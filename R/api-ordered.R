@@ -26,7 +26,9 @@
 #'   `"(Intercept)"`.
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param weights String: a column of sampling weights; with random coefficients or classes, they
-#'   are constant within a person.
+#'   are constant within a person. The `weights` of [MASS::polr()] are a `frequency`.
+#' @param frequency String: a column of how often each row occurred. Every result equals that of the
+#'   repeated rows.
 #' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
 #'   values to hold, and bounds.
 #' @return An object of class `"rum"`, whose alternatives are the levels. [predict.rum()] gives a
@@ -39,19 +41,21 @@
 #' predict(fit, data.frame(income = c(20, 60), alt = "car"))
 #' @export
 rum_ordered <- function(formula, data, link = c("logit", "probit"), id = NULL, random = NULL, ...,
-                        weights = NULL, subset, na.action, # nolint: object_name_linter.
+                        weights = NULL, frequency = NULL, subset,
+                        na.action, # nolint: object_name_linter.
                         correlated = FALSE, classes = NULL, draws = rum_draws(), start = NULL,
                         fixed = NULL, lower = NULL, upper = NULL, constraints = NULL,
                         control = rum_control()) {
   if (missing(formula) || missing(data)) abort("`rum_ordered()` needs a `formula` and `data`.")
   refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_ordered", unordered_arguments)
-  check_quoted(c("id", "weights"))
+  check_quoted(c("id", "weights", "frequency"))
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
+  kernel <- ordered_kernels[[check_choice(link, names(ordered_kernels), "link")]]
   layers <- model_layers(classes = classes)
   built <- ordered_model(
-    formula, data, list(id = id, weights = weights), as_distributions(random), correlated,
-    ordered_kernels[[check_choice(link, names(ordered_kernels), "link")]], keep,
-    if (!missing(na.action)) na.action, layers$columns
+    formula, data, list(id = id, weights = weights, frequency = frequency),
+    as_distributions(random), correlated, kernel, keep, if (!missing(na.action)) na.action,
+    layers$columns
   )
   unset <- add_layers(built$model, layers, built$rows, data)
   model <- set_parameters(unset, start, fixed, lower, upper, constraints)

@@ -72,7 +72,7 @@
 #' @param fixed,lower,upper Named numeric vectors: values to hold, and bounds. A parameter in
 #'   `fixed` need not be in `start`.
 #' @param define A named list of one-sided formulas, whose names the utilities and other definitions
-#'   may use.
+#'   may use; see [rum_joint()].
 #' @return An object of class `"rum"`. Results with a value for each row of long data, such as
 #'   probabilities, run through all rows for the first alternative, then for the second, and so on.
 #' @examples

@@ -2,7 +2,7 @@
 
 #' The `model` and its `rows`, ready for `add_layers()`
 #' @param formula,data,correlated As in `rum_ordered()`.
-#' @param roles Named list: the columns `id` and `weights`.
+#' @param roles Named list: the columns `id`, `weights` and `frequency`.
 #' @param random Named character, from `as_distributions()`.
 #' @param kernel String: one of `ordered_kernels`.
 #' @param keep,na_action,extra As in `read_long()`.
@@ -49,6 +49,7 @@ ordered_spec <- function(formula, table, roles, env, dense) {
   table$index <- list()
   roles <- replace(read_roles(table, roles), "one_row", FALSE)
   spec <- c(roles, new_spec(formula, table, roles, env), list(dense = as.character(dense)))
+  if (!is.null(spec$survey$kind)) abort("The response of an ordered model is one column.")
   spec[c("one_row", "constants", "alternatives")] <- list(TRUE, FALSE, "index")
   spec
 }
@@ -57,9 +58,12 @@ ordered_spec <- function(formula, table, roles, env, dense) {
 #' @param answer A value for each row of the table, or `NULL` if none is needed.
 #' @noRd
 read_answered <- function(spec, table, answer, keep, extra, na_action) {
-  name <- if (!is.null(answer)) deparse1(spec$response)
-  if (!is.null(name)) table$columns[[name]] <- blank_as_missing(answer)
-  read_situations(spec, table, NULL, keep, c(name, extra), missing_handler(na_action))
+  response <- if (!is.null(answer)) {
+    given <- match(is.na(blank_as_missing(answer)), FALSE)
+    index <- structure(given, levels = spec$alternatives, class = "factor")
+    stats::setNames(list(index), deparse1(spec$response))
+  }
+  read_situations(spec, table, response, keep, extra, missing_handler(na_action))
 }
 
 # A list of `choices` and `design`. A random constant needs a column of ones.
@@ -72,7 +76,7 @@ index_design <- function(spec, read) {
     design$dense <- c(design$dense, list(rep(1, read$layout$n)))
     design$dense_coef <- c(design$dense_coef, length(design$names))
   }
-  list(choices = new_choices(read$layout, read$sets, NULL, alt, read$weight), design = design)
+  list(choices = answered_choices(read, NULL, alt), design = design)
 }
 
 # A random constant has the mean 0, since the thresholds take its place.

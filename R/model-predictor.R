@@ -6,6 +6,7 @@
 #' `past`, a value of `past_choices()` or `NULL`; and whether each person has draws of their own.
 #' @noRd
 new_mixture_predictor <- function(model, threads, divisor = 0L) {
+  if (is_joint(model)) abort("A joint model is forecast one `outcome` at a time.")
   model <- forecast_model(unstaged_model(model))
   engine <- new_engine(model, threads, differenced = FALSE)
   map <- slot_map(model_slots(model), model$parameters$name, character())

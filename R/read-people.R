@@ -18,7 +18,7 @@ once_per_person <- function(table, columns, roles, keep) {
     if (length(varying) > 0L) {
       abort(
         "With `once`, `", name, "` must be the same in all rows of a person, but it varies for ",
-        "`", roles$id, "` ", enumerate(as_labels(id[varying])), "."
+        "`", roles$id, "` ", enumerate(as_labels(id[varying])), ".", class = "rumfit_varying"
       )
     }
     gaps <- gaps + !present

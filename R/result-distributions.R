@@ -37,6 +37,11 @@ coefficient_laws <- function(model) {
 column_signs <- function(model) {
   plan <- model$reader$plan
   signs <- rep(1, length(model$coefs))
+  places <- if (is_joint(model)) coef_places(c(list(model$person), model$outcomes))[-1L]
+  for (k in seq_along(places)) {
+    own <- column_signs(replace(model$outcomes[[k]], "reader", model$reader$outcomes[k]))
+    signs[stats::na.omit(places[[k]])] <- own[!is.na(places[[k]])]
+  }
   if (!isTRUE(plan$linear)) return(signs)
   ones <- lapply(plan$parts, function(part) 1)
   calls <- do.call(c, lapply(c(plan$dense, plan$indexed), `[[`, "call"))

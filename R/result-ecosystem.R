@@ -18,6 +18,7 @@
 #' @param type String: `"HC1"` multiplies `"HC0"` by `n / (n - k)`, for `n` rows of `estfun()`.
 #' @param vcov.,df As in `lmtest::coeftest()`.
 #' @param ... For `coeftest()`, passed on. Otherwise not used.
+#' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
 #' @return `tidy()`: a tibble with a row for each parameter. `glance()`: a tibble of one row.
 #'   `augment()`: the data with the probability `.fitted`, the most likely choice `.predicted` and,
 #'   where the choices are known, `.resid`. Data with one row per choice get `.predicted` and a
@@ -64,13 +65,15 @@ glance.rum <- function(x, ...) {
 #' @rdname rum-ecosystem
 #' @importFrom generics augment
 #' @export
-augment.rum <- function(x, newdata = NULL, conditional = FALSE, ...) {
-  model <- scenario_model(check_fit(x, "x"), newdata)
+augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = NULL) {
+  x <- outcome_fit(check_fit(x, "x"), outcome)
+  model <- scenario_model(x, newdata)
   choices <- model$data$choices
   probability <- new_predictor(x, first_choice_model(model), conditional)()$probability
   table <- plain_rows(newdata %||% x$data)
   fitted <- in_data_order(probability, choices)
   table[if (choices$one_row) paste0(".fitted.", colnames(fitted)) else ".fitted"] <- unname(fitted)
+  if (!has_probabilities(model)) return(as_tibble(table))
   table$.predicted <- as_response(best_rows(probability, choices), choices)
   if (!choices$one_row && choices$has_choice) {
     table$.resid <- in_data_order(first_choices(choices) - probability, choices)

@@ -31,8 +31,10 @@
 #' @export
 elasticities <- function(fit, variable, newdata = NULL, type = c("elasticity", "marginal"),
                          aggregate = TRUE, alternatives = NULL, weights = NULL,
-                         interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...) {
+                         interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...,
+                         outcome = NULL) {
   plan <- interval_plan(check_fit(fit), interval, level, ...)
+  fit <- outcome_fit(fit, outcome)
   type <- check_choice(type, c("elasticity", "marginal"), "type")
   if (missing(variable) || !is.character(variable) || length(variable) == 0L) {
     abort("`variable` must name a column of the data, as in `\"price\"`.")
@@ -139,7 +141,8 @@ probability_slopes <- function(change, base) {
     up <- ahead(theta)$probability
     down <- behind(theta)$probability
     at_estimates <- identical(theta, base$fit$coefficients)
-    if (at_estimates && any(abs(up + down - 2 * base$probability) > 50 * relative_step)) {
+    limit <- 50 * relative_step * max(1, abs(base$probability))
+    if (at_estimates && any(abs(up + down - 2 * base$probability) > limit)) {
       abort_no_derivative(change$variable)
     }
     (up - down) / (2 * step)

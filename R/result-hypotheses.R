@@ -42,13 +42,18 @@ anova.rum <- function(object, ...) {
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
+# Numbers that are the same for models of the same answers.
+outline_answers <- function(model) {
+  if (is_joint(model)) return(unlist(lapply(unname(outcomes_of(model)), outline_answers)))
+  choices <- staged_model(model)$data$choices
+  weight <- choices$weight %||% rep(1, n_situations(choices))
+  chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
+  observed <- vapply(model$data$observed, sum, 0, USE.NAMES = FALSE)
+  c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]), observed)
+}
+
 check_comparable <- function(fits) {
-  outline <- lapply(fits, function(fit) {
-    choices <- staged_model(fit$model)$data$choices
-    weight <- choices$weight %||% rep(1, n_situations(choices))
-    chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
-    c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]))
-  })
+  outline <- lapply(fits, function(fit) outline_answers(fit$model))
   if (!all(vapply(outline, function(x) isTRUE(all.equal(x, outline[[1L]])), NA))) {
     abort(
       "The models were not fitted to the same choices and weights. They have ",

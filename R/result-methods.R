@@ -47,6 +47,18 @@ format_loglik <- function(x) formatC(x, format = "f", digits = 3L)
 #' @param model A model description.
 #' @noRd
 model_title <- function(model) {
+  outcomes <- if (is_joint(model)) outcomes_of(model) else list(model)
+  hybrid <- length(outcomes) > 1L && !is.null(model$definitions)
+  mixed <- is_simulated(model) || isFALSE(model$classes$latent)
+  title <- paste(c(
+    if (isTRUE(model$classes$latent)) "latent class", if (mixed && !hybrid) "mixed",
+    if (length(outcomes) == 1L) outcome_title(outcomes[[1L]]),
+    if (length(outcomes) > 1L) paste(if (hybrid) "hybrid" else "joint", "model")
+  ), collapse = " ")
+  paste0(toupper(substr(title, 1L, 1L)), substring(title, 2L))
+}
+
+outcome_title <- function(model) {
   graph <- model$data$graph
   kernel <- if (is.null(model$nests)) {
     kernel_facts(model$kernel)$title
@@ -57,14 +69,11 @@ model_title <- function(model) {
   } else {
     "network GEV"
   }
-  title <- paste(c(
-    if (isTRUE(model$classes$latent)) "latent class",
-    if (is_simulated(model) || isFALSE(model$classes$latent)) "mixed",
+  paste(c(
     if (isFALSE(graph$homogeneous)) "non-normalised",
     answer_titles[names(answer_titles) %in% model$data$choices$answers$kind], kernel,
     if (!is.null(model$reader$price)) "in willingness-to-pay space"
   ), collapse = " ")
-  paste0(toupper(substr(title, 1L, 1L)), substring(title, 2L))
 }
 
 #' Character: lines on the model, the data and the draws
@@ -74,18 +83,40 @@ describe_fit <- function(fit) {
   model <- fit$model
   choices <- model$data$choices
   people <- if (!is.null(choices$id)) paste(" by", count_of(n_people(choices), "person", "people"))
-  noun <- if (is.null(choices$answers) || isTRUE(choices$answers$whole)) "choice" else "question"
-  missing <- choices$dropped[["missing"]] %||% 0L
+  sets <- lapply(model$data$outcomes %||% list(model$data), `[[`, "choices")
   c(
     paste0(
-      model_title(model), ": ", count_of(n_observations(choices), noun), people, " among ",
-      count_of(length(choices$alternatives), "alternative"),
+      model_title(model), ": ", describe_answers(sets, people),
       if (!is.null(sampling_weights(choices))) ", weighted"
     ),
-    if (missing > 0L) paste(count_of(missing, "situation"), "dropped for missing values"),
-    model$sample$description,
+    describe_missing(sets), model$sample$description,
     if (is_simulated(model)) describe_draws(fit)
   )
+}
+
+#' @param sets List: the `choices` of each outcome.
+#' @param people `NULL`, or a phrase on who answered.
+#' @noRd
+describe_answers <- function(sets, people) {
+  n <- sum(vapply(sets, n_observations, 0))
+  choices <- sets[[1L]]
+  size <- length(choices$alternatives)
+  answers <- paste0(count_of(n, "answer"), people)
+  if (length(sets) > 1L) return(paste(answers, "to", length(sets), "outcomes"))
+  if (isTRUE(choices$ordered)) return(paste(answers, "on", size, "levels"))
+  if (size == 1L) return(answers)
+  noun <- if (is.null(choices$answers) || isTRUE(choices$answers$whole)) "choice" else "question"
+  paste0(count_of(n, noun), people, " among ", count_of(size, "alternative"))
+}
+
+describe_missing <- function(sets) {
+  missing <- vapply(sets, function(choices) choices$dropped[["missing"]] %||% 0L, 0)
+  if (all(missing == 0)) return(NULL)
+  if (length(sets) == 1L) {
+    return(paste(count_of(missing, "situation"), "dropped for missing values"))
+  }
+  counts <- paste(big_number(missing), "of", names(sets))[missing > 0]
+  paste("Answers dropped for missing values:", enumerate(counts, 12L, ""))
 }
 
 describe_draws <- function(fit) {

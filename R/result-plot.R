@@ -16,6 +16,7 @@
 #' @param by String: for `"shares"`, a column that puts the situations in segments.
 #' @param newdata For `"shares"`, a data frame with choices; by default the fit's data.
 #' @param ... Graphical parameters for [plot()], such as `main` or `xlim`.
+#' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
 #' @return Invisibly, a data frame of what was drawn.
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
@@ -29,12 +30,12 @@
 #' plot(mixed, "distributions")
 #' @export
 plot.rum <- function(x, type = c("estimates", "distributions", "shares"), which = NULL,
-                     level = 0.95, vcov = NULL, by = NULL, newdata = NULL, ...) {
+                     level = 0.95, vcov = NULL, by = NULL, newdata = NULL, ..., outcome = NULL) {
   check_fit(x, "x")
   invisible(switch(check_choice(type, c("estimates", "distributions", "shares"), "type"),
     estimates = plot_estimates(x, which, level, vcov, list(...)),
-    distributions = plot_distributions(x, which, list(...)),
-    shares = plot_shares(x, by, newdata, list(...))
+    distributions = plot_distributions(outcome_fit(x, outcome), which, list(...)),
+    shares = plot_shares(outcome_fit(x, outcome, answered = TRUE), by, newdata, list(...))
   ))
 }
 
@@ -156,6 +157,7 @@ plot_shares <- function(fit, by, newdata, given) {
 
 # A data frame of each `segment`'s `observed` and `predicted` share of each `alternative`.
 segment_shares <- function(fit, by, newdata) {
+  check_probabilities(fit$model, "shares to plot")
   model <- if (is.null(newdata)) fit$model else model_on(fit$model, newdata, need_choice = TRUE)
   choices <- model$data$choices
   segment <- rep("all", length(choices$row))

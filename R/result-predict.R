@@ -20,10 +20,14 @@
 #' @param interval String: `"none"`, or a method of [delta_method()].
 #' @param level Number: the confidence level.
 #' @param ... For intervals: `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
 #' @return For long data, a vector with a value for each row, in the data's order; `"choice"` marks
 #'   the most likely row of each situation with 1. For data with one row per choice, a matrix of
 #'   rows by alternatives; `"choice"` gives a factor. An unavailable alternative has the probability
 #'   0 and the utility `-Inf`. Situations that were dropped, or are outside `subset`, have `NA`.
+#'
+#'   The levels of an ordered answer count as alternatives, whose utility is the index. A normal
+#'   outcome gives its mean, in one column. Rows where an outcome does not apply have `NA`.
 #'
 #'   With an interval, `estimate`, `se`, `lower` and `upper` each have that shape: they form a data
 #'   frame for long data, and a list otherwise.
@@ -39,38 +43,45 @@
 #' @export
 predict.rum <- function(object, newdata = NULL, type = c("probability", "utility", "choice"),
                         conditional = FALSE, interval = c("none", "delta", "krinsky_robb"),
-                        level = 0.95, ...) {
+                        level = 0.95, ..., outcome = NULL) {
   check_fit(object, "object")
   if (isTRUE(type %in% c("response", "prob", "probs", "probabilities"))) type <- "probability"
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
+  object <- outcome_fit(object, outcome)
   model <- scenario_model(object, newdata)
   choices <- model$data$choices
   predictor <- new_predictor(object, first_choice_model(model), conditional)
   if (type == "choice") {
+    check_probabilities(model, "likeliest choice")
     if (!is.null(plan)) abort("A predicted choice has no interval, but its probability has.")
     return(as_response(best_rows(predictor()$probability, choices), choices))
   }
   unavailable <- c(probability = 0, utility = -Inf)[[type]]
   if (is.null(plan)) return(in_data_order(predictor()[[type]], choices, unavailable))
-  table <- with_intervals(object, function(theta) predictor(theta)[[type]], plan, type != "utility")
+  bounded <- type != "utility" && has_probabilities(model)
+  table <- with_intervals(object, function(theta) predictor(theta)[[type]], plan, bounded)
   columns <- Map(in_data_order, table, list(choices), c(unavailable, 0, unavailable, unavailable))
   if (choices$one_row) columns else list2DF(columns)
 }
 
 #' @rdname predict.rum
 #' @export
-fitted.rum <- function(object, conditional = FALSE, ...) {
-  predict.rum(object, conditional = conditional)
+fitted.rum <- function(object, conditional = FALSE, ..., outcome = NULL) {
+  predict.rum(object, conditional = conditional, outcome = outcome)
 }
 
 #' @rdname predict.rum
 #' @export
-residuals.rum <- function(object, type = c("response", "pearson"), conditional = FALSE, ...) {
-  choices <- check_fit(object, "object")$model$data$choices
+residuals.rum <- function(object, type = c("response", "pearson"), conditional = FALSE, ...,
+                          outcome = NULL) {
+  object <- outcome_fit(check_fit(object, "object"), outcome, answered = TRUE)
+  choices <- object$model$data$choices
   type <- check_choice(type, c("response", "pearson"), "type")
   p <- new_predictor(object, first_choice_model(object$model), conditional)()$probability
-  residual <- first_choices(choices) - p
+  if (type == "pearson") check_probabilities(object$model, "Pearson residuals")
+  amounts <- if (!has_probabilities(object$model)) object$model$data$observed[[1L]]
+  residual <- (amounts %||% first_choices(choices)) - p
   variance <- abs(p * (1 - p)) / (count_totals(choices)[situation_of_rows(choices)] %||% 1)
   if (type == "pearson") residual <- ifelse(residual == 0, 0, residual / sqrt(variance))
   in_data_order(residual, choices)
@@ -97,8 +108,10 @@ residuals.rum <- function(object, type = c("response", "pearson"), conditional =
 #' shares(fit, toll, weights = "size", interval = "delta")
 #' @export
 shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
-                   interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...) {
+                   interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...,
+                   outcome = NULL) {
   plan <- interval_plan(check_fit(fit), interval, level, ...)
+  fit <- outcome_fit(fit, outcome)
   if (!is.list(newdata) || is.data.frame(newdata)) {
     return(scenario_shares(newdata, fit, weights, conditional, plan))
   }
@@ -121,8 +134,8 @@ scenario_shares <- function(newdata, fit, weights, conditional, plan) {
   share <- function(theta) sum_by_alternative(predictor(theta)$probability, weight, choices)
   if (is.null(plan)) return(share(fit$coefficients))
   data.frame(
-    alternative = choices$alternatives, with_intervals(fit, share, plan, probability = TRUE),
-    row.names = NULL
+    alternative = choices$alternatives,
+    with_intervals(fit, share, plan, probability = has_probabilities(model)), row.names = NULL
   )
 }
 

@@ -32,9 +32,10 @@ new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor =
 # A function from parameters to what C needs of the fit's own people.
 past_choices <- function(fit, choices) {
   refuse_strangers(fit$model)
-  own <- fit$model$data$choices
+  whole <- whole_fit(fit)
+  own <- whole$model$data$choices
   person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
-  if (is.null(own$id) && !identical(own, choices)) {
+  if (is.null(own$id) && !identical(fit$model$data$choices, choices)) {
     abort("Conditional predictions on new data need a fit whose coefficients belong to an `id`.")
   }
   if (is.null(own$id) != is.null(choices$id)) {
@@ -42,7 +43,10 @@ past_choices <- function(fit, choices) {
   }
   if (all(person < 0L)) warn("No `id` of `newdata` is in the fit, so nothing is conditioned on.")
   # The draws stay centred as in the fit, which keeps predictions smooth in the parameters.
-  problem <- problem_of(fit)
+  # A part of a model has the spreads as they were written, so its draws must not be turned.
+  draws <- fit$draws
+  if (!is.null(fit[["joint"]])) draws$factor <- "cholesky"
+  problem <- problem_of(whole, draws)
   function(theta) {
     par <- theta[problem$free]
     slots <- problem_slots(problem, par)

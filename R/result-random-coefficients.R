@@ -10,6 +10,7 @@
 #' @inheritParams delta_method
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
 #' @param x A result of `random_coefficients()`.
 #' @param digits Whole number: significant digits.
 #' @return A list of class `"rum_random"`. `estimate`, `se`, `lower` and `upper` are matrices with a
@@ -24,9 +25,12 @@
 #' )
 #' random_coefficients(fit)
 #' @export
-random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), level = 0.95, ...) {
-  coefs <- check_varying(fit)
+random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), level = 0.95, ...,
+                                outcome = NULL) {
+  check_fit(fit)
   plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
+  fit <- outcome_fit(fit, outcome)
+  coefs <- check_varying(fit)
   laws <- coefficient_laws(fit$model)
   model <- fit$model
   describe <- function(theta) describe_population(laws(theta), class_shares(model, theta), coefs)
@@ -101,6 +105,10 @@ print.rum_random <- function(x, digits = max(3L, getOption("digits") - 3L), ...)
 #' The mean and standard deviation of each coefficient among people who would make the choices that
 #' a person made: their posterior distribution at the estimates, on the fit's draws. In
 #' willingness-to-pay space the coefficients are the values and the scale.
+#'
+#' In a model with `define`, each definition that holds a person's draws and is the same in all
+#' their rows, such as a latent variable, takes the place of the coefficients that hold those draws.
+#' In a joint model, all of a person's outcomes count.
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @return A list of the matrices `mean` and `sd`, with a row for each person, named by `id`, and a
 #'   column for each coefficient that varies.
@@ -117,9 +125,13 @@ print.rum_random <- function(x, digits = max(3L, getOption("digits") - 3L), ...)
 conditionals <- function(fit) {
   coefs <- check_varying(fit)
   choices <- fit$model$data$choices
-  moments <- lapply(posterior_moments(fit), function(x) {
+  defined <- if (!is.null(fit$model$definitions)) definition_moments(fit)
+  if (!is.null(defined$mean)) coefs <- undefined_coefs(fit$model, coefs)
+  own <- if (length(coefs) > 0L) posterior_moments(fit)
+  moments <- lapply(c(mean = "mean", square = "square"), function(name) {
+    x <- cbind(defined[[name]], own[[name]][, coefs, drop = FALSE])
     rownames(x) <- as_labels(choices$id %||% choices$obs)
-    x[, coefs, drop = FALSE]
+    x
   })
   list(mean = moments$mean, sd = sqrt(pmax(moments$square - moments$mean^2, 0)))
 }

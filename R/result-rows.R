@@ -28,7 +28,8 @@ as_response <- function(chosen, choices) {
   }
   alt <- rep(NA_integer_, n_table_rows(choices))
   alt[source_rows(choices, choices$row[chosen])] <- choices$alt[chosen]
-  structure(alt, levels = choices$alternatives, class = "factor")
+  class <- c(if (isTRUE(choices$ordered)) "ordered", "factor")
+  structure(alt, levels = choices$alternatives, class = class)
 }
 
 # The position of each situation's largest score. Ties go to the first alternative, not to the first

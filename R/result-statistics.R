@@ -21,6 +21,8 @@ fit_statistics <- function(fit) {
 
 # Every available alternative equally likely. On a sample, the correction applies to this model too.
 null_loglik <- function(model) {
+  if (is_joint(model)) return(sum(vapply(counted_outcomes(model), null_loglik, 0)))
+  if (!has_probabilities(model)) return(NA_real_)
   choices <- model$data$choices
   if (!is.null(choices$answers)) choices <- stage_choices(model)
   correction <- model$data$correction
@@ -35,9 +37,10 @@ null_loglik <- function(model) {
 
 # The logit with a constant for each alternative. It reproduces the shares when all alternatives are
 # always available, and is fitted otherwise. Alternatives that nobody chose have probability 0.
-constants_loglik <- function(fit) {
-  choices <- fit$model$data$choices
-  if (!is.null(fit$model$sample)) return(NA_real_)
+constants_loglik <- function(fit, model = fit$model) {
+  if (is_joint(model)) return(sum(vapply(counted_outcomes(model), constants_loglik, 0, fit = fit)))
+  choices <- model$data$choices
+  if (!is.null(model$sample) || !has_probabilities(model)) return(NA_real_)
   staged <- !is.null(choices$answers$depth)
   weight <- choices$weight %||% rep(1, n_situations(choices))
   count <- sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
@@ -65,9 +68,16 @@ initial_loglik <- function(fit) {
   first <- fit$optimum$iterations[1L, ]
   if (!is_simulated(fit$model)) return(first$loglik)
   if (nrow(fit$optimum$iterations) == 1L && first$draws == fit$draws$n) return(first$loglik)
+  loglik_at(fit, fit$start)
+}
+
+#' The log-likelihood of a fit's model, on draws that are centred afresh
+#' @param theta Named numeric: all parameters.
+#' @noRd
+loglik_at <- function(fit, theta) {
   fit$centre <- NULL
   problem <- problem_of(fit)
-  start <- into_bounds(problem, fit$start[problem$free])
-  if (may_centre(fit$model, fit$draws)) centre_problem(problem, problem_slots(problem, start))
-  evaluate_problem(problem, start)$value
+  par <- into_bounds(problem, theta[problem$free])
+  if (may_centre(fit$model, fit$draws)) centre_problem(problem, problem_slots(problem, par))
+  evaluate_problem(problem, par)$value
 }

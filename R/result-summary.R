@@ -7,7 +7,11 @@
 #' the logit with a constant for each alternative; it is left out for sampled alternatives, and for
 #' more than 2,500 alternatives whose availability varies. The likelihood ratio and rho-square are
 #' against the null model. The gradient norm leaves out the directions that active bounds and
-#' constraints block.
+#' constraints block. Normal answers have no null model.
+#'
+#' For [rum_joint()], the parameters are grouped by outcome. Each outcome's log-likelihood is that
+#' of its answers alone, at the estimates, and its share is that of their sum. The sum is the final
+#' log-likelihood unless draws or classes tie the outcomes together.
 #' @param object A `"rum"` object.
 #' @param type,cluster The covariance behind the tests, as in [vcov.rum()].
 #' @param x A result of `summary()`.
@@ -17,7 +21,8 @@
 #'   error, z value and p value); the matrix `errors` of classical and robust standard errors;
 #'   `against_one`, the tests of nest and scale parameters; `status`, which marks parameters that
 #'   are fixed, on a bound or constrained; the named vector `statistics`; and `simulation`, as from
-#'   [simulation_error()].
+#'   [simulation_error()]. For a joint model it also holds `groups`, each parameter's heading; and
+#'   the data frame `outcomes`.
 #' @examples
 #' fit <- rum(
 #'   choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt",
@@ -47,7 +52,9 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
     statistics = fit_statistics(object), simulation = simulation,
     draws_needed = if (!is.null(simulation)) draws_needed(simulation, se, object$draws$n),
     clusters = describe_clusters(object, cluster), hessian_kind = object$hessian_kind,
-    notes = fit_notes(object), optimum = object$optimum, seconds = object$seconds
+    notes = fit_notes(object), optimum = object$optimum, seconds = object$seconds,
+    groups = parameter_headings(object$model),
+    outcomes = if (is_joint(object$model)) outcome_table(object)
   ), class = "summary.rum")
 }
 
@@ -114,6 +121,10 @@ print.summary.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     writeLines(c("", "Tests against 1:"))
     print_table(format_tests(x$against_one, digits), x$status[rownames(x$against_one)])
   }
+  if (NROW(x$outcomes) > 1L) {
+    writeLines(c("", "Each outcome alone:"))
+    print_table(format_outcomes(x$outcomes), "")
+  }
   lines <- c(describe_errors(x), describe_simulation(x), x$notes, describe_optimum(x))
   writeLines(c("", format_statistics(x$statistics), "", strwrap(lines, exdent = 2L)))
   invisible(x)
@@ -130,7 +141,8 @@ print_estimates <- function(x, digits) {
       format_column(replace(x$simulation$coef, is.na(table[, 2L]), NA), 2L)
     }
   )
-  print_table(cbind(tests[, 1L, drop = FALSE], errors, tests[, 3:4, drop = FALSE]), x$status)
+  text <- cbind(tests[, 1L, drop = FALSE], errors, tests[, 3:4, drop = FALSE])
+  print_table(text, x$status, x$groups)
 }
 
 format_column <- function(x, digits) {
@@ -149,9 +161,9 @@ format_tests <- function(table, digits) {
   array(text, dim(table), dimnames(table))
 }
 
-print_table <- function(text, status) {
+print_table <- function(text, status, headings = NULL) {
   if (any(nzchar(status))) text <- cbind(text, " " = format(status))
-  print(text, quote = FALSE, right = TRUE)
+  print(under_headings(text, headings), quote = FALSE, right = TRUE)
 }
 
 format_statistics <- function(statistics) {

@@ -26,8 +26,10 @@
 #' consumer_surplus(fit, no_bus, price = "gcost", interval = "delta")
 #' head(consumer_surplus(fit, no_bus, price = "gcost", aggregate = FALSE))
 #' @export
-logsum <- function(fit, newdata = NULL, conditional = FALSE) {
-  model <- scenario_model(check_fit(fit), newdata)
+logsum <- function(fit, newdata = NULL, conditional = FALSE, outcome = NULL) {
+  fit <- outcome_fit(check_fit(fit), outcome)
+  check_logsum(fit$model)
+  model <- scenario_model(fit, newdata)
   situations <- situations_in_order(model, newdata %||% fit$data)
   by_situation(new_predictor(fit, model, conditional)()$logsum, situations)
 }
@@ -36,8 +38,11 @@ logsum <- function(fit, newdata = NULL, conditional = FALSE) {
 #' @export
 consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggregate = TRUE,
                              weights = NULL, conditional = FALSE,
-                             interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...) {
+                             interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...,
+                             outcome = NULL) {
   plan <- interval_plan(check_fit(fit), interval, level, ...)
+  fit <- outcome_fit(fit, outcome)
+  check_logsum(fit$model)
   if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
   price <- price_position(fit$model, price)
   check_welfare(fit, price)
@@ -55,6 +60,12 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
     if (aggregate) sum(weight * gains) else by_situation(gains, situations)
   }
   if (is.null(plan)) gain(fit$coefficients) else with_intervals(fit, gain, plan)
+}
+
+check_logsum <- function(model) {
+  facts <- kernel_facts(model$kernel)
+  if (!facts$one_index && has_probabilities(model)) return(invisible())
+  abort("The ", facts$title, " is no choice among alternatives, so it has no logsum or surplus.")
 }
 
 check_welfare <- function(fit, price) {

@@ -18,6 +18,7 @@
 #' @param price String: the price coefficient. Not needed in willingness-to-pay space.
 #' @param attributes Character: coefficients, or terms such as a factor; by default all others.
 #' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
+#' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
 #' @return A data frame with a row for each attribute and the columns `estimate`, `se`, `lower` and
 #'   `upper`.
 #' @examples
@@ -26,9 +27,11 @@
 #' wtp(fit, "vcost", "wait", interval = "krinsky_robb")
 #' @export
 wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "krinsky_robb"),
-                level = 0.95, ...) {
-  model <- check_fit(fit)$model
+                level = 0.95, ..., outcome = NULL) {
+  check_fit(fit)
   plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
+  fit <- outcome_fit(fit, outcome)
+  model <- fit$model
   price <- price_position(model, price)
   coefs <- attribute_positions(model, attributes, price)
   laws <- coefficient_laws(model)

@@ -27,7 +27,7 @@ outcomes_model <- function(outcomes, data, args, env) {
   common <- c(args, list(
     data = data, layers = layers, declared = declared, written = written,
     parameters = own_parameters(written$parameters, values),
-    hoist = !is.null(names(outcomes))
+    hoist = !is.null(names(outcomes)) || length(args$define) > 0L
   ))
   parts <- map_outcomes(written$outcomes, build_outcome, list(common))
   alone <- is.null(names(parts)) && is.null(parts[[1L]]$personal)
@@ -51,7 +51,7 @@ build_outcome <- function(outcome, common) {
   reader <- wide_reader(
     NULL, outcome$choice, outcome$avail, common$id, common$weights, "utilities_reader",
     env = common$written$env, inputs = outcome$inputs, answers = outcome$answers,
-    rows = outcome$rows$rows, once = outcome$once,
+    rows = outcome$rows$rows, once = outcome$once, ranked = outcome$ranked,
     variables = unique(c(outcome$answers, outcome$inputs, common$id, common$weights))
   )
   reader$codes <- outcome_codes(outcome, table, counted_rows(reader, table, common$keep, FALSE))
@@ -121,6 +121,9 @@ with_prefix <- function(model, prefix, n_shared) {
   new <- model$parameters$name[own] <- sprintf("%s%s", prefix, old)
   symbols <- stats::setNames(lapply(new, symbol_of), old)
   if (!is.null(model$rule)) model$rule$slots <- substitute_all(model$rule$slots, symbols)
+  if (!is.null(model$stage_scales)) {
+    model$stage_scales <- substitute_all(model$stage_scales, symbols)
+  }
   for (field in intersect(c("inward", "outward", "offset"), names(model$nests))) {
     model$nests[[field]] <- substitute_all(model$nests[[field]], symbols)
   }

@@ -5,8 +5,8 @@
 #' @param choice,id,weights Strings: columns, or `NULL`. Without `choice`, no alternative is chosen.
 #' @param avail Named list: for some alternatives, a name or call for `data_part()` that is 0 or 1.
 #' @param class String: the class that has the `data_part()` method.
-#' @param ... What that method needs; and for an outcome, `answers`, the columns that must not be
-#'   missing for its likelihood, and `rows` and `once` as for `counted_rows()`.
+#' @param ... What that method needs; and for an outcome, `answers`, the columns that its likelihood
+#'   reads; `ranked`, whether they are a ranking; and `rows` and `once` as for `counted_rows()`.
 #' @noRd
 wide_reader <- function(codes, choice, avail = list(), id = NULL, weights = NULL, class, ...) {
   roles <- list(id = id, weights = weights, one_row = TRUE)
@@ -26,13 +26,14 @@ wide_reader <- function(codes, choice, avail = list(), id = NULL, weights = NULL
 #' @noRd
 data_part <- function(reader, part, table, rows) UseMethod("data_part")
 
+# A reader's `subset_rows` flags the rows to read, where the table is that of a fit.
 #' @export
 read_rows.wide_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
   table <- as_table(table, "newdata")
   answers <- if (need_choice) c(reader$choice, reader$answers)
   check_new_columns(table, c(reader$inputs, extra, answers))
   reader <- with_present_roles(reader, table)
-  utility_rows(read_wide(reader, table, reader$keep, extra, identity, need_choice))
+  utility_rows(read_wide(reader, table, reader$subset_rows, extra, identity, need_choice))
 }
 
 # New data need no people or weights.
@@ -70,25 +71,15 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   keep <- counted_rows(reader, table, keep, need_choice)
   if (!is.null(reader$rows) && !any(keep)) abort("`rows` is TRUE in no row.")
   layout <- wide_layout(reader, table, keep)
-  if (need_choice) extra <- union(extra, setdiff(reader$answers, reader$choice))
-  need_choice <- need_choice && !is.null(reader$choice)
-  chosen <- if (need_choice) wide_chosen(reader, table, layout)
+  chooses <- !is.null(reader$choice)
+  if (need_choice && !chooses) extra <- union(extra, reader$answers)
+  chosen <- if (need_choice && chooses) wide_chosen(reader, table, layout)
   needed <- c(
     stats::setNames(list(chosen), reader$choice), list(avail = layout$available),
     lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$source))
   )
   read <- complete_parts(reader, table, layout, needed, on_missing)
-  checked <- function(chosen) {
-    check_chosen(layout, read$sets, chosen, reader$choice)
-    chosen
-  }
-  chosen <- if (need_choice) {
-    checked(chosen)
-  } else if (isTRUE(reader$choice %in% names(table$columns))) {
-    tryCatch(checked(wide_chosen(reader, table, layout)), rumfit_error = function(e) NULL)
-  }
-  weight <- situation_weights(read$weight, layout, read$sets)
-  choices <- new_choices(layout, read$sets, chosen, layout$alt, weight)
+  choices <- wide_answers(reader, table, layout, read, chosen)
   reader$plan$parts <- Map(function(x, part) x$call %||% part, read$parts, reader$plan$parts)
   reader$avail <- layout$avail_calls
   reader$learnt <- TRUE
@@ -96,6 +87,30 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
     choices = if (reader$clusters) people_as_clusters(choices) else choices,
     values = lapply(read$parts, `[[`, "value"), reader = reader
   )
+}
+
+#' The `choices` of the complete situations
+#' @param read A result of `complete_parts()`.
+#' @param chosen A result of `wide_chosen()`, or `NULL` to use the choices only if all are valid.
+#' @noRd
+wide_answers <- function(reader, table, layout, read, chosen) {
+  checked <- function(chosen) {
+    check_chosen(layout, read$sets, chosen, reader$choice)
+    chosen
+  }
+  needed <- !is.null(chosen)
+  chosen <- if (needed) {
+    checked(chosen)
+  } else if (isTRUE(reader$choice %in% names(table$columns))) {
+    tryCatch(checked(wide_chosen(reader, table, layout)), rumfit_error = function(e) NULL)
+  }
+  weight <- situation_weights(read$weight, layout, read$sets)
+  choices <- new_choices(layout, read$sets, chosen, layout$alt, weight)
+  if (!needed || !isTRUE(reader$ranked)) return(choices)
+  ranked <- lapply(reader$answers, function(column) {
+    wide_chosen(replace(reader, "choice", column), table, layout)
+  })
+  with_answers(choices, "ranks", wide_ranks(ranked, reader$answers, layout, read$sets))
 }
 
 # Each situation becomes a person, and `cluster` says whose it is.

@@ -18,6 +18,11 @@ The mean and standard deviation of each coefficient among people who would make 
 a person made: their posterior distribution at the estimates, on the fit's draws. In
 willingness-to-pay space the coefficients are the values and the scale.
 }
+\details{
+In a model with \code{define}, each definition that holds a person's draws and is the same in all
+their rows, such as a latent variable, takes the place of the coefficients that hold those draws.
+In a joint model, all of a person's outcomes count.
+}
 \examples{
 fit <- rum(
   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",

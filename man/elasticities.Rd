@@ -14,7 +14,8 @@ elasticities(
   weights = NULL,
   interval = c("none", "delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 }
 \arguments{
@@ -38,6 +39,8 @@ column of weights, where the data have it; \code{FALSE} gives equal weights.}
 \item{level}{Number: the confidence level.}
 
 \item{...}{For intervals: \code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 }
 \value{
 A matrix with a row for each change, named as in \code{gcost:car} or \code{income}, and a column

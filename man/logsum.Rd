@@ -5,7 +5,7 @@
 \alias{consumer_surplus}
 \title{Logsums and changes in consumer surplus}
 \usage{
-logsum(fit, newdata = NULL, conditional = FALSE)
+logsum(fit, newdata = NULL, conditional = FALSE, outcome = NULL)
 
 consumer_surplus(
   fit,
@@ -17,7 +17,8 @@ consumer_surplus(
   conditional = FALSE,
   interval = c("none", "delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 }
 \arguments{
@@ -26,6 +27,8 @@ consumer_surplus(
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
 \item{conditional}{Logical: whether to use each person's choices in the fit.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 
 \item{price}{String: the price coefficient. Not needed in willingness-to-pay space.}
 

@@ -12,7 +12,8 @@
   vcov = NULL,
   by = NULL,
   newdata = NULL,
-  ...
+  ...,
+  outcome = NULL
 )
 }
 \arguments{
@@ -32,6 +33,8 @@
 \item{newdata}{For \code{"shares"}, a data frame with choices; by default the fit's data.}
 
 \item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main} or \code{xlim}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 }
 \value{
 Invisibly, a data frame of what was drawn.

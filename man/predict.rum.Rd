@@ -13,12 +13,19 @@
   conditional = FALSE,
   interval = c("none", "delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 
-\method{fitted}{rum}(object, conditional = FALSE, ...)
+\method{fitted}{rum}(object, conditional = FALSE, ..., outcome = NULL)
 
-\method{residuals}{rum}(object, type = c("response", "pearson"), conditional = FALSE, ...)
+\method{residuals}{rum}(
+  object,
+  type = c("response", "pearson"),
+  conditional = FALSE,
+  ...,
+  outcome = NULL
+)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
@@ -35,12 +42,17 @@
 \item{level}{Number: the confidence level.}
 
 \item{...}{For intervals: \code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 }
 \value{
 For long data, a vector with a value for each row, in the data's order; \code{"choice"} marks
 the most likely row of each situation with 1. For data with one row per choice, a matrix of
 rows by alternatives; \code{"choice"} gives a factor. An unavailable alternative has the probability
 0 and the utility \code{-Inf}. Situations that were dropped, or are outside \code{subset}, have \code{NA}.
+
+The levels of an ordered answer count as alternatives, whose utility is the index. A normal
+outcome gives its mean, in one column. Rows where an outcome does not apply have \code{NA}.
 
 With an interval, \code{estimate}, \code{se}, \code{lower} and \code{upper} each have that shape: they form a data
 frame for long data, and a list otherwise.

@@ -9,7 +9,8 @@ random_coefficients(
   fit,
   interval = c("delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 
 \method{print}{rum_random}(x, digits = max(3L, getOption("digits") - 3L), ...)
@@ -22,6 +23,8 @@ random_coefficients(
 \item{level}{Number: the confidence level.}
 
 \item{...}{\code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 
 \item{x}{A result of \code{random_coefficients()}.}
 

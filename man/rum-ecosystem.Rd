@@ -15,7 +15,7 @@
 
 \method{glance}{rum}(x, ...)
 
-\method{augment}{rum}(x, newdata = NULL, conditional = FALSE, ...)
+\method{augment}{rum}(x, newdata = NULL, conditional = FALSE, ..., outcome = NULL)
 
 \method{estfun}{rum}(x, ...)
 
@@ -40,6 +40,8 @@
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
 \item{conditional}{As in \code{\link[=predict.rum]{predict.rum()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 
 \item{type}{String: \code{"HC1"} multiplies \code{"HC0"} by \code{n / (n - k)}, for \code{n} rows of \code{estfun()}.}
 

@@ -12,6 +12,7 @@ rum_ordered(
   random = NULL,
   ...,
   weights = NULL,
+  frequency = NULL,
   subset,
   na.action,
   correlated = FALSE,
@@ -41,7 +42,10 @@ within a person, and the robust covariance is clustered by person.}
 \item{...}{Must be empty; the arguments after it are given by name.}
 
 \item{weights}{String: a column of sampling weights; with random coefficients or classes, they
-are constant within a person.}
+are constant within a person. The \code{weights} of \code{\link[MASS:polr]{MASS::polr()}} are a \code{frequency}.}
+
+\item{frequency}{String: a column of how often each row occurred. Every result equals that of the
+repeated rows.}
 
 \item{subset}{An expression in the columns of \code{data} that selects rows.}
 

@@ -60,8 +60,8 @@ available. Those left out always are.}
 
 \item{discrete}{A named list: for each discrete coefficient, a list of formulas \code{value ~ share}.}
 
-\item{weights}{String: a column of weights, constant within a situation; with random coefficients
-or classes, within a person. They are used as given, not rescaled.}
+\item{weights}{String: a column of sampling weights, constant within a situation; with random
+coefficients or classes, within a person. They are used as given, not rescaled.}
 
 \item{subset}{An expression in the columns of \code{data} that selects rows.}
 
@@ -84,7 +84,7 @@ first are multiplied by a parameter \verb{scale.<group>}.}
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 
 \item{define}{A named list of one-sided formulas, whose names the utilities and other definitions
-may use.}
+may use; see \code{\link[=rum_joint]{rum_joint()}}.}
 }
 \value{
 An object of class \code{"rum"}. Results with a value for each row of long data, such as

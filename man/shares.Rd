@@ -11,7 +11,8 @@ shares(
   conditional = FALSE,
   interval = c("none", "delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 }
 \arguments{
@@ -30,6 +31,8 @@ column of weights, where the data have it; \code{FALSE} gives equal weights.}
 \item{level}{Number: the confidence level.}
 
 \item{...}{For intervals: \code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 }
 \value{
 A vector named by the alternatives, or for a list a matrix of scenarios by alternatives.

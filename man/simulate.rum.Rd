@@ -4,7 +4,7 @@
 \alias{simulate.rum}
 \title{Simulate choices}
 \usage{
-\method{simulate}{rum}(object, nsim = 1, seed = NULL, newdata = NULL, ...)
+\method{simulate}{rum}(object, nsim = 1, seed = NULL, newdata = NULL, ..., outcome = NULL)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
@@ -17,6 +17,9 @@ to \code{\link[=set.seed]{set.seed()}} for this call alone.}
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
 \item{...}{Not used.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first. With the
+same \code{seed}, all outcomes get the same people, and errors of their own.}
 }
 \value{
 A data frame with the columns \code{sim_1}, \code{sim_2}, ... and a row for each row of the data.

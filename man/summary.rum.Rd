@@ -25,7 +25,8 @@ A list of class \code{"summary.rum"}. It holds the matrix \code{coefficients} (e
 error, z value and p value); the matrix \code{errors} of classical and robust standard errors;
 \code{against_one}, the tests of nest and scale parameters; \code{status}, which marks parameters that
 are fixed, on a bound or constrained; the named vector \code{statistics}; and \code{simulation}, as from
-\code{\link[=simulation_error]{simulation_error()}}.
+\code{\link[=simulation_error]{simulation_error()}}. For a joint model it also holds \code{groups}, each parameter's heading; and
+the data frame \code{outcomes}.
 }
 \description{
 The estimates with classical and robust standard errors, tests of nest and scale parameters
@@ -36,7 +37,11 @@ The null model gives each available alternative the same probability. The consta
 the logit with a constant for each alternative; it is left out for sampled alternatives, and for
 more than 2,500 alternatives whose availability varies. The likelihood ratio and rho-square are
 against the null model. The gradient norm leaves out the directions that active bounds and
-constraints block.
+constraints block. Normal answers have no null model.
+
+For \code{\link[=rum_joint]{rum_joint()}}, the parameters are grouped by outcome. Each outcome's log-likelihood is that
+of its answers alone, at the estimates, and its share is that of their sum. The sum is the final
+log-likelihood unless draws or classes tie the outcomes together.
 }
 \examples{
 fit <- rum(

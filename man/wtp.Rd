@@ -10,7 +10,8 @@ wtp(
   attributes = NULL,
   interval = c("delta", "krinsky_robb"),
   level = 0.95,
-  ...
+  ...,
+  outcome = NULL
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ wtp(
 \item{level}{Number: the confidence level.}
 
 \item{...}{\code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
+
+\item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 }
 \value{
 A data frame with a row for each attribute and the columns \code{estimate}, \code{se}, \code{lower} and

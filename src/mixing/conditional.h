@@ -31,10 +31,7 @@ static void conditional_likelihood(const model *m, workspace *w, bool gradient) 
    at->slope, which is the sum of its `row` over `total`. It may spoil the varying ones' scores. */
 static inline void conditional_fixed_score(const model *m, workspace *w, const vec *row,
                                            double total, double *score) {
-  if (m->n_outcomes > 0)
-    joint_fixed_score(m, w, row, total, score);
-  else
-    outcome_fixed_score(m, w, row, total, score);
+  outcome_fixed_score(m, w, row, total, score);
 }
 
 #endif

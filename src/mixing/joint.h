@@ -21,6 +21,8 @@ static void joint_prepare(const model *m, workspace *w, int person) {
       at->n_rows += part->n_rows;
     own->has_value = own->has_gradient = false;
   }
+  blocks_clear(at->slope + at->n_rows, rows_in(m, person) - at->n_rows);
+  at->n_rows = rows_in(m, person);
 }
 
 static void run_outcome(const outcome *o, workspace *w, outcome_space *own, bool gradient) {
@@ -71,20 +73,6 @@ static void joint_likelihood(const model *m, workspace *w, bool gradient) {
   }
   if (m->person && gradient)
     tape_sweep(m->person, &w->utility, 0, at->gain);
-}
-
-static void joint_fixed_score(const model *m, workspace *w, const vec *row, double total,
-                              double *score) {
-  for (int o = 0; o < m->n_outcomes; o++) {
-    const model *part = m->outcomes[o].model;
-    workspace *own = w->outcomes[o].workspace;
-    if (!has_fixed_coefs(part))
-      continue;
-    memset(own->score, 0, sizeof(double) * part->utility.n_coefs);
-    outcome_fixed_score(part, own, row + (own->at.slope - w->at.slope), total, own->score);
-    for (int k = part->mixing.n_varying; k < part->utility.n_coefs; k++)
-      score[m->outcomes[o].slot[k]] += own->score[k];
-  }
 }
 
 #endif

@@ -1,0 +1,50 @@
+# What a person's answers say about the definitions that hold their draws.
+
+#' Each person's posterior `mean` and mean `square` of the latent variables, as matrices
+#'
+#' Definitions that vary among a person's rows are left out.
+#' @param fit A `"rum"` object whose model has `definitions`.
+#' @noRd
+definition_moments <- function(fit) {
+  whole <- fit$model
+  choices <- whole$data$choices
+  fit[["joint"]] <- whole
+  moments <- lapply(whole$definitions$trees, function(tree) {
+    model <- tryCatch(definition_model(tree, fit), rumfit_varying = function(e) NULL)
+    if (is.null(model)) return(NULL)
+    fit$model <- model
+    own <- model$data$choices
+    values <- matrix(new_predictor(fit, model, TRUE)()$utility, ncol = 2L, byrow = TRUE)
+    values[match(choices$id %||% choices$obs, own$id %||% own$obs), , drop = FALSE]
+  })
+  moments <- Filter(length, moments)
+  lapply(c(mean = 1L, square = 2L), function(k) do.call(cbind, lapply(moments, function(x) x[, k])))
+}
+
+# A model whose two utilities are a definition and its square, with a situation for each person.
+definition_model <- function(tree, fit) {
+  whole <- fit$model
+  about <- whole$definitions
+  own <- if (is_joint(whole)) whole$reader$outcomes[[1L]] else whole$reader
+  reader <- wide_reader(
+    c(mean = 1, square = 2), NULL, list(), own$roles$id, NULL, "utilities_reader", env = own$env,
+    inputs = intersect(all.vars(tree), names(fit$data)), once = TRUE, learnt = TRUE
+  )
+  used <- flag_rows(source_rows(whole$data$choices), nrow(fit$data))
+  built <- utility_model(
+    list(mean = tree, square = call("^", tree, 2)), new_parameters(about$unknowns), reader,
+    fit$data, about$draws, constants = about$constants, kernel = "normal", keep = used,
+    extra = whole$classes$membership$variables
+  )
+  model <- add_rule(built$model, list(1))
+  model[c("parameters", "classes")] <- whole[c("parameters", "classes")]
+  built$rows$observed <- list(numeric(length(built$rows$choices$row)))
+  attach_data(model, built$rows, fit$data)
+}
+
+# Integer: of the coefficients `coefs`, those that hold a draw which is in no definition.
+undefined_coefs <- function(model, coefs) {
+  if (is.null(model$definitions)) return(coefs)
+  defined <- names(model$shapes) %in% tree_names(model$definitions$trees)
+  intersect(coefs, model$spreads$coef[!defined[model$spreads$dim]])
+}

@@ -1,0 +1,84 @@
+# Simulated answers to one outcome of a joint model.
+
+#' A function without arguments that gives a simulated answer for each row of the data
+#'
+#' Each call uses R's random numbers alike for every outcome: the same classes and draws for all
+#' people of the table, and a seed for each outcome's errors. So outcomes that are simulated one by
+#' one from the same seed belong together.
+#' @param fit A result of `outcome_fit()`.
+#' @param model Its model on `table`, a data frame.
+#' @noRd
+outcome_simulator <- function(fit, model, table) {
+  choices <- model$data$choices
+  person <- people_of_table(model$reader, as_table(table))
+  own <- person[person_rows(choices)]
+  everyone <- model
+  everyone$data <- data_of_people(model$data, match(seq_len(max(person)), own, nomatch = 1L))
+  first <- everyone$data$choices$first_row[everyone$data$choices$first_situation + 1L]
+  rows <- sequence(diff(first)[own], first[own] + 1L)
+  draw <- new_sampler(fit, everyone)
+  answer <- answer_of_outcome(fit, model)
+  outcomes <- names(fit[["joint"]]$outcomes)
+  function() {
+    drawn <- lapply(draw()[c("probability", "utility")], `[`, rows)
+    seed <- sample.int(.Machine$integer.max, length(outcomes))[outcomes == fit$outcome]
+    answers <- with_simulation_seed(seed, function() answer(drawn))
+    attr(answers, "seed") <- NULL
+    if (model$reader$once) take_rows(answers, leading_answers(person, choices)) else answers
+  }
+}
+
+# Integer for each row: who has the draws for it.
+people_of_table <- function(reader, table) {
+  id <- with_present_roles(reader, table)$roles$id
+  if (is.null(id) || reader$clusters) return(seq_len(table$n))
+  key <- sort_key(blank_as_missing(table_column(table, id)))
+  match(key, sort(unique(key), na.last = TRUE))
+}
+
+# Integer for each row: the first row of its person where the outcome applies, or `NA` elsewhere.
+leading_answers <- function(person, choices) {
+  used <- sort(choices$obs)
+  replace(rep(NA_integer_, length(person)), used, used[match(person[used], person[used])])
+}
+
+# A function from a prediction at one draw to the answers.
+answer_of_outcome <- function(fit, model) {
+  choices <- model$data$choices
+  if (!has_probabilities(model)) return(amount_simulator(model$rule, model, fit$coefficients))
+  fit$model$data <- fit[["joint"]]$data$outcomes[[fit$outcome]]
+  answer <- answer_simulator(fit, choices)
+  if (is.null(fit$model$data$choices$answers)) return(answer)
+  function(drawn) ranked_alternatives(answer(drawn), model$reader$answers)
+}
+
+#' Character matrix: each row's alternatives from the best on
+#' @param rank Matrix of rows by alternatives.
+#' @param columns Character: a name for each rank.
+#' @noRd
+ranked_alternatives <- function(rank, columns) {
+  ranked <- matrix(NA_character_, nrow(rank), length(columns), dimnames = list(NULL, columns))
+  at <- which(rank <= length(columns), arr.ind = TRUE)
+  replace(ranked, cbind(at[, 1L], rank[at]), colnames(rank)[at[, 2L]])
+}
+
+#' For an outcome without probabilities: a function from a prediction at one draw to the answers
+#' @param rule The outcome's `rule`.
+#' @param model Its description with data.
+#' @param theta Named numeric: all parameters.
+#' @noRd
+amount_simulator <- function(rule, model, theta) UseMethod("amount_simulator")
+
+#' @export
+amount_simulator.default <- function(rule, model, theta) {
+  abort("A ", kernel_facts(model$kernel)$title, " cannot be simulated.")
+}
+
+#' @export
+amount_simulator.normal_rule <- function(rule, model, theta) { # nolint: object_name.
+  sigma <- evaluate_calls(rule$slots, theta)
+  function(drawn) {
+    answers <- stats::rnorm(length(drawn$utility), drawn$utility, sigma)
+    as.vector(in_data_order(answers, model$data$choices))
+  }
+}
