@@ -1,13 +1,13 @@
 # Where a fit starts, and the size of a unit step in each parameter. Both come from the plain logit
 # on the same utilities, so neither depends on the units of the data.
 
-#' Sets `problem$theta` where it is missing, `problem$scale` and `problem$information`
+#' Sets `problem$theta` where it is missing, and `problem$scale`
 #' @param problem A result of `new_problem()`.
 #' @noRd
 prepare_start <- function(problem) {
   model <- problem$model
   if (!starts_from_logit(model)) return(scale_from_scores(problem))
-  information <- problem$information <- logit_information(problem)
+  information <- logit_information(problem)
   if (problem$control$max_iter > 0L) check_collinearity(information, model)
   choices <- model$data$choices
   size <- sqrt(total_weight(choices) / abs(diag(information)))
