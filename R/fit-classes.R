@@ -1,14 +1,28 @@
 # Latent classes during a fit: where they start, and their final order.
 
-#' Matrix: the free parameters' positions, a column per class, if all classes start alike; or `NULL`
+#' Matrix: the positions of the classes' own parameters, with a column for each class
 #' @param model A model description.
 #' @noRd
+class_parameters <- function(model) {
+  matrix(which(!is.na(model$parameters$class)), ncol = n_classes(model))
+}
+
+# Those of its rows that are free in every class, if these start from equal values; or `NULL`.
 equal_starts <- function(model) {
   if (!isTRUE(model$classes$latent)) return(NULL)
   table <- model$parameters
-  own <- matrix(which(!is.na(table$class)), ncol = n_classes(model))
+  own <- class_parameters(model)
   own <- own[rowSums(array(table$fixed[own], dim(own))) == 0, , drop = FALSE]
   if (isTRUE(all(table$start[own] == table$start[own[, 1L]]))) own
+}
+
+# Whether there are latent classes that the user's `start` does not tell apart.
+classes_start_alike <- function(model) {
+  if (!isTRUE(model$classes$latent)) return(FALSE)
+  table <- model$parameters
+  own <- class_parameters(model)
+  starts <- lapply(split(own, row(own)), function(i) table$start[i[!table$fixed[i]]])
+  any(lengths(starts) > 1L | is.na(starts)) && all(lengths(lapply(starts, unique)) <= 1L)
 }
 
 # Nothing would separate equal classes, so each moves by a part of its start or of a unit step.
@@ -32,7 +46,7 @@ order_classes <- function(problem, optimum) {
   theta <- all_parameters(problem, optimum$par)
   order <- order(-colSums(prior_probabilities(model, theta)))
   if (!is.unsorted(order) || !classes_alike(model)) return(optimum)
-  own <- matrix(which(!is.na(table$class)), ncol = length(order))
+  own <- class_parameters(model)
   theta[own] <- theta[own[, order]]
   member <- table$role == "membership"
   logits <- cbind(0, matrix(theta[member], ncol = length(order) - 1L))

@@ -15,11 +15,10 @@ test_that("classes and their membership are recovered, the largest first", {
   )
   expect_named(coef(fit), names(truth))
   expect_lt(max(abs(coef(fit) - truth) / sqrt(diag(vcov(fit)))), 3)
-  expect_identical(sum(fit$optimum$optima$count), 10L)
   posterior <- class_probabilities(fit)
   expect_gt(mean((posterior[, 2] > 0.5) == two_classes$second[!duplicated(two_classes$id)]), 0.95)
   expect_equal(colMeans(posterior), colMeans(class_probabilities(fit, "prior")), tolerance = 1e-5)
-  expect_output(print(summary(fit)), "Class shares: 0.6.*10 starts")
+  expect_output(print(summary(fit)), "Class shares: 0.6.* starts")
 })
 
 test_that("the order of the classes does not depend on the starts, unless the user sets it", {

@@ -1,0 +1,171 @@
+# The search among the many maxima of a latent class model.
+#
+# Starts come in rounds and are taken to a rough maximum only. A fresh start assigns people to the
+# classes at random. From the second round on, half of the starts instead regroup the people of two
+# or three classes of the best maximum so far, which finds much more when there are many classes.
+# A start depends only on its number and on the rounds before it, so workers change nothing.
+
+starts_per_round <- 8L
+most_class_starts <- 128L
+most_simulated_starts <- 32L
+
+#' The best optimum, as from `best_run()`
+#' @param problem A result of `new_problem()`, after `prepare_start()`.
+#' @param n_starts Integer, or `NA` to stop when the maxima found so far say so.
+#' @noRd
+search_classes <- function(problem, n_starts) {
+  pooled <- run_starts(problem, list(problem$theta[problem$free]), "pooled_start")[[1L]]
+  if (inherits(pooled, "error")) stop(pooled)
+  runs <- list()
+  repeat {
+    numbers <- length(runs) + seq_len(min(starts_per_round, n_starts - length(runs), na.rm = TRUE))
+    values <- run_values(runs)
+    best <- if (any(values > -Inf)) runs[[which.max(values)]]$par
+    runs <- c(runs, run_starts(problem, numbers, "rough_class_run", pooled, best))
+    done <- if (is.na(n_starts)) has_searched(problem, runs) else length(runs) == n_starts
+    if (done) return(finish_search(problem, runs))
+  }
+}
+
+run_values <- function(runs) vapply(runs, function(run) run$value %||% -Inf, 0)
+
+# The free parameters of one class fitted to everybody, in every class.
+pooled_start <- function(start, problem) {
+  theta <- all_parameters(problem, start)
+  own <- class_parameters(problem$model)
+  theta[c(own)] <- ifelse(problem$free[own], theta[c(own)], NA)
+  theta[c(own)] <- rowMeans(array(theta[c(own)], dim(own)), na.rm = TRUE)
+  share <- matrix(1 / ncol(own), n_mixed_people(problem), ncol(own))
+  fit_shares(problem, theta[problem$free], share, 20L, 1e-3)
+}
+
+n_mixed_people <- function(problem) length(problem$likelihood$engine$sets$first_situation) - 1L
+
+is_regrouping <- function(number, n_classes) {
+  number > starts_per_round & number %% 2L == 0L & n_classes > 2L
+}
+
+#' The rough maximum from one start. The first is the usual one.
+#' @param number Integer.
+#' @param pooled,best Named numeric: `pooled_start()`, and the best so far or `NULL`.
+#' @noRd
+rough_class_run <- function(number, problem, pooled, best) {
+  n <- n_classes(problem$model)
+  uniform <- drop(
+    rum_points(n_mixed_people(problem) + n, 1L, "mc", problem$control$seed, stream = number)
+  )
+  of_people <- uniform[-seq_len(n)]
+  run <- if (number == 1L) {
+    climb_by_em(problem, problem$theta[problem$free])
+  } else if (is.null(best) || !is_regrouping(number, n)) {
+    climb_by_em(problem, pooled, random_shares(of_people, n, c(4L, 16L, 64L)[number %% 3L + 1L]))
+  } else {
+    posterior <- evaluate_roughly(problem, best, "posterior")$posterior
+    regroup <- if (number %% 4L == 0L) shuffled_classes else split_class
+    new <- regroup(posterior, uniform[seq_len(n)], of_people)
+    reset <- problem$model$parameters$class[problem$free] %in% new$classes
+    climb_by_em(problem, replace(best, reset, pooled[reset]), new$share)
+  }
+  run$last <- NULL
+  run
+}
+
+#' Shares that give each of `n` classes up to `size` people, and leave the others out
+#'
+#' Classes made of many people would all be alike, and lead to the same few maxima.
+#' @param uniform Numeric: a random number for each person.
+#' @noRd
+random_shares <- function(uniform, n, size) {
+  people <- utils::head(order(uniform), n * size)
+  replace(matrix(0, length(uniform), n), cbind(people, rep_len(seq_len(n), length(people))), 1)
+}
+
+#' The people of some classes, dealt out among these at random
+#' @param share A matrix of people by classes.
+#' @param of_classes,of_people Numeric: a random number for each.
+#' @return A list of the new `share`, and the `classes`.
+#' @noRd
+shuffled_classes <- function(share, of_classes, of_people, classes = order(of_classes)[1:3]) {
+  total <- rowSums(share[, classes, drop = FALSE])
+  share[, classes] <- total * random_shares(of_people, length(classes), length(of_people))
+  list(share = share, classes = classes)
+}
+
+# A class, more likely a small one, gives its people to the others, and takes half of a large one.
+split_class <- function(share, of_classes, of_people) {
+  size <- colSums(share) + 1
+  lost <- which.min(-log(of_classes) * sqrt(size))
+  large <- which.min(replace(-log1p(-of_classes) / size, lost, Inf))
+  share[, lost] <- 0
+  share <- (share + 1e-200) / rowSums(share + 1e-200)
+  shuffled_classes(share, of_classes, of_people, c(lost, large))
+}
+
+#' Integer: the rank of the maximum that each value belongs to, or `NA` for a run that failed
+#' @param values A result of `run_values()`.
+#' @param gap Number: the least difference between two maxima, at unit weights.
+#' @noRd
+rank_maxima <- function(values, problem, gap = 0.02) {
+  sorted <- sort(values[values > -Inf], decreasing = TRUE)
+  apart <- -diff(sorted) > gap * typical_weight(problem$model) + 1e-5 * abs(sorted[-1L])
+  cumsum(c(TRUE, apart))[match(values, sorted)]
+}
+
+# Two starts often agree on a poor maximum: the best may draw a tenth of them, and the next best
+# half. So the best must also stand for a number of starts that grows with the maxima seen. The
+# figures come from seven real panels with 2 to 8 classes; see inst/bench/classes.R.
+has_searched <- function(problem, runs) {
+  rank <- rank_maxima(run_values(runs), problem)
+  hits <- which(rank == 1L)
+  most <- if (is_simulated(problem$model)) most_simulated_starts else most_class_starts
+  patience <- min(4L + 5L * max(rank, 0L, na.rm = TRUE), 48L)
+  length(runs) >= most || all(is.na(rank)) ||
+    length(hits) > 1L && length(runs) - hits[1L] >= patience
+}
+
+#' The best of the leading maxima once they are climbed in full, with the `optima` of all the runs
+#' @param runs List of results of `rough_class_run()`, and of errors.
+#' @noRd
+finish_search <- function(problem, runs) {
+  values <- run_values(runs)
+  if (all(values == -Inf)) stop(runs[[1L]])
+  rank <- rank_maxima(values, problem)
+  sorted <- order(-values)
+  leaders <- runs[sorted[match(seq_len(max(rank, na.rm = TRUE)), rank[sorted])]]
+  # A few draws rank the maxima poorly, and their values mean nothing beside those on all of them.
+  simulated <- is_simulated(problem$model)
+  close <- simulated | run_values(leaders) > max(values) - 0.5 * typical_weight(problem$model)
+  finalists <- utils::head(which(close), 4L)
+  leaders[finalists] <- run_starts(problem, leaders[finalists], "finish_class_run")
+  if (simulated) leaders[-finalists] <- list(list(converged = NA))
+  best <- best_run(leaders[finalists])
+  ends <- replace(runs, !is.na(rank), leaders[rank[!is.na(rank)]])
+  best$optima <- tally_maxima(ends, best$value, problem, if (simulated) 0.25 else 0.02)
+  best
+}
+
+#' The `optima` of `best_run()`, where `converged` is `NA` for the runs that were not finished
+#' @param best Number: the log-likelihood that was kept, which comes first.
+#' @param ... Passed to `rank_maxima()`.
+#' @noRd
+tally_maxima <- function(runs, best, ...) {
+  values <- run_values(runs)
+  converged <- vapply(runs, function(run) run$converged %||% FALSE, NA)
+  rank <- rank_maxima(values, ...)
+  sorted <- order(values != best, rank, -values)
+  kind <- paste(rank, is.na(converged))[sorted]
+  first <- sorted[!duplicated(kind)]
+  list2DF(list(
+    loglik = replace(values, values == -Inf, NA)[first],
+    count = tabulate(match(kind, unique(kind))), converged = converged[first]
+  ))
+}
+
+finish_class_run <- function(run, problem) {
+  control <- problem$control
+  on.exit(problem$control <- control)
+  problem$control$max_iter <- control$max_iter - (nrow(run$iterations) - 1L)
+  optimum <- climb_afresh(run$par, problem)
+  if (optimum$status == "iterations") optimum$diagnostic <- describe_status("iterations", control)
+  join_runs(run, optimum)
+}
