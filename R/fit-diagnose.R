@@ -1,29 +1,4 @@
-# What can be wrong with a model: collinear attributes, flat directions and estimates that diverge.
-
-#' Refuses attributes of which one is a combination of others
-#'
-#' Only coefficients with an unrestricted parameter of their own are checked.
-#' @param information Matrix: the covariance of the attributes within situations.
-#' @param model A model description.
-#' @noRd
-check_collinearity <- function(information, model) {
-  table <- model$parameters[model$parameters$role == "coefficient", ]
-  tied <- if (length(model$constraints) > 0L) restricted_parameters(model)
-  checked <- setdiff(table$coef, c(NA, table$coef[table$fixed | table$name %in% tied]))
-  involved <- names(model$coefs)[checked][dependent_columns(information[checked, checked])]
-  if (length(involved) == 1L) {
-    abort(
-      "The coefficient `", involved, "` cannot be estimated: its column never differs between ",
-      "the alternatives of a situation.", class = "rumfit_collinear"
-    )
-  }
-  if (length(involved) > 1L) {
-    abort(
-      "The columns of ", enumerate(involved, 12L), " are collinear, so their coefficients cannot ",
-      "be told apart. Drop one, or hold it with `fixed`.", class = "rumfit_collinear"
-    )
-  }
-}
+# What can be wrong at an optimum: flat directions, and estimates that diverge.
 
 #' Warns of what is wrong at the optimum, and returns the optimum with that diagnostic
 #' @param problem A result of `new_problem()`.

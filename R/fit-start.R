@@ -40,6 +40,31 @@ logit_information <- function(problem) {
   -result$hessian
 }
 
+#' Refuses attributes of which one is a combination of others
+#'
+#' Only coefficients with an unrestricted parameter of their own are checked.
+#' @param information Matrix: the covariance of the attributes within situations.
+#' @param model A model description.
+#' @noRd
+check_collinearity <- function(information, model) {
+  table <- model$parameters[model$parameters$role == "coefficient", ]
+  tied <- if (length(model$constraints) > 0L) restricted_parameters(model)
+  checked <- setdiff(table$coef, c(NA, table$coef[table$fixed | table$name %in% tied]))
+  involved <- names(model$coefs)[checked][dependent_columns(information[checked, checked])]
+  if (length(involved) == 1L) {
+    abort(
+      "The coefficient `", involved, "` cannot be estimated: its column never differs between ",
+      "the alternatives of a situation.", class = "rumfit_collinear"
+    )
+  }
+  if (length(involved) > 1L) {
+    abort(
+      "The columns of ", enumerate(involved, 12L), " are collinear, so their coefficients cannot ",
+      "be told apart. Drop one, or hold it with `fixed`.", class = "rumfit_collinear"
+    )
+  }
+}
+
 #' Numeric: a starting value for every parameter
 #' @param size Numeric: the coefficient that makes each attribute move utilities by about 1.
 #' @noRd

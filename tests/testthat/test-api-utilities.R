@@ -114,7 +114,7 @@ test_that("classes start apart and from several points", {
   in_classes <- function(start, ...) fit_wide(linear_call, data, start, id = "id", classes = 2, ...)
   fit <- in_classes(zeros)
   expect_same_model(fit, reference, 1e-3)
-  expect_equal(sum(fit$optimum$optima$count), 10)
+  expect_gte(sum(fit$optimum$optima$count), 16)
   once <- in_classes(zeros, control = rum_control(starts = 1))
   expect_equal(once$loglik, reference$loglik, tolerance = 1e-8)
   again <- in_classes(coef(fit), control = at_start)

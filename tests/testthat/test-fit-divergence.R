@@ -1,5 +1,5 @@
-trips <- transform(travel_mode, id = (obs - 1) %/% 3, hint = choice * obs %in% c(3, 20, 50, 90, 140))
-trips <- transform(trips, all = choice, a = 3 * sin(seq_along(obs)))
+trips <- transform(travel_mode, hint = choice * obs %in% c(3, 20, 50, 90, 140))
+trips <- transform(trips, id = (obs - 1) %/% 3, all = choice, a = 3 * sin(seq_along(obs)))
 trips$b <- trips$a + trips$hint
 no_bus <- trips[!trips$obs %in% with(trips, obs[alt == "bus" & choice == 1]), ]
 public <- list(public = c("train", "bus"))
@@ -61,7 +61,9 @@ test_that("a rare attribute that is once refused, and a spread of zero, raise no
     arguments <- c(list(choice ~ gcost + wait + hint, trips, "obs", "alt", "id"), kind)
     expect_true(converged(expect_no_warning(do.call(rum, arguments))))
   }
-  same <- withr::with_seed(1, choose_from(matrix(rnorm(3600), ncol = 2), matrix(1, 100, 2), 100, 6, 3))
+  same <- withr::with_seed(1, {
+    choose_from(matrix(rnorm(3600), ncol = 2), matrix(1, 100, 2), 100, 6, 3)
+  })
   fit <- expect_no_warning(fit_long(choice ~ x1 + x2 | 0, same, id = "id", random = c(x1 = "n")))
   expect_true(converged(fit))
 })
