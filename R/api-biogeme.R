@@ -172,7 +172,8 @@ fit_biogeme <- function(file, sample, settings, options, call) {
   reader <- biogeme_reader(file, settings$gevMissingValue)
   rows <- located(biogeme_kept_rows(file, reader, sample$table))
   table <- located(derive_columns(reader, sample$table))
-  described <- located(biogeme_description(file, table, reader, rows$keep))
+  changed <- c(names(options$start), names(options$fixed))
+  described <- located(biogeme_description(file, table, reader, rows$keep, changed))
   # The user's own arguments are in no file.
   if (length(options) > 0L) located <- identity
   fit <- located(estimate_biogeme(described, file, settings, options, call, table))

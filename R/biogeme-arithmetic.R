@@ -3,7 +3,9 @@
 # With the sign of x, as in C.
 remainder <- function(x, y) sign(x) * (abs(x) %% abs(y))
 
-zero_where <- function(zero, value) replace(value, which(rep_len(zero, length(value))), 0)
+zero_where <- function(zero, value) {
+  if (any(zero, na.rm = TRUE)) replace(value, which(rep_len(zero, length(value))), 0) else value
+}
 
 # As in C, NaN differs from every number, and is neither above nor below any. NA stays unknown.
 comparison <- function(compare, with_nan = FALSE) {
@@ -38,7 +40,7 @@ former_functions <- utils::modifyList(biogeme_functions, list(
 # Where each of these `applies`, it gives what the author of a file may not expect.
 biogeme_quirks <- list(
   int = list(
-    applies = function(x) abs(x) - abs(round(x)) == 0.5,
+    applies = function(x, y) abs(x) - abs(round(x)) == 0.5,
     text = "`int` takes a half to the even neighbour, so that `int( 2.5 )` is 2"
   ),
   "%" = list(

@@ -5,15 +5,16 @@
 #' @param data A data frame, with the columns of `derive_columns()`.
 #' @param reader A result of `biogeme_reader()`.
 #' @param keep Logical for each row.
+#' @param changed As for `biogeme_trees()`.
 #' @noRd
-biogeme_description <- function(file, data, reader, keep) {
+biogeme_description <- function(file, data, reader, keep, changed) {
   random <- ordered_random(file)
   draws <- stats::setNames(random$distribution, draw_names(random))
   mixtures <- biogeme_mixtures(file)
   # Where nothing is constant for a person, people only cluster the robust covariance.
   unlinked <- length(mixtures) > 0L && length(file$panel$random) == 0L
   built <- utility_model(
-    biogeme_trees(file), biogeme_parameter_table(file), reader, data, draws,
+    biogeme_trees(file, changed), biogeme_parameter_table(file), reader, data, draws,
     if (!unlinked) names(draws)[!random$name %in% file$panel$random] else character(), mixtures,
     kernel = switch(file$family, BP = "probit", OL = ordered_kernels[["logit"]], "logit"),
     keep = keep

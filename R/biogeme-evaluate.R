@@ -30,8 +30,11 @@ biogeme_evaluator <- function(model, data, missing_value = 99999, functions = bi
 #' @noRd
 biogeme_values <- function(evaluator, tree) {
   if (is.character(tree)) tree <- as.name(tree)
-  compute_variables(evaluator, all.vars(tree))
-  result <- walk_data_tree(evaluator, tree)
+  # log(-1) is no fault in a row that is excluded or whose alternative is unavailable.
+  result <- suppressWarnings({
+    compute_variables(evaluator, all.vars(tree))
+    walk_data_tree(evaluator, tree)
+  })
   lapply(result, function(x) if (length(x) == 1L) rep_len(x, evaluator$n) else x)
 }
 
@@ -68,13 +71,15 @@ variable_values <- function(evaluator, position) {
   source <- evaluator$sources[[position]]
   if (position <= evaluator$n_defined) {
     result <- walk_data_tree(evaluator, source)
-    absent <- result$value %in% evaluator$missing_value
+    absent <- surely(result$value == evaluator$missing_value)
   } else {
     if (!is.numeric(source) && !is.logical(source) || NCOL(source) != 1L) {
       abort("The column `", evaluator$names[position], "` is not numeric.")
     }
-    result <- list(value = replace(as.double(source), is.na(source), NA))
-    absent <- is.na(source) | result$value == evaluator$missing_value
+    absent <- is.na(source)
+    result <- list(value = as.double(source))
+    if (any(absent)) result$value[absent] <- NA
+    absent <- absent | result$value == evaluator$missing_value
   }
   # A column has a later position than any definition, and so keeps the blame.
   if (any(absent)) result$missing <- pmax(absent * position, result$missing %||% 0L)
@@ -85,18 +90,24 @@ walk_data_tree <- function(evaluator, tree) {
   if (is.numeric(tree)) return(list(value = tree))
   if (is.name(tree)) return(evaluator$known[[as.character(tree)]])
   name <- as.character(tree[[1L]])
-  if (is_random_node(tree)) {
+  operation <- evaluator$functions[[name]]
+  if (is.null(operation)) {
     abort("`", format_biogeme_tree(tree), "` is a random parameter, where only data may stand.")
   }
   x <- walk_data_tree(evaluator, tree[[2L]])
   y <- if (length(tree) == 3L) walk_data_tree(evaluator, tree[[3L]])
-  # log(-1) is no fault in a row that is excluded or whose alternative is unavailable.
-  apply <- function(f) suppressWarnings(if (is.null(y)) f(x$value) else f(x$value, y$value))
-  value <- as.double(apply(evaluator$functions[[name]]))
-  quirk <- biogeme_quirks[[name]]
-  odd <- if (!is.null(quirk)) apply(quirk$applies) %in% TRUE
-  quirks <- Filter(length, list(x$quirks, y$quirks, if (any(odd)) odd * quirk_bits[[name]]))
-  list(value = value, missing = trace_missing(name, value, x, y), quirks = Reduce(bitwOr, quirks))
+  value <- as.double(if (is.null(y)) operation(x$value) else operation(x$value, y$value))
+  list(value = value, missing = trace_missing(name, value, x, y), quirks = trace_quirks(name, x, y))
+}
+
+# Logical without NA: where `x` is TRUE.
+surely <- function(x) if (anyNA(x)) x & !is.na(x) else x
+
+trace_quirks <- function(name, x, y) {
+  either <- function(a, b) if (is.null(a) || is.null(b)) a %||% b else bitwOr(a, b)
+  quirks <- either(x$quirks, y$quirks)
+  odd <- if (!is.null(biogeme_quirks[[name]])) biogeme_quirks[[name]]$applies(x$value, y$value)
+  if (any(odd, na.rm = TRUE)) either(quirks, surely(odd) * quirk_bits[[name]]) else quirks
 }
 
 # A file deals with a missing value by testing for its code, or by making it 0.
@@ -105,7 +116,7 @@ trace_missing <- function(name, value, x, y) {
   missing <- pmax(x$missing %||% 0L, y$missing %||% 0L)
   compares <- name %in% names(biogeme_comparisons)
   if (!compares && !name %in% c("*", "&&")) return(missing)
-  missing * !(value %in% 0 | compares & (x$value == y$value) %in% TRUE)
+  missing * !surely(value == 0 | compares & x$value == y$value)
 }
 
 #' The values of a tree or a name, which must be known and finite in the rows that count
@@ -136,7 +147,7 @@ biogeme_checked_values <- function(evaluator, tree, used, what, in_utility = TRU
   rows <- which(used & !is.finite(result$value))
   if (length(rows) > 0L) fail(rows, "`", tree_text(tree), "` is not a finite number")
   warn_coded_rows(evaluator, result, used, tree)
-  replace(result$value, !used, 0)
+  if (all(used)) result$value else replace(result$value, !used, 0)
 }
 
 tree_text <- function(tree) {

@@ -21,20 +21,34 @@ with_distinct_variables <- function(file) {
 
 #' Named list: each alternative's utility, or the index of `$OL`, with random parameters written out
 #' @param file A `"biogeme_model"`.
+#' @param changed Character: the parameters whose values may differ from the file's.
 #' @noRd
-biogeme_trees <- function(file) {
-  random <- list2env(random_trees(file))
-  written <- function(tree) {
-    if (is.call(tree)) random[[paste(tree[[2L]], tree[[3L]], sep = "_")]] else tree
-  }
+biogeme_trees <- function(file, changed = character()) {
   names <- coefficient_names(file)
-  parameters <- list2env(stats::setNames(as.list(names), names), hash = TRUE)
+  calls <- stats::setNames(lapply(names, as.name), names)
+  constants <- surplus_constants(file$beta, changed)
+  calls[names(constants)] <- constants
+  calls <- list2env(calls, hash = TRUE, parent = emptyenv())
+  random <- list2env(random_trees(file), parent = emptyenv())
+  written <- function(tree) {
+    if (is.name(tree)) return(calls[[as.character(tree)]])
+    if (is_random_node(tree)) random[[paste(tree[[2L]], tree[[3L]], sep = "_")]]
+  }
   file$utilities$coefficients <- lapply(file$utilities$coefficients, lapply, written)
   file$generalized$tree <- lapply(file$generalized$tree, function(tree) {
-    piece_call(as_piece(tree, parameters, written))
+    piece_call(as_piece(tree, written))
   })
   trees <- biogeme_utility_trees(file)
   if (file$family == "OL") list(index = call("-", trees[[1L]], trees[[2L]])) else trees
+}
+
+# A pass costs the square of the number of coefficients, fixed or not. So all but this many of the
+# fixed ones enter the utilities as numbers.
+max_fixed_coefficients <- 100L
+
+surplus_constants <- function(beta, changed) {
+  fixed <- beta$fixed & !beta$name %in% changed
+  as.list(stats::setNames(beta$start, beta$name)[fixed & cumsum(fixed) > max_fixed_coefficients])
 }
 
 # Of two correlated random parameters, the later in the alphabet takes in the draw of the earlier.
@@ -57,16 +71,13 @@ random_trees <- function(file) {
 #' The piece is `call` times `data`, and either may be `NULL`. `data` is a tree that the reader
 #' evaluates whole. `zero` is a tree of data that is true where `call` is 0 whatever the parameters,
 #' or `NULL` if there is no such place.
-#' @param parameters An environment that holds the names of the parameters.
-#' @param written Function from a random parameter to its call.
+#' @param written Function from a parameter, random or not, to its call; and from others to `NULL`.
 #' @noRd
-as_piece <- function(tree, parameters, written) {
-  if (is_random_node(tree)) return(list(call = written(tree)))
-  if (!is.call(tree)) {
-    is_parameter <- is.name(tree) && !is.null(parameters[[as.character(tree)]])
-    return(if (is_parameter) list(call = tree) else list(data = tree))
-  }
-  pieces <- lapply(as.list(tree)[-1L], as_piece, parameters, written)
+as_piece <- function(tree, written) {
+  call <- written(tree)
+  if (!is.null(call)) return(list(call = call))
+  if (!is.call(tree)) return(list(data = tree))
+  pieces <- lapply(as.list(tree)[-1L], as_piece, written)
   plain <- vapply(pieces, function(piece) is.null(piece$call), NA)
   if (all(plain)) return(list(data = tree))
   name <- as.character(tree[[1L]])

@@ -52,7 +52,7 @@ arithmetic_operators <- c("(", "+", "-", "*", "/")
 #' @noRd
 new_node_graph <- function(parameters, draws, per_situation, constants) {
   graph <- list2env(
-    list(nodes = new.env(parent = emptyenv()), n = 0L, parts = list(), part_keys = character()),
+    list(nodes = new.env(parent = emptyenv()), n = 0L, parts = list()),
     parent = emptyenv()
   )
   shapes <- stats::setNames(distributions[draws, "shape"], names(draws))
@@ -136,13 +136,12 @@ lower_leaf <- function(graph, tree) {
 
 part_node <- function(graph, tree) {
   key <- if (is.name(tree)) paste0("`", tree, "`") else deparse1(tree, control = "exact")
-  position <- match(key, graph$part_keys)
-  if (is.na(position)) {
-    position <- length(graph$parts) + 1L
-    graph$parts[[position]] <- tree
-    graph$part_keys[position] <- key
-  }
-  leaf_node(graph, "part", position)
+  # R limits the length of a name, so a part with a longer key is not shared.
+  position <- length(graph$parts) + 1L
+  key <- if (nchar(key, "bytes") < 9000L) enc2native(paste("part", key)) else paste(position)
+  node <- intern_node(graph, key, "part", value = position, uses = use_bits[["part"]])
+  if (node$value == position) graph$parts[[position]] <- tree
+  node
 }
 
 # R nests a sum as deeply as it is long, so it is taken apart with a stack instead of recursion.

@@ -19,7 +19,8 @@ wide_reader <- function(codes, choice, avail = list(), id = NULL, weights = NULL
 #' The values of a name or call that holds only data
 #' @param reader A result of `wide_reader()`.
 #' @param part A name or a call.
-#' @param table A result of `as_table()`.
+#' @param table A result of `as_table()`. In its environment `shared`, if it has one, a method may
+#'   keep what the parts have in common.
 #' @param rows Increasing integers: the rows whose values are needed, or `NULL` for all.
 #' @return A list of `value`, a double for each row of the table; and optionally `call`, which takes
 #'   the place of `part` on new data.
@@ -68,6 +69,7 @@ counted_rows <- function(reader, table, keep, need_choice) {
 read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE) {
   if (table$n == 0L) abort("`", table$arg, "` has no rows.")
   for (name in extra) check_columns(table, name, name)
+  table$shared <- new.env(parent = emptyenv())
   keep <- counted_rows(reader, table, keep, need_choice)
   if (!is.null(reader$rows) && !any(keep)) abort("`rows` is TRUE in no row.")
   layout <- wide_layout(reader, table, keep)

@@ -41,3 +41,17 @@ test_that("a power of data with zeros has the right slope", {
     tolerance = 1e-6
   )
 })
+
+test_that("many fixed coefficients cost no more than a few, and give the same fit", {
+  data <- commute_data()
+  k <- 1:150
+  model <- model_with_x(
+    "x = ID % 2 [Beta]", sprintf("F%d %g -1 1 1", k, k / 1e5), "[GeneralizedUtilities] 1",
+    paste0("F", k, " * ( ID % ", k + 1, " )", collapse = " + ")
+  )
+  data$offset <- drop(outer(data$ID, k + 1, `%%`) %*% replace(k / 1e5, 150L, 0.01))
+  fit <- run_biogeme(model, data, fixed = c(F150 = 0.01))
+  expect_lt(length(fit$model$coefs), 110L)
+  summed <- model_with_x("x = ID % 2 [GeneralizedUtilities] 1 offset")
+  expect_same_run(run_biogeme(summed, data), fit)
+})
