@@ -100,15 +100,10 @@ describe_clusters <- function(fit, cluster) {
 }
 
 fit_notes <- function(fit) {
-  optima <- fit$optimum$optima
   shares <- if (!is.null(fit$model$classes)) class_shares(fit$model, fit$coefficients)
   c(
     if (!is.null(shares)) paste("Class shares:", paste(sprintf("%.3f", shares), collapse = ", ")),
-    if (sum(optima$count) > 1L) {
-      ends <- ifelse(is.na(optima$loglik), "failed", format_loglik(optima$loglik))
-      ends <- paste0(ends, " (", optima$count, ifelse(optima$converged, "", ", not converged"), ")")
-      paste0("Log-likelihoods from ", sum(optima$count), " starts: ", enumerate(ends, 6L, ""))
-    }
+    describe_starts(fit$optimum$optima)
   )
 }
 

@@ -10,9 +10,11 @@ test_that("the search passes a poor maximum that most starts agree on", {
     fit <- fit_power(classes = 4, data = electricity, control = rum_control(seed = seed))
     expect_equal(fit$loglik, -4138.64, tolerance = 2e-6)
     optima <- fit$optimum$optima
-    expect_identical(optima$loglik[1], fit$optimum$optima$loglik[which.max(optima$loglik)])
+    expect_identical(which.max(optima$loglik), 1L)
     expect_gt(optima$count[1], 1)
-    expect_gt(starts_of(fit), 16)
+    expect_output(
+      print(summary(fit)), paste("reached from", optima$count[1], "of", starts_of(fit), "starts")
+    )
   }
 })
 
