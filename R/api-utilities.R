@@ -31,8 +31,8 @@
 #'
 #' A draw is constant for each person of `id`, unless `per_obs` names it. If it names all, and there
 #' are no classes or discrete coefficients, `id` only clusters the robust covariance. Otherwise each
-#' choice's probability is a mean over 8 draws of its own at each of the person's points. That is
-#' slower and less accurate: look at [simulation_error()].
+#' choice's probability is a mean over draws of its own at each of the person's points: 8, or
+#' `inner` of [rum_draws()]. That is slower and less accurate: look at [simulation_error()].
 #'
 #' @section Discrete mixtures and classes:
 #' `discrete = list(b = list(b1 ~ w, 0 ~ 1 - w))` makes `b` in the utilities equal to `b1` for a

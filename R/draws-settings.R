@@ -44,6 +44,10 @@
 #'   geometric weights. The default is 0.1.
 #' @param generator For `type = "lattice"`: your own generating vector, in place of `weights`. It
 #'   holds whole numbers that share no factor with `n`, at least one for each dimension.
+#' @param inner Whole number, at most 4,096: for draws that vary within a person (`per_obs` in
+#'   [rum_utilities()]), how many each choice averages over at each of the person's points. By
+#'   default 8. They are evenly spaced, and randomised afresh at each point. With `type = "halton"`
+#'   and a number here, each choice has instead the next block of the sequence, at all points alike.
 #' @return A list of class `"rum_draws"` that holds the settings.
 #' @references
 #' Munger, D., L'Ecuyer, P., Bastin, F., Cirillo, C. and Tuffin, B. (2012). Estimation of the mixed
@@ -58,7 +62,7 @@
 #' @export
 rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
                       factor = c("cholesky", "pca"), correct_bias = FALSE, weights = NULL,
-                      generator = NULL) {
+                      generator = NULL, inner = NULL) {
   refuse_extra_arguments(list(...), setdiff(names(formals(rum_draws)), "..."), "rum_draws")
   type <- check_choice(type, point_types, "type")
   check_point_limit(check_number(n, "n", min = 1), type, "n", "points")
@@ -71,6 +75,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
     importance = importance, factor = check_choice(factor, c("cholesky", "pca"), "factor"),
     correct_bias = check_flag(correct_bias, "correct_bias")
   )
+  if (!is.null(inner)) settings$inner <- check_count(inner, "inner", max = 4096L)
   if (type == "halton" && correct_bias) {
     abort("`correct_bias` needs randomised points: use \"halton_shift\" or \"halton_fl\".")
   }
@@ -90,7 +95,10 @@ as_draws <- function(x) {
 
 #' @export
 format.rum_draws <- function(x, ...) {
-  paste(count_of(x$n, paste(point_sets[x$type, "label"], "point")), "per person")
+  paste0(
+    count_of(x$n, paste(point_sets[x$type, "label"], "point")), " per person",
+    if (!is.null(x$inner)) paste(", and at each", count_of(x$inner, "draw"), "per choice")
+  )
 }
 
 #' @export

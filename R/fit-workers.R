@@ -9,6 +9,7 @@ worker_parts <- new.env(parent = emptyenv())
 #' @param control A `"rum_control"` object.
 #' @noRd
 open_likelihood <- function(model, draws, control) {
+  model <- with_inner_draws(model, draws)
   if (is.null(control$workers)) return(new_likelihood(model, draws, control$threads))
   if (is_simulated(model)) draw_plan(draws, length(model$shapes))
   if (counts_strangers(model)) model <- staged_model(model)

@@ -26,11 +26,12 @@ outcome_engine <- function(model, threads, differenced = TRUE, people = engine_s
   sets <- c(people(model), list(first_stream = 0L))
   relative <- !facts$absolute && !isFALSE(data$graph$homogeneous)
   skipped <- as.integer(differenced && is.null(model$tape) && relative)
+  tape_data <- list(program = data$program, listed = data$inner)
   utility <- list(
     n_coefs = length(model$coefs), n_dense = length(data$dense), skipped = skipped,
     x = .Call(ffi_pack, data$dense, dense_rows(data), sets, skipped, threads),
     indexed = data$indexed, offset = data$offset,
-    tape = if (!is.null(model$tape)) c(model$tape, list(program = data$program))
+    tape = if (!is.null(model$tape)) c(model$tape, tape_data)
   )
   list(
     sets = sets, utility = utility, kernel = engine_kernel(model), mixing = engine_mixing(model),

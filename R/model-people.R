@@ -32,6 +32,7 @@ data_of_people <- function(data, people) {
 data_at <- function(data, rows, situations, people) {
   data <- with_row_values(data, rows)
   data$scale <- data$scale[situations]
+  data$inner <- data[["inner"]][, situations, drop = FALSE]
   data$trait <- data$trait[people, , drop = FALSE]
   data
 }

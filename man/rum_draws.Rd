@@ -13,7 +13,8 @@ rum_draws(
   factor = c("cholesky", "pca"),
   correct_bias = FALSE,
   weights = NULL,
-  generator = NULL
+  generator = NULL,
+  inner = NULL
 )
 }
 \arguments{
@@ -41,6 +42,11 @@ geometric weights. The default is 0.1.}
 
 \item{generator}{For \code{type = "lattice"}: your own generating vector, in place of \code{weights}. It
 holds whole numbers that share no factor with \code{n}, at least one for each dimension.}
+
+\item{inner}{Whole number, at most 4,096: for draws that vary within a person (\code{per_obs} in
+\code{\link[=rum_utilities]{rum_utilities()}}), how many each choice averages over at each of the person's points. By
+default 8. They are evenly spaced, and randomised afresh at each point. With \code{type = "halton"}
+and a number here, each choice has instead the next block of the sequence, at all points alike.}
 }
 \value{
 A list of class \code{"rum_draws"} that holds the settings.

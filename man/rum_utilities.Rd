@@ -126,8 +126,8 @@ sign of a spread is arbitrary, and is reported as estimated. Start spreads away 
 
 A draw is constant for each person of \code{id}, unless \code{per_obs} names it. If it names all, and there
 are no classes or discrete coefficients, \code{id} only clusters the robust covariance. Otherwise each
-choice's probability is a mean over 8 draws of its own at each of the person's points. That is
-slower and less accurate: look at \code{\link[=simulation_error]{simulation_error()}}.
+choice's probability is a mean over draws of its own at each of the person's points: 8, or
+\code{inner} of \code{\link[=rum_draws]{rum_draws()}}. That is slower and less accurate: look at \code{\link[=simulation_error]{simulation_error()}}.
 }
 
 \section{Discrete mixtures and classes}{

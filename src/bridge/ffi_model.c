@@ -50,14 +50,15 @@ static bool is_sound(const instruction *step, int at, const utility_spec *spec, 
   case OP_COEF:
     return in_range(step->a, spec->n_coefs);
   case OP_DRAW:
-    return step->a >= 0 && in_range(step->b, shape_kinds.n);
+    return in_range(step->a, MOST_INNER_DIMENSIONS) && in_range(step->b, shape_kinds.n);
   default:
     return in_range(step->op, operation_kinds.n) && in_range(step->a, at) &&
            in_range(step->b, at) && in_range(step->c, at);
   }
 }
 
-static utility_tape tape_from(field list, const utility_spec *spec, int n_rows) {
+static utility_tape tape_from(field list, const utility_spec *spec, const choice_sets *sets) {
+  const int n_rows = rows_of(sets);
   const field first = member(list, "first"), code = member(list, "code");
   const field constant = member(list, "constant");
   const int n_steps = length_of(code) / 4, n_constants = length_of(constant);
@@ -70,6 +71,13 @@ static utility_tape tape_from(field list, const utility_spec *spec, int n_rows) 
   for (int p = 0; !list.scanned && p < tape.n_programs; p++)
     for (int i = tape.first[p]; i < tape.first[p + 1]; i++)
       require(code, is_sound(tape.code + i, i - tape.first[p], spec, n_constants));
+  for (const instruction *step = tape.code; step < tape.code + n_steps; step++)
+    if (step->op == OP_DRAW && step->a >= tape.n_dimensions)
+      tape.n_dimensions = step->a + 1;
+  tape.n_inner = optional_int(member(list, "inner"), 1, MOST_INNER_DRAWS, INNER_DRAWS);
+  tape.listed = optional_doubles(member(list, "listed"),
+                                 (R_xlen_t)sets->n_situations * tape.n_inner * tape.n_dimensions);
+  require(code, tape.situation_draws || tape.n_dimensions == 0);
   return tape;
 }
 
@@ -94,7 +102,7 @@ static utility_spec utility_from(field list, const choice_sets *sets) {
   spec.indexed = indexed_from(terms, spec.n_coefs, n_rows);
   spec.offset = optional_doubles(member(list, "offset"), n_rows);
   if (!linear)
-    spec.tape = tape_from(tape, &spec, n_rows);
+    spec.tape = tape_from(tape, &spec, sets);
   return spec;
 }
 

@@ -27,11 +27,4 @@ static void conditional_likelihood(const model *m, workspace *w, bool gradient) 
     chain_to_index(m, &w->at);
 }
 
-/* Adds to `score` that of the fixed coefficients, where has_fixed_coefs(), from the mean of each
-   at->slope, which is the sum of its `row` over `total`. It may spoil the varying ones' scores. */
-static inline void conditional_fixed_score(const model *m, workspace *w, const vec *row,
-                                           double total, double *score) {
-  outcome_fixed_score(m, w, row, total, score);
-}
-
 #endif

@@ -22,8 +22,7 @@ static void run_programs(const model *m, workspace *w, int first, int n) {
     for (int r = first_row[s + 1] - 1; r >= first_row[s]; r--)
       w->utility.tape_row[tape->program[r] * BLOCK + s] = r;
   for (int p = 0; p < tape->n_programs; p++) {
-    const tape_input in = {
-        w->utility.tape_coef, w->utility.tape_row + (size_t)p * BLOCK, 0, 0, -1, 0};
+    const tape_input in = {w->utility.tape_coef, w->utility.tape_row + (size_t)p * BLOCK, 0, false};
     const block *utility = tape_forward(m, &w->utility, p, &in);
     for (int s = 0; s < n; s++)
       if (in.row[s] >= 0)

@@ -45,19 +45,21 @@ INLINE int lane_row(const model *m, const lanes *at, int situation, int i) {
   return packed_row(m, situation) - packed_row(m, at->first_situation) + i - m->utility.skipped;
 }
 
+/* `inner` counts the situation's own draws, which must be taken in order from 0. */
 static void conditional_tile(const model *m, workspace *w, int situation, int inner) {
   tile *t = &w->tile;
   const lanes *at = &w->at;
   const utility_tape *tape = &m->utility.tape;
   tile_arrange(t, at->slot + m->utility.n_coefs, situation, 1, true);
-  tape_input in = {at->coef,
-                   NULL,
-                   m->sets.first_row[situation],
-                   random_bits(at->key, situation - at->first_situation),
-                   at->first_draw,
-                   inner};
+  const uint64_t key = random_bits(at->key, situation - at->first_situation);
+  tape_input in = {at->coef, NULL, m->sets.first_row[situation], inner > 0};
+  if (tape->situation_draws) {
+    if (inner == 0)
+      inner_open(tape, &w->utility.inner, situation, key, at->first_draw);
+    inner_next(tape, &w->utility.inner);
+  }
   t->coef = at->coef;
-  t->errors.key = random_bits(random_bits(~in.key, t->errors.outcome), inner);
+  t->errors.key = random_bits(random_bits(~key, t->errors.outcome), inner);
   t->errors.first_draw = at->first_draw;
   for (int i = 0, n = rows_in(m, situation); i < n; i++, in.only_row++) {
     block *value = t->value + t->place[i];
@@ -94,25 +96,35 @@ static void choose_once(const model *m, workspace *w, int situation, int inner, 
   }
 }
 
-/* As choose_once(), for the mean probability over the situation's own draws. */
+/* As choose_once(), for the mean probability over the situation's own draws. The sums of
+   probabilities and of their derivatives are in units of the largest so far, exp(peak). */
 static void choose_on_average(const model *m, workspace *w, int situation, bool gradient) {
   lanes *at = &w->at;
-  const size_t n = gradient ? m->mixing.n_varying + m->kernel.n_slots : 0;
-  block share[INNER_DRAWS], *earlier = at->inner_gain + INNER_DRAWS * n;
+  const int n = gradient ? m->mixing.n_varying + m->kernel.n_slots : 0;
+  const int n_inner = m->utility.tape.n_inner;
+  block peak, total = {0}, *log_p = &w->tile.log_p, *sum = at->inner_gain, *earlier = sum + n;
   memcpy(earlier, at->gain, sizeof(block) * n);
-  for (int inner = 0; inner < INNER_DRAWS; inner++) {
-    blocks_clear(at->gain, (int)n);
+  blocks_clear(at->gain, n), blocks_clear(sum, n);
+  block_fill(&peak, ABSENT);
+  for (int inner = 0; inner < n_inner; inner++) {
+    block kept, added;
     choose_once(m, w, situation, inner, gradient);
-    share[inner] = w->tile.log_p;
-    memcpy(at->inner_gain + inner * n, at->gain, sizeof(block) * n);
+    EACH_VEC (u) {
+      const vec rise = log_p->v[u] - peak.v[u], ratio = vec_exp(-vec_abs(rise));
+      kept.v[u] = CHOOSE(rise > splat(0), ratio, splat(1));
+      added.v[u] = CHOOSE(rise > splat(0), splat(1), ratio);
+      peak.v[u] = vec_max(peak.v[u], log_p->v[u]);
+      total.v[u] = kept.v[u] * total.v[u] + added.v[u];
+    }
+    for (int k = 0; k < n; k++) {
+      BY_VEC(sum + k, kept.v[u] * sum[k].v[u] + added.v[u] * at->gain[k].v[u]);
+      block_fill(at->gain + k, 0);
+    }
   }
-  softmax(share, INNER_DRAWS, share, &w->tile.log_p);
-  BY_VEC(&w->tile.log_p, w->tile.log_p.v[u] - log(INNER_DRAWS));
-  memcpy(at->gain, earlier, sizeof(block) * n);
-  for (int inner = 0; inner < INNER_DRAWS; inner++)
-    for (size_t k = 0; k < n; k++)
-      BY_VEC(at->gain + k,
-             at->gain[k].v[u] + share[inner].v[u] * at->inner_gain[inner * n + k].v[u]);
+  BY_VEC(log_p, peak.v[u] + vec_log(total.v[u] / (double)n_inner));
+  BY_VEC(&total, 1 / total.v[u]);
+  for (int k = 0; k < n; k++)
+    BY_VEC(at->gain + k, earlier[k].v[u] + sum[k].v[u] * total.v[u]);
 }
 
 static void general_choose(const model *m, workspace *w, bool gradient) {
@@ -154,21 +166,6 @@ static void outcome_likelihood(const model *m, workspace *w, bool gradient) {
     const matrix_view by_column = {packed_x(m, at->first_situation), 1, m->utility.n_dense};
     combine(at->gain, m->mixing.n_varying, by_column, at->slope, at->n_rows, NULL);
     add_kernel_gains(m, w);
-  }
-}
-
-/* As conditional_fixed_score(). */
-static void outcome_fixed_score(const model *m, workspace *w, const vec *row, double total,
-                                double *score) {
-  const lanes *at = &w->at;
-  for (int t = at->first_situation; t < at->first_situation + at->n_situations; t++) {
-    w->utility.row_value[0] = 0;
-    for (int i = m->utility.skipped; i < rows_in(m, t); i++) {
-      w->utility.row_value[i] = vec_sum(*row++) / total;
-      if (m->utility.skipped)
-        w->utility.row_value[0] -= w->utility.row_value[i];
-    }
-    linear_score(m, t, w->utility.row_value, score);
   }
 }
 

@@ -62,14 +62,19 @@ typedef struct {
   int op, a, b, c;
 } instruction;
 
+/* The draws that a situation averages over unless the user says otherwise, and the limits. */
+enum { INNER_DRAWS = 8, MOST_INNER_DRAWS = 4096, MOST_INNER_DIMENSIONS = 10000 };
+
 /* One program per alternative, whose last instruction is the utility. */
 typedef struct {
   int n_programs;   /* 0 when utilities are linear */
   const int *first; /* [n_programs + 1] */
   const instruction *code;
   const double *constant;
-  const int *program;   /* [rows] */
-  bool situation_draws; /* whether any instruction is OP_DRAW */
+  const int *program;        /* [rows] */
+  bool situation_draws;      /* whether any instruction is OP_DRAW */
+  int n_dimensions, n_inner; /* of those draws; see utility/inner.h */
+  const double *listed;      /* [n_situations][n_inner][n_dimensions] their uniforms, or NULL */
 } utility_tape;
 
 typedef struct {

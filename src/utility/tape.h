@@ -2,31 +2,15 @@
 #ifndef RUMFIT_UTILITY_TAPE_H
 #define RUMFIT_UTILITY_TAPE_H
 
-#include "draws/random.h"
-#include "draws/shape.h"
 #include "utility/space.h"
-
-/* For each draw of a person, a situation's probability is a mean over this many of its own. */
-enum { INNER_DRAWS = 8 };
 
 /* What a program reads. */
 typedef struct {
   const block *coef;
   const int *row; /* [BLOCK] each lane's row, -1 for none; or NULL for `only_row` in all */
   int only_row;
-  uint64_t key;   /* of the situation's own draws */
-  int first_draw; /* -1 gives every lane the same ones */
-  int inner;      /* which of the INNER_DRAWS */
+  bool again; /* only the situation's draws have changed since the program last ran */
 } tape_input;
-
-/* Inner draws are evenly spaced, from a random start and in a random order for each dimension. */
-static double inner_uniform(const tape_input *in, int dimension, int lane) {
-  const bool common = in->first_draw < 0;
-  const uint64_t key = random_bits(common ? 0 : in->key, dimension);
-  const uint64_t bits = random_bits(key, common ? 0 : in->first_draw + lane);
-  const int cell = (int)((in->inner * (bits >> 8 | 1) + bits) % INNER_DRAWS);
-  return (cell + (common ? 0.5 : ((double)(uint32_t)(bits >> 32) + 0.5) * 0x1p-32)) / INNER_DRAWS;
-}
 
 INLINE bool all_positive(const block *x) {
   bool positive = true;
@@ -56,7 +40,8 @@ static void block_power(block *y, const block *a, const block *b) {
   block_exp(y, y);
 }
 
-static void tape_read(const model *m, const instruction *step, const tape_input *in, block *y) {
+static void tape_read(const model *m, const utility_space *w, const instruction *step,
+                      const tape_input *in, block *y) {
   const utility_spec *spec = &m->utility;
   if (step->op == OP_CONSTANT) {
     block_fill(y, spec->tape.constant[step->a]);
@@ -67,8 +52,7 @@ static void tape_read(const model *m, const instruction *step, const tape_input 
   } else if (step->op == OP_DATA) {
     BY_LANE(y, in->row[i] < 0 ? 1 : spec->x[(size_t)in->row[i] * spec->n_dense + step->a]);
   } else {
-    BY_LANE(y, inner_uniform(in, step->a, i));
-    shape_from_uniform(y, (draw_shape)step->b);
+    *y = w->inner.dimension[step->a].value;
   }
 }
 
@@ -168,8 +152,10 @@ static const block *tape_forward(const model *m, utility_space *w, int program,
   block *value = w->tape_value + first;
   for (int i = 0; i < n; i++) {
     const instruction *step = tape->code + first + i;
+    if (in->again && !w->renewed[first + i])
+      continue;
     if (step->op < OP_NEGATE)
-      tape_read(m, step, in, value + i);
+      tape_read(m, w, step, in, value + i);
     else
       tape_apply(step, value, value + i);
   }
