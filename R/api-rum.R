@@ -13,6 +13,9 @@
 #' | second | attributes of the chooser | one per alternative but the reference: `income:car` |
 #' | third | attributes of the alternatives | one per alternative: `time:car` |
 #'
+#' An attribute may be crossed with a trait of the chooser, as in `brand * age`; the columns that
+#' then cancel within situations are left out, with a message.
+#'
 #' Constants such as `(Intercept):car` are included unless the second part has `0`. Factors,
 #' interactions, transformations and `offset()` work as in [lm()]. The response is logical, 0/1,
 #' yes/no, or the label of the chosen alternative. Without `obs`, a factor response means that each
@@ -103,7 +106,8 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   random <- as_distributions(random)
   if (!is.null(wtp)) {
-    names(random)[names(random) == check_string(wtp, "wtp")] <- "scale"
+    wtp <- unquoted(check_string(wtp, "wtp"))
+    names(random)[unquoted(names(random)) == wtp] <- "scale"
     formula <- with_price(formula, wtp, data)
   }
   layers <- model_layers(nests, scale, classes)
@@ -111,11 +115,12 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
   long <- read_long(
     formula, data, obs, alt, id, avail, weights, keep, if (!missing(na.action)) na.action,
     reference, extra = layers$columns, dense = as.character(dense), outside = outside,
-    frequency = frequency
+    frequency = frequency, held = c(names(fixed), if (is.character(constraints)) constraints)
   )
   model <- formula_model(long, random, correlated, wtp)
   if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
   model <- add_layers(model, layers, formula_rows(model$reader, long), data)
-  model <- set_parameters(model, start, fixed, lower, upper, constraints)
-  estimate(model, draws, control, match.call(), data)
+  kept <- function(values) without_names(values, long$spec$left_out)
+  model <- set_parameters(model, kept(start), kept(fixed), lower, upper, constraints)
+  check_wtp_sign(estimate(model, draws, control, match.call(), data))
 }

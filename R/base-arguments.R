@@ -13,6 +13,13 @@ check_string <- function(x, arg) {
   x
 }
 
+check_strings <- function(x, arg) {
+  if (!is.null(x) && (!is.character(x) || anyNA(x) || anyDuplicated(x))) {
+    abort("`", arg, "` must be distinct strings.")
+  }
+  x
+}
+
 #' @param min,max Numbers: the allowed range, ends included.
 #' @noRd
 check_number <- function(x, arg, min = -Inf, max = Inf) {
@@ -53,6 +60,18 @@ check_known <- function(x, known, arg, what) {
   )
 }
 
+unquoted <- function(names) gsub("`", "", names, fixed = TRUE)
+
+#' Names as `known` spells them, where they differ in backticks alone
+#' @param x Character, or `NULL`.
+#' @noRd
+respell <- function(x, known) {
+  if (all(x %in% known)) return(x)
+  at <- match(unquoted(x), unquoted(known))
+  other <- !x %in% known & !is.na(at)
+  replace(x, other, known[at[other]])
+}
+
 #' A numeric vector named by parameters, as `start`, `fixed`, `lower` and `upper` are
 #' @param infinite Logical: whether infinite values are allowed.
 #' @noRd
@@ -61,6 +80,7 @@ check_named_numbers <- function(x, known, arg, infinite = FALSE) {
   if (!is.numeric(x) || is.null(names(x)) || !all(nzchar(names(x)))) {
     abort("`", arg, "` must be a numeric vector with a name for each value.")
   }
+  names(x) <- respell(names(x), known)
   if (anyDuplicated(names(x))) {
     abort("`", arg, "` names `", names(x)[anyDuplicated(names(x))], "` twice.")
   }
@@ -95,4 +115,16 @@ refuse_arguments <- function(extra, fun, advice) {
 
 has_distinct_names <- function(x) {
   !is.null(names(x)) && !anyNA(names(x)) && all(nzchar(names(x))) && !anyDuplicated(names(x))
+}
+
+one_label <- function(x, arg) {
+  if (!is.atomic(x) || length(x) != 1L || is.na(x)) {
+    abort("`", arg, "` must be the label of one alternative.")
+  }
+  as_labels(x)
+}
+
+# Values without those of some names. What has no names is left for its own check.
+without_names <- function(x, names) {
+  if (is.null(names(x))) x else x[!unquoted(names(x)) %in% unquoted(names)]
 }

@@ -1,6 +1,6 @@
 # Errors and warnings, and the phrases they share.
 
-#' Signal a `rumfit_error` or a `rumfit_warning`
+#' Signal a `rumfit_error`, a `rumfit_warning` or a `rumfit_message`
 #' @param ... Pieces of the message, pasted without separator.
 #' @param class Character: more specific classes, put first.
 #' @param data Named list of further fields of the condition.
@@ -11,6 +11,10 @@ abort <- function(..., class = NULL, data = list()) {
 
 warn <- function(..., class = NULL, data = list()) {
   warning(new_condition(paste0(...), c(class, "rumfit_warning", "warning"), data))
+}
+
+inform <- function(...) {
+  message(new_condition(paste0(..., "\n"), c("rumfit_message", "message"), list()))
 }
 
 new_condition <- function(message, class, data) {

@@ -36,8 +36,9 @@ contrast_matrix <- function(value, levels, name) {
 #' A variable as the fit coded it: numbers, or integer positions among the fit's levels
 #' @param kind A result of `describe_variable()`.
 #' @param rows As in `read_variable()`.
+#' @param spec As from `read_long()`.
 #' @noRd
-code_variable <- function(value, name, kind, rows) {
+code_variable <- function(value, name, kind, rows, spec) {
   if (is.null(kind$levels)) {
     if (is.factor(value) || NCOL(value) != length(kind$suffixes)) {
       abort("`", name, "` does not have the type that it had in the fit.")
@@ -50,6 +51,16 @@ code_variable <- function(value, name, kind, rows) {
   }
   labels <- label_values(value)
   seen <- used_labels(labels$index, labels$levels, take_rows(labels$index, rows))$levels
-  check_known(seen, kind$levels, name, "a level in the fitted model")
+  check_fitted(seen, kind$levels, name, "a level in the fitted model", spec)
   match(labels$levels, kind$levels)[labels$index]
+}
+
+# As `check_known()`, for the labels of new data. What a `subset` left out is no misspelling.
+check_fitted <- function(seen, known, name, what, spec) {
+  unknown <- setdiff(seen, known)
+  if (length(unknown) == 0L || is.null(spec$subsetted)) return(check_known(seen, known, name, what))
+  abort(
+    "`", name, "` names `", unknown[1L], "`, which is not ", what, ". The fit's `subset` does not ",
+    "apply to `newdata`: leave such rows out, or build the scenario from `model.frame(fit)`."
+  )
 }

@@ -25,7 +25,7 @@ build_design <- function(spec, values, alt) {
   }
   term <- rep(labels, widths)
   before <- as.integer(cumsum(widths) - widths)
-  wanted <- names %in% spec$dense | term %in% spec$dense
+  wanted <- unquoted(names) %in% unquoted(spec$dense) | unquoted(term) %in% unquoted(spec$dense)
   stored <- unlist(recursive = FALSE, Map(function(block, before) {
     lapply(block$pieces, store_piece, before, wanted)
   }, blocks, before))

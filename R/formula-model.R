@@ -37,6 +37,7 @@ formula_model <- function(long, random, correlated, wtp) {
 
 price_coefficient <- function(design, wtp) {
   if (is.null(wtp)) return(NULL)
+  wtp <- respell(wtp, design$names)
   check_known(wtp, design$names, "wtp", "a numeric variable of the formula's first part")
   match(wtp, design$names)
 }
@@ -45,6 +46,24 @@ check_wtp_scale <- function(distribution) {
   if (length(distribution) == 1L && !distribution %in% c(NA, "lognormal")) {
     abort("In willingness-to-pay space the scale is fixed or \"lognormal\".")
   }
+}
+
+#' The fit, with a warning if its scale says that people like to pay
+#' @param fit A `"rum"` object.
+#' @noRd
+check_wtp_sign <- function(fit) {
+  price <- fit$model$reader$price
+  if (is.null(price) || fit$model$link[price] %in% "exp") return(fit)
+  table <- fit$model$parameters
+  negative <- table$role == "coefficient" & table$coef %in% price & fit$coefficients < 0
+  if (any(negative)) {
+    warn(
+      enumerate(table$name[negative]), " is negative: people prefer a higher `",
+      unquoted(fit$model$terms[[price]]), "`, so what they like has a negative worth. `wtp` takes ",
+      "the price itself, not minus the price.", class = "rumfit_price_sign"
+    )
+  }
+  fit
 }
 
 # V = scale (w'x - price). With draws, C multiplies; without, the slots are the products.

@@ -6,7 +6,8 @@
 #' @param arg String: the argument that gave the names.
 #' @noRd
 covering_name <- function(given, design, arg) {
-  check_known(given, unique(c(design$names, design$term)), arg, "a coefficient of the model")
+  known <- unique(c(design$names, design$term))
+  given <- check_known(respell(given, known), known, arg, "a coefficient of the model")
   own <- match(design$names, given)
   ifelse(is.na(own), match(design$term, given), own)
 }
@@ -60,7 +61,7 @@ every_term <- function(formula) {
 
 # The price need not be in the formula.
 with_price <- function(formula, price, data) {
-  if (!inherits(formula, "formula") || price %in% every_term(formula)) return(formula)
+  if (!inherits(formula, "formula") || price %in% unquoted(every_term(formula))) return(formula)
   check_known(price, c(names(data), every_term(formula)), "wtp", "a column of `data`")
   add <- function(side) {
     if (is.call(side) && identical(side[[1L]], quote(`|`))) {

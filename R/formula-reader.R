@@ -6,6 +6,7 @@
 #' @param na_action `NULL`, a function or its name.
 #' @param extra Character: further columns that the model uses.
 #' @param dense Character: coefficients or terms that must have dense columns.
+#' @param held Character: the names in `fixed`, and the constraints.
 #' @return A list of `choices`, `design` and `spec`.
 #'
 #'   In `choices`, `row` holds the long rows of the available alternatives by person and situation,
@@ -25,7 +26,7 @@
 read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL,
                       weights = NULL, keep = NULL, na_action = NULL, reference = NULL,
                       extra = character(), dense = character(), outside = NULL,
-                      frequency = NULL) {
+                      frequency = NULL, held = character()) {
   formula <- as_three_parts(formula)
   env <- environment(formula) %||% globalenv()
   table <- with_outside_columns(as_table(data), all.vars(formula), env)
@@ -47,11 +48,13 @@ read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = 
   spec$alternatives <- alt$levels
   spec$outside <- settle_outside(spec$outside, read)
   spec$reference <- reference_position(reference, alt$levels, spec$outside$label)
+  if (!all(keep)) spec$subsetted <- TRUE
   spec$calls <- lapply(read$variables, `[[`, "call")
   spec$kinds <- Map(describe_variable, lapply(read$variables, `[[`, "value"), names(spec$calls))
   spec$variables <- unique(c(spec$variables, extra))
   values <- coded_values(spec, read)
-  check_estimable(spec, read, values)
+  check_estimable(spec, read)
+  spec <- without_cancelling(spec, read, values, held)
   choices <- answered_choices(read, read$answer, alt)
   design <- build_design(spec, values, alt$index)
   spec$env <- environment(spec$formula)
@@ -136,7 +139,7 @@ check_offered <- function(layout) {
 
 coded_values <- function(spec, read) {
   Map(function(variable, name, kind) {
-    take_rows(code_variable(variable$value, name, kind, read$rows), read$layout$cells)
+    take_rows(code_variable(variable$value, name, kind, read$rows, spec), read$layout$cells)
   }, read$variables, names(spec$kinds), spec$kinds)
 }
 
@@ -158,7 +161,8 @@ valid_answer <- function(spec, table, read) {
 new_alternatives <- function(spec, alt, sets) {
   seen <- used_labels(alt$index, alt$levels, alt$index[sets$row])$levels
   if (is_specific(spec)) {
-    check_known(seen, spec$alternatives, spec$alt, "an alternative with coefficients in the fit")
+    what <- "an alternative with coefficients in the fit"
+    check_fitted(seen, spec$alternatives, spec$alt, what, spec)
   }
   levels <- union(spec$alternatives, seen)
   list(levels = levels, index = match(alt$levels, levels)[alt$index])

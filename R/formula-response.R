@@ -65,13 +65,6 @@ as_outside <- function(label, survey) {
   if (!is.null(label)) list(label = one_label(label, "outside"), always = TRUE)
 }
 
-one_label <- function(x, arg) {
-  if (!is.atomic(x) || length(x) != 1L || is.na(x)) {
-    abort("`", arg, "` must be the label of one alternative.")
-  }
-  as_labels(x)
-}
-
 #' A spec's `outside` once the data of the fit are known
 #' @param read A result of `read_situations()`.
 #' @noRd

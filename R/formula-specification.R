@@ -58,11 +58,10 @@ reference_position <- function(reference, alternatives, outside) {
 # Whether some coefficient belongs to one alternative.
 is_specific <- function(spec) spec$constants || any(vapply(spec$terms, `[[`, 0L, "part") > 1L)
 
-#' Fails if the data cannot tell anything about the model, or about one of its generic terms
+#' Fails if the data cannot tell anything about the model
 #' @param read A result of `read_situations()`.
-#' @param values A result of `coded_values()`.
 #' @noRd
-check_estimable <- function(spec, read, values) {
+check_estimable <- function(spec, read) {
   sets <- read$sets
   if (length(sets$row) == length(sets$origin)) {
     abort("No situation of `", spec$obs, "` has more than one available alternative.")
@@ -71,19 +70,6 @@ check_estimable <- function(spec, read, values) {
     abort("The `weights` column `", spec$weights, "` is zero in every situation.")
   }
   check_terms(spec)
-  varies <- vapply(values, function(x) {
-    if (is.matrix(x)) any(apply(x, 2L, varies_within, sets = sets)) else varies_within(sets, x)
-  }, NA)
-  if (!is.null(spec$outside)) return(invisible())
-  flat <- Filter(function(term) term$part == 1L && !any(varies[names(term$full)]), spec$terms)
-  if (length(flat) == 0L) return(invisible())
-  labels <- vapply(flat, `[[`, "", "label")
-  abort(
-    enumerate(labels), if (length(flat) == 1L) " is" else " are", " constant within every ",
-    "situation, and only differences between alternatives affect a choice. A variable that ",
-    "describes the chooser belongs in the formula's second part, as in `", deparse1(spec$response),
-    " ~ ... | ", labels[1L], "`, or in an interaction.", class = "rumfit_collinear"
-  )
 }
 
 check_terms <- function(spec) {

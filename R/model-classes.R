@@ -87,7 +87,8 @@ add_classes <- function(model, latent, table, choices) {
 # Logical, over the parameters. A common coefficient has common spreads.
 is_common <- function(model, common) {
   table <- model$parameters
-  check_known(common, unique(c(table$name, model$terms)), "common", "a coefficient of the model")
+  known <- unique(c(table$name, model$terms))
+  common <- check_known(respell(common, known), known, "common", "a coefficient of the model")
   coefs <- which(names(model$coefs) %in% common | (model$terms %||% NA) %in% common)
   table$name %in% common | table$coef %in% coefs
 }
@@ -123,6 +124,7 @@ membership_matrix <- function(terms, frame, contrasts = NULL) {
 membership_frame <- function(formula, variables, table, choices, levels = NULL) {
   person <- person_of_situations(choices)[situation_of_rows(choices)]
   first <- leading_rows(choices)[leading_situations(choices)]
+  bare <- unquoted(rownames(attr(in_membership(stats::terms(formula)), "factors")))
   columns <- lapply(stats::setNames(nm = variables), function(name) {
     values <- column_at(table, name, choices)
     varying <- unique(person[values != values[first][person]])
@@ -132,7 +134,9 @@ membership_frame <- function(formula, variables, table, choices, levels = NULL) 
         enumerate((choices$id %||% choices$obs)[varying]), "."
       )
     }
-    values[first]
+    if (!name %in% bare) return(values[first])
+    if (name %in% names(levels)) return(as_labels(values[first]))
+    numbers_from_text(values[first], name, cell_rows(choices)[first])
   })
   in_membership(stats::model.frame(
     formula, list2DF(columns), na.action = stats::na.pass, drop.unused.levels = is.null(levels),

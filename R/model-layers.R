@@ -25,7 +25,7 @@ derive_columns.default <- function(reader, table) table
 #' @noRd
 extra_columns <- function(model) {
   unique(c(
-    model$nests$column, model$scale$column, model$classes$membership$variables,
+    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables,
     unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
   ))
 }
@@ -77,11 +77,12 @@ model_on <- function(model, newdata, need_choice = FALSE) {
 #' @noRd
 model_layers <- function(nests = NULL, scale = NULL, classes = NULL) {
   layers <- list(
-    nesting = as_nesting(nests), scale = if (!is.null(scale)) check_string(scale, "scale"),
+    nesting = as_nesting(nests),
+    scale = if (!is.null(scale)) unquoted(check_string(scale, "scale")),
     latent = as_latent(classes)
   )
   layers$columns <- as.character(unique(c(
-    nest_column(layers$nesting), layers$scale, all.vars(layers$latent$membership)
+    unquoted(nest_column(layers$nesting)), layers$scale, all.vars(layers$latent$membership)
   )))
   layers
 }

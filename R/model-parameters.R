@@ -43,6 +43,8 @@ set_parameters <- function(model, start = NULL, fixed = NULL, lower = NULL, uppe
     values <- check_named_numbers(values, table$name, arg, infinite)
     replace(column, match(names(values), table$name), values)
   }
+  start <- check_named_numbers(start, table$name, "start")
+  fixed <- check_named_numbers(fixed, table$name, "fixed")
   table$start <- put(put(table$start, start, "start"), fixed, "fixed")
   table$start <- shared_remainder(table, model$constraints, c(names(start), names(fixed)))
   table$fixed <- table$fixed | table$name %in% names(fixed)

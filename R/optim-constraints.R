@@ -57,12 +57,12 @@ next_token <- function(text, names, fail) {
     list(text = spelling, value = c(0, names == name))
   }
   # Names can hold operators, so the longest one that ends at a boundary is tried first.
-  spellings <- c(names, paste0("`", names, "`"))
+  spellings <- c(names, paste0("`", names, "`"), unquoted(names), paste0("`", unquoted(names), "`"))
   following <- substr(rep(text, length(spellings)), nchar(spellings) + 1L, nchar(spellings) + 1L)
   found <- which(startsWith(text, spellings) & grepl("^($|[-+*/<>=)[:space:]])", following))
   if (length(found) > 0L) {
     longest <- found[which.max(nchar(spellings[found]))]
-    return(parameter(rep(names, 2L)[longest], spellings[longest]))
+    return(parameter(rep(names, 4L)[longest], spellings[longest]))
   }
   number <- leading(unsigned_number_pattern, perl = TRUE)
   if (length(number) > 0L) {

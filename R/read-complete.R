@@ -27,7 +27,7 @@ read_complete <- function(spec, table, layout, needed, on_missing) {
       name_situations(layout, sets, incomplete)
     )
     on_missing(phrase)
-    if (all(incomplete)) abort("No situation is complete: there are ", phrase, ".")
+    if (all(incomplete)) abort_incomplete(phrase, layout)
     sets <- keep_situations(sets, !incomplete)
   }
   check_no_infinite(flawed, layout, sets)
@@ -35,6 +35,15 @@ read_complete <- function(spec, table, layout, needed, on_missing) {
     sets = sets, rows = rows, variables = variables,
     weight = take_rows(weight[[1L]], layout$cells),
     frequency = take_rows(frequency[[1L]], layout$cells)
+  )
+}
+
+abort_incomplete <- function(phrase, layout) {
+  abort(
+    "No situation is complete: there are ", phrase, ".",
+    if (!layout$one_row && is.null(layout$outside)) {
+      " If these are the blank cells of an opt-out, name it in `outside`."
+    }
   )
 }
 

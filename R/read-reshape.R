@@ -9,26 +9,42 @@
 #' `list(time = c(train = "TRAIN_TT", car = "CAR_TT"))`.
 #'
 #' A variable is `NA` for an alternative that has no column for it. Replace these values, usually
-#' by 0, before fitting.
+#' by 0, before fitting. A chosen label that has no columns at all, such as an opt-out, gets rows of
+#' `NA`, which [rum()] does not read if it is the `outside` alternative.
+#'
+#' The other answers of [surveys] are reshaped as follows:
+#'
+#' | wide columns | arguments | response |
+#' |---|---|---|
+#' | `rank.a`, `rank.b`, ... | `choice = "rank"` | `ranks(rank)` |
+#' | `first`, `second`, ... with labels | `ranking = c("first", "second")` | `ranks(rank)` |
+#' | `best` and `worst` with labels | `choice = c("best", "worst")` | `best_worst(best, worst)` |
+#' | `n.a`, `n.b`, ... | `choice = "n"` | `counts(n)` |
+#' | `pick` with labels, and `buy` | `choice = "pick"` | `dual_response(pick, buy)` |
 #'
 #' @param data A data frame with one row per choice situation.
-#' @param choice String: the column with the label of the chosen alternative. `NULL` for data
-#'   without choices, such as a scenario.
+#' @param choice Character: the columns with the label of a chosen alternative, or a variable that
+#'   has a column for each alternative. `NULL` for data without choices, such as a scenario.
 #' @param varying The columns that differ between alternatives: their names, their positions, or a
 #'   named list with, for each variable, its columns named by alternative. By default, the columns
-#'   whose names end in `sep` and a value of `choice`.
+#'   whose names end in `sep` and a value of `choice`, and those of the same variables for
+#'   alternatives that nobody chose.
 #' @param sep String: what stands between the variable and the alternative in a column's name.
+#' @param outside The label of an opt-out that has no columns. It gets rows even if nobody chose it.
+#' @param ranking Character: the columns with the label of the first choice, the second and so on.
+#'   They become one column, `rank`.
 #' @return A plain data frame, sorted by situation and alternative, with the columns:
 #'
 #'   | column | holds |
 #'   |---|---|
 #'   | `.obs` | the row number in `data` |
 #'   | `.alt` | the alternative, as a factor: in the order of the levels of `choice`, or sorted |
-#'   | that named by `choice` | logical: whether the row's alternative was chosen |
+#'   | those named by `choice` | logical: whether the row's alternative was chosen |
 #'   | the others that do not vary | their values, repeated |
 #'   | one for each variable | its value for the row's alternative |
 #'
-#'   [rum()] finds `.obs` and `.alt` without being told.
+#'   Columns keep their class, contrasts and other attributes, as far as a variable's columns agree
+#'   on them. [rum()] finds `.obs` and `.alt` without being told.
 #' @examples
 #' wide <- data.frame(
 #'   mode = c("car", "bus", "car", "bus", "car", "car"),
@@ -39,96 +55,82 @@
 #' head(long, 4)
 #' rum(mode ~ time, long)
 #' @export
-as_long <- function(data, choice, varying = NULL, sep = ".") {
+as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ranking = NULL) {
+  if (missing(choice) && !is.null(ranking)) choice <- NULL
   if (missing(data) || missing(choice)) abort("`as_long()` needs `data` and `choice`.")
   table <- as_table(data)
-  if (!is.null(choice)) check_columns(table, check_string(choice, "choice"), "choice")
-  response <- blank_as_missing(table_column(table, choice))
-  chosen <- if (!is.null(choice)) label_values(response)
-  cells <- varying_cells(varying, table, union(levels(response), chosen$levels), sep)
-  alts <- union(intersect(levels(response), cells$alt), label_values(cells$alt)$levels)
-  check_known(chosen$levels, alts, choice, "an alternative of the `varying` columns")
-  fixed <- table$columns[!names(table$columns) %in% cells$column]
-  check_long_names(c(".obs", ".alt", unique(names(fixed)), unique(cells$variable)))
+  answers <- labelled_answers(table, choice, ranking, check_string(sep, "sep"))
+  cells <- varying_cells(varying, table, answers$named, sep)
+  alts <- long_alternatives(answers, cells, table, sep, outside)
+  fixed <- table$columns[!names(table$columns) %in% c(cells$column, answers$ranking)]
+  check_long_names(c(
+    ".obs", ".alt", unique(names(fixed)), unique(cells$variable), if (!is.null(ranking)) "rank"
+  ))
 
   obs <- rep(seq_len(table$n), each = length(alts))
   alt <- rep.int(seq_along(alts), table$n)
-  long <- c(list(.obs = obs, .alt = factor(alts, alts)[alt]), lapply(fixed, take_rows, obs))
-  if (!is.null(choice)) long[[choice]] <- match(chosen$levels, alts)[chosen$index[obs]] == alt
+  long <- c(list(.obs = obs, .alt = factor(alts, alts)[alt]), lapply(fixed, long_column, obs))
+  picks <- lapply(answers$labels, function(x) match(x$levels, alts)[x$index])
+  for (name in answers$choice) long[[name]] <- picks[[name]][obs] == alt
+  if (!is.null(ranking)) long$rank <- ranks_of_picks(picks[answers$ranking], length(alts))
   for (variable in unique(cells$variable)) {
     own <- cells[cells$variable == variable, ]
-    stacked <- stack_columns(lapply(own$column, table_column, table = table))
-    long[[variable]] <- stacked[(match(alts, own$alt)[alt] - 1) * table$n + obs]
+    stacked <- stack_columns(table, own$column, variable)
+    long[[variable]] <- long_column(stacked, (match(alts, own$alt)[alt] - 1) * table$n + obs)
   }
   structure(long, class = "data.frame", row.names = .set_row_names(length(obs)))
 }
 
-#' A data frame with each varying `column`, and its `variable` and `alt`
-#' @param varying,sep As in `as_long()`.
+#' The columns `choice` and `ranking` that hold labels; their `labels`, as from `label_values()`;
+#' the `order` of their levels; and all the alternatives that are `named`
 #' @param table A result of `as_table()`.
-#' @param labels Character: the alternatives that the choices name.
+#' @param choice,ranking,sep As in `as_long()`.
 #' @noRd
-varying_cells <- function(varying, table, labels, sep) {
-  check_string(sep, "sep")
-  cells <- if (is.list(varying)) {
-    listed_cells(varying)
-  } else {
-    split_names(varying_names(varying, names(table$columns), labels, sep), labels, sep)
-  }
-  check_columns(table, cells$column, "varying")
-  twice <- anyDuplicated(cells[c("variable", "alt")])
-  if (twice > 0L) {
-    abort("`varying` gives `", cells$variable[twice], "` twice for `", cells$alt[twice], "`.")
-  }
-  cells
+labelled_answers <- function(table, choice, ranking, sep) {
+  names <- names(table$columns)
+  choice <- respell(check_strings(choice, "choice"), names)
+  ranking <- respell(check_strings(ranking, "ranking"), names)
+  endings <- lapply(choice, function(name) if (!name %in% names) endings_after(name, names, sep))
+  choice <- choice[lengths(endings) < 2L]
+  check_columns(table, choice, "choice")
+  check_columns(table, ranking, "ranking")
+  columns <- sapply(c(choice, ranking), simplify = FALSE, function(name) {
+    blank_as_missing(table_column(table, name))
+  })
+  labels <- lapply(columns, label_values)
+  order <- unique(unlist(lapply(columns, levels)))
+  named <- unique(c(order, unlist(c(lapply(labels, `[[`, "levels"), endings))))
+  list(choice = choice, ranking = ranking, labels = labels, order = order, named = named)
 }
 
-varying_names <- function(varying, names, labels, sep) {
-  if (is.null(varying)) varying <- names[!is.na(final_label(names, labels, sep))]
-  if (is_row_numbers(varying, length(names))) varying <- names[varying]
-  if (!is.character(varying) || length(varying) == 0L || anyNA(varying)) {
-    abort(
-      "`varying` must give the names or positions of the columns that differ between ",
-      "alternatives, such as `price", sep, c(labels, "car")[1L], "`."
-    )
+# Character. One chosen label may have no columns: an opt-out. More are likely to be a misreading.
+long_alternatives <- function(answers, cells, table, sep, outside) {
+  if (!is.null(outside)) outside <- one_label(outside, "outside")
+  chosen <- lapply(answers$labels, `[[`, "levels")
+  bare <- setdiff(unlist(chosen), cells$alt)
+  if (is.null(outside) && length(bare) == 1L) {
+    if (all(is.na(final_label(names(table$columns), bare, sep)))) outside <- bare
   }
-  check_known(varying, names, "varying", "a column of `data`")
+  alts <- union(label_values(cells$alt)$levels, outside)
+  for (name in names(chosen)) {
+    check_known(chosen[[name]], alts, name, "an alternative of the `varying` columns")
+  }
+  union(intersect(answers$order, alts), alts)
 }
 
-# For each name, the longest label that ends it after a variable and `sep`, or `NA`.
-final_label <- function(names, labels, sep) {
-  labels <- as.character(labels)[order(-nchar(as.character(labels)))]
-  endings <- paste0(sep, labels, recycle0 = TRUE)
-  vapply(names, function(name) labels[endsWith(name, endings) & name != endings][1L], "")
-}
-
-split_names <- function(names, labels, sep) {
-  alt <- unname(final_label(names, labels, sep))
-  pattern <- if (nzchar(sep)) paste0("^.+\\Q", sep, "\\E(.+)$") else "^.*[^0-9]([0-9]+)$"
-  unsplit <- is.na(alt) & !grepl(pattern, names, perl = TRUE)
-  if (any(unsplit)) {
-    abort(
-      "The name ", enumerate(names[unsplit], 1L), " in `varying` is not a variable, then \"", sep,
-      "\", then an alternative. Set `sep`, or give `varying` as a list."
-    )
+#' Integer for each long row: its rank, or `NA`
+#' @param picks List, from the first choice on: each wide row's alternative.
+#' @noRd
+ranks_of_picks <- function(picks, n_alts) {
+  rank <- rep(NA_integer_, length(picks[[1L]]) * n_alts)
+  for (place in seq_along(picks)) {
+    row <- which(!is.na(picks[[place]]))
+    at <- (row - 1) * n_alts + picks[[place]][row]
+    twice <- row[!is.na(rank[at])]
+    if (length(twice) > 0L) abort("`ranking` names an alternative twice in ", name_rows(twice), ".")
+    rank[at] <- place
   }
-  alt[is.na(alt)] <- sub(pattern, "\\1", names[is.na(alt)], perl = TRUE)
-  variable <- substr(names, 1L, nchar(names) - nchar(sep) - nchar(alt))
-  data.frame(column = names, variable, alt)
-}
-
-listed_cells <- function(varying) {
-  is_named <- function(x) length(x) > 0L && !is.null(names(x)) && all(nzchar(names(x)))
-  if (!is_named(varying) || !all(vapply(varying, function(x) is.character(x) && is_named(x), NA))) {
-    abort(
-      "As a list, `varying` names each variable's columns by alternative, as in ",
-      "`list(time = c(train = \"TRAIN_TT\", car = \"CAR_TT\"))`."
-    )
-  }
-  data.frame(
-    column = unlist(varying, use.names = FALSE), variable = rep(names(varying), lengths(varying)),
-    alt = unlist(lapply(varying, names), use.names = FALSE)
-  )
+  rank
 }
 
 check_long_names <- function(names) {
@@ -139,9 +141,52 @@ check_long_names <- function(names) {
   )
 }
 
-# Beside other types a factor gives its labels, never its codes.
-stack_columns <- function(columns) {
+# Subsetting loses attributes such as a variable's label.
+long_column <- function(x, rows) {
+  taken <- take_rows(x, rows)
+  lost <- setdiff(own_attributes(x), names(attributes(taken)))
+  attributes(taken) <- c(attributes(taken), attributes(x)[lost])
+  taken
+}
+
+# Character: the attributes that do not depend on a column's length.
+own_attributes <- function(x) {
+  if (inherits(x, c("ts", "POSIXlt"))) return(character())
+  setdiff(names(attributes(x)), c("names", "dim", "dimnames"))
+}
+
+#' A variable's columns as one, with the attributes that they all have
+#' @param names Character: the columns.
+#' @noRd
+stack_columns <- function(table, names, variable) {
+  columns <- lapply(names, table_column, table = table)
   factors <- vapply(columns, is.factor, NA)
-  if (!all(factors)) columns[factors] <- lapply(columns[factors], as.character)
-  unname(do.call(c, columns))
+  if (all(factors)) return(with_shared_contrasts(unname(do.call(c, columns)), columns, variable))
+  # Beside other types a factor gives its labels, never its codes.
+  columns[factors] <- lapply(columns[factors], as.character)
+  stacked <- unname(do.call(c, columns))
+  given <- table$columns[names]
+  if (any(factors) || any(vapply(given, inherits, NA, "integer64"))) return(stacked)
+  distinct <- function(name) unique(lapply(given, attr, name, exact = TRUE))
+  if (sum(lengths(distinct("units")) > 0L) > 1L) {
+    abort("The columns of `", variable, "` are not all in the same units.")
+  }
+  for (name in own_attributes(given[[1L]])) {
+    if (length(distinct(name)) == 1L) attr(stacked, name) <- distinct(name)[[1L]]
+  }
+  stacked
+}
+
+with_shared_contrasts <- function(stacked, columns, variable) {
+  coded <- Filter(function(x) !is.null(attr(x, "contrasts")), columns)
+  if (length(coded) == 0L) return(stacked)
+  codings <- unique(lapply(coded, function(x) list(levels(x), attr(x, "contrasts"))))
+  if (length(codings) > 1L || !setequal(levels(coded[[1L]]), levels(stacked))) {
+    warn(
+      "The columns of `", variable, "` differ in their contrasts or levels, so the contrasts are ",
+      "lost. Set them after reshaping."
+    )
+    return(stacked)
+  }
+  structure(factor(stacked, levels(coded[[1L]])), contrasts = attr(coded[[1L]], "contrasts"))
 }

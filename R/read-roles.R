@@ -13,6 +13,7 @@ read_roles <- function(table, roles) {
     if (!is.character(name) || length(name) != 1L || is.na(name)) {
       abort("`", role, "` must be the name of a column of `data`, as one string.")
     }
+    name <- respell(name, names(table$columns))
     check_columns(table, name, role)
     roles[[role]] <- name
   }

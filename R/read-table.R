@@ -18,7 +18,26 @@ as_table <- function(data, arg = "data") {
     columns <- columns[-packed]
     columns[names(inner)] <- inner
   }
+  coded <- vapply(columns, has_own_missing, NA)
+  columns[coded] <- lapply(columns[coded], with_plain_missing)
   list(columns = columns, n = .row_names_info(data, 2L), arg = arg, index = index)
+}
+
+# Whether a column's class may call other values missing than R does, as SPSS's codes are.
+has_own_missing <- function(x) {
+  is.object(x) && is.atomic(x) && is.null(dim(x)) &&
+    !inherits(x, c("factor", "Date", "POSIXct", "integer64"))
+}
+
+# The codes are read from the attributes too, since `is.na()` needs haven to be loaded.
+with_plain_missing <- function(x) {
+  values <- unclass(x)
+  missing <- is.na(x)
+  if (!is.null(attr(x, "na_values"))) missing <- missing | values %in% attr(x, "na_values")
+  range <- attr(x, "na_range")
+  if (!is.null(range)) missing <- missing | values >= range[1L] & values <= range[2L]
+  coded <- which(missing & !is.na(values))
+  if (length(coded) == 0L) x else structure(replace(values, coded, NA), class = oldClass(x))
 }
 
 #' Fails unless each name is that of exactly one column
@@ -43,7 +62,8 @@ table_column <- function(table, name) {
   if (is.null(dim(values))) values else as.vector(values)
 }
 
-# Labelled and similar columns lose their class. The bits of a 64-bit integer are not a double's.
+# Labelled and similar columns lose their class. The bits of a 64-bit integer are not a double's,
+# and one that no double holds stays exact as text.
 plain_values <- function(x, name) {
   if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (!typeof(x) %in% c("logical", "integer", "double", "character")) {
@@ -51,8 +71,11 @@ plain_values <- function(x, name) {
   }
   if (!is.object(x) || inherits(x, c("factor", "Date", "POSIXct"))) return(x)
   if (!inherits(x, "integer64")) return(unclass(x))
-  if (!isNamespaceLoaded("bit64")) abort("`", name, "` holds 64-bit integers: load bit64 first.")
-  as.character(x)
+  if (!requireNamespace("bit64", quietly = TRUE)) {
+    abort("`", name, "` holds 64-bit integers, which need the package bit64.")
+  }
+  number <- suppressWarnings(as.double(x))
+  if (all(abs(number) < 2^53, na.rm = TRUE)) number else as.character(x)
 }
 
 #' Some rows of a vector, matrix or data frame
@@ -69,6 +92,7 @@ take_rows <- function(x, rows) {
 #' @noRd
 column_at <- function(data, name, choices) {
   table <- as_table(data)
+  name <- respell(name, names(table$columns))
   check_columns(table, name, name)
   table_column(table, name)[cell_rows(choices)]
 }
@@ -80,6 +104,7 @@ column_at <- function(data, name, choices) {
 with_outside_columns <- function(table, names, env) {
   for (name in setdiff(names, names(table$columns))) {
     value <- look_up(name, env)
+    if (has_own_missing(value)) value <- with_plain_missing(value)
     if (!is.function(value) && NROW(value) == table$n) table$columns[[name]] <- value
   }
   table

@@ -61,7 +61,8 @@ call_inputs <- function(call, table, rows) {
   names <- intersect(all.vars(call), names(table$columns))
   numeric <- all(called_functions(call) %in% arithmetic)
   Map(function(x, name) {
-    x <- take_rows(if (inherits(x, "integer64")) as.double(plain_values(x, name)) else x, rows)
+    if (inherits(x, "integer64")) x <- as.double(plain_values(x, name))
+    x <- take_rows(if (numeric && has_own_missing(x)) as.vector(unclass(x)) else x, rows)
     if (numeric) numbers_from_text(x, name, rows) else x
   }, table$columns[names], names)
 }

@@ -58,7 +58,7 @@ as_formulas <- function(x, parameters, env) {
     }
     is_number <- function(name) is.numeric(look_up(name, environment(formula)))
     unknown <- Filter(Negate(is_number), all.vars(formula))
-    check_known(unknown, parameters, "expression", "a parameter of the model")
+    check_known(respell(unknown, parameters), parameters, "expression", "a parameter of the model")
     formula
   }))
 }
@@ -71,7 +71,8 @@ labelled <- function(formulas) {
 
 formula_values <- function(formulas) {
   numeric_valued(function(theta) {
-    unlist(lapply(formulas, function(f) eval(f[[2L]], as.list(theta), environment(f))))
+    values <- c(as.list(theta), stats::setNames(theta, unquoted(names(theta))))
+    unlist(lapply(formulas, function(f) eval(f[[2L]], values, environment(f))))
   })
 }
 

@@ -4,32 +4,46 @@
 \alias{as_long}
 \title{Reshape wide choice data to long}
 \usage{
-as_long(data, choice, varying = NULL, sep = ".")
+as_long(
+  data,
+  choice,
+  varying = NULL,
+  sep = ".",
+  outside = NULL,
+  ranking = NULL
+)
 }
 \arguments{
 \item{data}{A data frame with one row per choice situation.}
 
-\item{choice}{String: the column with the label of the chosen alternative. \code{NULL} for data
-without choices, such as a scenario.}
+\item{choice}{Character: the columns with the label of a chosen alternative, or a variable that
+has a column for each alternative. \code{NULL} for data without choices, such as a scenario.}
 
 \item{varying}{The columns that differ between alternatives: their names, their positions, or a
 named list with, for each variable, its columns named by alternative. By default, the columns
-whose names end in \code{sep} and a value of \code{choice}.}
+whose names end in \code{sep} and a value of \code{choice}, and those of the same variables for
+alternatives that nobody chose.}
 
 \item{sep}{String: what stands between the variable and the alternative in a column's name.}
+
+\item{outside}{The label of an opt-out that has no columns. It gets rows even if nobody chose it.}
+
+\item{ranking}{Character: the columns with the label of the first choice, the second and so on.
+They become one column, \code{rank}.}
 }
 \value{
 A plain data frame, sorted by situation and alternative, with the columns:\tabular{ll}{
    column \tab holds \cr
    \code{.obs} \tab the row number in \code{data} \cr
    \code{.alt} \tab the alternative, as a factor: in the order of the levels of \code{choice}, or sorted \cr
-   that named by \code{choice} \tab logical: whether the row's alternative was chosen \cr
+   those named by \code{choice} \tab logical: whether the row's alternative was chosen \cr
    the others that do not vary \tab their values, repeated \cr
    one for each variable \tab its value for the row's alternative \cr
 }
 
 
-\code{\link[=rum]{rum()}} finds \code{.obs} and \code{.alt} without being told.
+Columns keep their class, contrasts and other attributes, as far as a variable's columns agree
+on them. \code{\link[=rum]{rum()}} finds \code{.obs} and \code{.alt} without being told.
 }
 \description{
 Turns a table with one row per choice situation into one with a row for each alternative of each
@@ -42,7 +56,17 @@ that ends in one of the values of \code{choice} is split there; any other at its
 \code{list(time = c(train = "TRAIN_TT", car = "CAR_TT"))}.
 
 A variable is \code{NA} for an alternative that has no column for it. Replace these values, usually
-by 0, before fitting.
+by 0, before fitting. A chosen label that has no columns at all, such as an opt-out, gets rows of
+\code{NA}, which \code{\link[=rum]{rum()}} does not read if it is the \code{outside} alternative.
+
+The other answers of \link{surveys} are reshaped as follows:\tabular{lll}{
+   wide columns \tab arguments \tab response \cr
+   \code{rank.a}, \code{rank.b}, ... \tab \code{choice = "rank"} \tab \code{ranks(rank)} \cr
+   \code{first}, \code{second}, ... with labels \tab \code{ranking = c("first", "second")} \tab \code{ranks(rank)} \cr
+   \code{best} and \code{worst} with labels \tab \code{choice = c("best", "worst")} \tab \code{best_worst(best, worst)} \cr
+   \code{n.a}, \code{n.b}, ... \tab \code{choice = "n"} \tab \code{counts(n)} \cr
+   \code{pick} with labels, and \code{buy} \tab \code{choice = "pick"} \tab \code{dual_response(pick, buy)} \cr
+}
 }
 \examples{
 wide <- data.frame(

@@ -103,6 +103,9 @@ and utilities that are not linear, see \code{\link[=rum_utilities]{rum_utilities
 }
 
 
+An attribute may be crossed with a trait of the chooser, as in \code{brand * age}; the columns that
+then cancel within situations are left out, with a message.
+
 Constants such as \code{(Intercept):car} are included unless the second part has \code{0}. Factors,
 interactions, transformations and \code{offset()} work as in \code{\link[=lm]{lm()}}. The response is logical, 0/1,
 yes/no, or the label of the chosen alternative. Without \code{obs}, a factor response means that each

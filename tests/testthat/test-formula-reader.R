@@ -21,7 +21,7 @@ test_that("choices are laid out as worked out by hand", {
 test_that("generic columns are those of model.matrix(), dense or not", {
   contrasts(panel$grade) <- contr.sum(4)
   sides <- list(
-    ~ x1 * kind, ~ kind * group - group, ~ x1:kind + big, ~ grade * x1, ~ ordered(kind):x2,
+    ~ x1 * kind, ~ kind * big - big, ~ x1:kind + big, ~ grade * x1, ~ ordered(kind):x2,
     ~ poly(x1, 3) * kind, ~ (x1 + x2 + big)^3, ~ kind / x1, ~ cbind(x1, x2):poly(x3, 2),
     ~ ordered(kind) * big, ~ C(factor(kind), helmert), ~ x1:kind:group
   )
@@ -161,4 +161,68 @@ test_that("a variable outside the data is read by row", {
 test_that("labels are in a natural order, and numbers are written in full", {
   expect_identical(label_values(c("b10", "B9", "a", "C", NA))$levels, c("a", "B9", "b10", "C"))
   expect_identical(label_values(c(1e5, 0.1, -0, 1 / 4))$levels, c("0", "0.1", "0.25", "100000"))
+})
+
+test_that("new data without the id do not merge the tasks of different people", {
+  d <- simulated_survey(people = 10)
+  fit <- rum(choice ~ price | 0, d, obs = "task", id = "id")
+  anonymous <- d[c("task", "price")]
+  expect_refused(predict(fit, anonymous), "run together")
+  expect_warning(predict(fit, anonymous[d$task == 1, ]), "run together")
+  expect_equal(predict(fit, anonymous[d$id == 1, ]), predict(fit)[d$id == 1])
+})
+
+test_that("what a subset left out is not taken for a misspelling in new data", {
+  d <- simulated_survey(people = 30)
+  expect_refused(shares(rum(choice ~ price, d, "obs", "alt", subset = alt != 3), d), "`subset`")
+  expect_refused(shares(rum(choice ~ brand | 0, d, "obs", subset = brand != "C"), d), "`subset`")
+})
+
+test_that("a name with a space is accepted with or without backticks", {
+  d <- simulated_survey(people = 30)
+  spaced <- d
+  names(spaced)[match(c("price", "id", "wave"), names(d))] <- c("unit price", "per son", "wa ve")
+  for (tick in c("", "`")) {
+    name <- function(x) paste0(tick, x, tick)
+    price <- name("unit price")
+    expect_alike <- function(own, plain) {
+      fit <- function(formula, data, args) do.call(survey_fit, c(list(formula, data), args))
+      expect_equal(
+        fit(choice ~ size + `unit price` | 0, spaced, own)$loglik,
+        fit(choice ~ size + price | 0, d, plain)$loglik
+      )
+    }
+    expect_alike(
+      list(id = name("per son"), random = setNames("n", price), draws = 16, scale = name("wa ve")),
+      list(id = "id", random = c(price = "n"), draws = 16, scale = "wave")
+    )
+    expect_alike(list(fixed = setNames(-1, price)), list(fixed = c(price = -1)))
+    expect_alike(list(constraints = paste(price, "= -size")), list(constraints = "price = -size"))
+    expect_alike(list(wtp = price), list(wtp = "price"))
+    expect_alike(
+      list(classes = latent(2, common = price), control = rum_control(max_iter = 0)),
+      list(classes = latent(2, common = "price"), control = rum_control(max_iter = 0))
+    )
+  }
+  fit <- survey_fit(choice ~ size + `unit price` | 0, spaced)
+  expect_equal(delta_method(fit, ~ -size / `unit price`)$estimate, -coef(fit)[[1]] / coef(fit)[[2]])
+})
+
+test_that("a negated price in willingness-to-pay space gives a warning", {
+  d <- transform(simulated_survey(people = 30), saving = -price)
+  expect_warning(survey_fit(choice ~ size | 0, d, wtp = "saving"), class = "rumfit_price_sign")
+})
+
+test_that("a fit does not carry its caller's other variables", {
+  size <- function(how) {
+    unrelated <- runif(1e5)
+    first <- rum(choice ~ gcost, travel_mode, obs = "obs", alt = "alt")
+    length(serialize(eval(how), NULL))
+  }
+  limit <- size(quote(first)) + 1e5
+  expect_lt(size(quote(update(first, . ~ . + wait))), limit)
+  expect_lt(size(quote(do.call(rum, list(
+    choice ~ gcost, quote(travel_mode), "obs", "alt", na.action = function(x) x,
+    classes = latent(2, ~income), control = rum_control(max_iter = 0)
+  )))), limit)
 })

@@ -50,3 +50,66 @@ test_that("what cannot be reshaped is named", {
   refuses("two columns `toll`", "mode", 3:5, "_", data = cbind(wide_trips, toll = 1))
   refuses("data frame", "mode", data = 1:3)
 })
+
+survey <- simulated_survey(people = 30)
+wide_survey <- function(d, columns) {
+  wide <- reshape(d[c("obs", "alt", columns)], direction = "wide", idvar = "obs", timevar = "alt")
+  for (k in 1:4) wide[[c("first", "second", "third", "last")[k]]] <- d$alt[d$rank == k]
+  wide
+}
+
+test_that("alternatives that nobody chose are found from the columns' names", {
+  wide <- transform(wide_survey(survey, c("size", "price")), price.mean = 4)
+  fit <- rum(first ~ size + price, as_long(wide, "first"))
+  expect_same_fit(fit, survey_fit(choice ~ size + price, survey))
+  expect_equal(predict(fit, as_long(wide[1, ], "first")), predict(fit)[1:4])
+  expect_message(long <- as_long(wide_trips[1, ], "mode", sep = "_"), "Nobody chose `city_bus`")
+  expect_identical(long, as_long(wide_trips, "mode", sep = "_")[1:2, ])
+})
+
+test_that("an opt-out without columns gets rows", {
+  wide <- wide_survey(survey, "price")
+  wide$price.4 <- NULL
+  expected <- survey_fit(choice ~ price | 0, survey, outside = 4)
+  for (varying in list(NULL, 2:4)) {
+    expect_same_fit(rum(first ~ price | 0, as_long(wide, "first", varying), outside = 4), expected)
+  }
+  expect_identical(levels(as_long(wide, NULL, 2:4, outside = "no")$.alt), c("1", "2", "3", "no"))
+  expect_refused(as_long(wide[-4], "first"), "not an alternative")
+})
+
+test_that("the wide forms of surveys give the fits of their long forms", {
+  wide <- wide_survey(survey, c("price", "n"))
+  fit <- function(formula, ...) rum(formula, as_long(wide, ...))
+  ranked <- survey_fit(ranks(rank) ~ price, survey)
+  expect_same_fit(fit(ranks(rank) ~ price, ranking = c("first", "second", "third")), ranked)
+  expect_same_fit(
+    fit(best_worst(first, last) ~ price, c("first", "last")),
+    survey_fit(best_worst(best, worst) ~ price, survey)
+  )
+  expect_same_fit(fit(counts(n) ~ price, "n"), survey_fit(counts(n) ~ price, survey))
+  by_alternative <- as_long(wide_survey(survey, c("price", "rank")), "rank")
+  expect_same_fit(rum(ranks(rank) ~ price, by_alternative), ranked)
+  wide$second[3] <- wide$first[3]
+  expect_refused(as_long(wide, ranking = c("first", "second")), "twice in row 3")
+})
+
+test_that("contrasts and other attributes are kept", {
+  wide <- wide_survey(survey, c("brand", "price"))
+  for (j in 1:4) {
+    contrasts(wide[[paste0("brand.", j)]]) <- contr.sum(4)
+    attr(wide[[paste0("price.", j)]], "currency") <- "EUR"
+    attr(wide[[paste0("price.", j)]], "label") <- paste("Price", j)
+  }
+  attr(wide$obs, "label") <- "Question"
+  long <- as_long(wide, "first")
+  contrasts(survey$brand) <- contr.sum(4)
+  expect_same_fit(rum(first ~ brand | 0, long), survey_fit(choice ~ brand | 0, survey))
+  expect_identical(attributes(long$price), list(currency = "EUR"))
+  expect_identical(attr(long$obs, "label"), "Question")
+  contrasts(wide$brand.2) <- contr.helmert(4)
+  expect_warning(as_long(wide, "first"), "contrasts are lost")
+  wide$price.1 <- as.difftime(wide$price.1, units = "mins")
+  wide$price.2 <- as.difftime(wide$price.2, units = "hours")
+  expect_refused(as_long(wide, "first", paste0("price.", 1:4)), "same units")
+})

@@ -206,3 +206,46 @@ test_that("a column named without quotes is refused with advice", {
     fit_long(choice ~ gcost, travel_mode, weights = income), "in quotes", class = "rumfit_error"
   )
 })
+
+survey <- transform(simulated_survey(people = 30), open = 1, group = task %% 2, f = f + 1)
+in_every_role <- function(data) {
+  rum(
+    ranks(rank) ~ size + log(price) + I(price * age) | 0, data, "obs", "alt", "id", "open", "w",
+    subset = !is.na(task), # nolint: object_usage_linter.
+    scale = "group", frequency = "f", classes = latent(2, ~age),
+    start = c(class1.size = 1, member2.age = 0.01), control = rum_control(max_iter = 0)
+  )
+}
+role_columns <- c("rank", "size", "price", "age", "obs", "alt", "id", "open", "w", "group", "f")
+
+test_that("SPSS's codes for missing values are missing in every role", {
+  skip_if_not_installed("haven")
+  for (column in c(setdiff(role_columns, c("obs", "id")), "task")) {
+    coded <- with_cells(survey, column, 5:8, 99)
+    expected <- in_every_role(with_cells(survey, column, 5:8, NA))
+    values <- as.double(coded[[column]])
+    for (labelled in list(
+      haven::labelled_spss(values, c(refused = 99), na_values = 99),
+      haven::labelled_spss(values, na_range = c(98, Inf))
+    )) {
+      coded[[column]] <- labelled
+      expect_same_fit(in_every_role(coded), expected)
+    }
+    expect_equal(nobs(expected), sum(survey$f[-(5:8)]) / 4)
+  }
+})
+
+test_that("64-bit and labelled numbers are numbers in every role", {
+  skip_if_not_installed("haven")
+  skip_if_not_installed("bit64")
+  survey$w <- round(10 * survey$w)
+  expected <- in_every_role(survey)
+  for (convert in list(bit64::as.integer64, haven::labelled, as.character)) {
+    other <- survey
+    other[role_columns] <- lapply(survey[role_columns], convert)
+    expect_same_fit(in_every_role(other), expected)
+    expect_equal(predict(expected, other), predict(expected))
+  }
+  survey$id <- bit64::as.integer64("9007199254740992") + survey$id
+  expect_same_fit(in_every_role(survey), expected)
+})
