@@ -59,7 +59,7 @@ rum_ordered <- function(formula, data, link = c("logit", "probit"), id = NULL, r
   )
   unset <- add_layers(built$model, layers, built$rows, data)
   model <- set_parameters(unset, start, fixed, lower, upper, constraints)
-  model <- with_rising_thresholds(model, model$rule$slots, unset$parameters)
+  model <- with_rising_thresholds(model, unset$parameters)
   estimate(model, draws, control, match.call(), data)
 }
 

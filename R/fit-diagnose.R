@@ -7,6 +7,12 @@
 #' @noRd
 diagnose <- function(problem, optimum, curvature) {
   if (problem$control$max_iter == 0L) return(optimum)
+  latent <- unidentified_latent(problem, optimum$par, curvature)
+  if (!is.null(latent)) {
+    warn(latent$message, class = "rumfit_flat")
+    optimum$flat <- latent$flat
+    return(optimum)
+  }
   diverging <- diverging_parameters(problem, optimum, curvature)
   flat <- attr(curvature$covariance, "flat")
   if (length(diverging) > 0L) {

@@ -20,6 +20,7 @@ search_optimum <- function(problem) {
     starts <- perturbed_starts(
       start, n_starts, problem$scale, problem$lower, problem$upper, control$seed
     )
+    starts <- lapply(starts, with_sorted_thresholds, problem$model)
     best_run(run_starts(problem, starts, "climb_afresh"))
   }
   restore_state(problem, best$state)

@@ -146,10 +146,32 @@ parameter_scale <- function(problem, slot_size) {
 scale_from_scores <- function(problem) {
   par <- into_bounds(problem, problem$theta[problem$free])
   outer <- evaluate_problem(problem, par, "bhhh", min(problem$draws$n, 32L))$bhhh
+  if (problem$control$max_iter > 0L) check_index_columns(outer, problem$model)
   choices <- problem$model$data$choices
   scale <- sqrt(total_weight(choices) / diag(outer))
   # Scores are near zero for a spread near zero, however much it matters further out.
   problem$scale <- settled_scale(problem, pmin(scale, 100 * pmax(abs(par), 1)))
+}
+
+#' Refuses the columns of an ordered model that others, or the thresholds, can stand in for
+#' @param outer Matrix: the outer product of the scores, by the free parameters.
+#' @noRd
+check_index_columns <- function(outer, model) {
+  table <- model$parameters
+  columns_known <- !anyNA(table$coef[table$role == "coefficient"])
+  if (!kernel_facts(model$kernel)$one_index || is_mixture(model) || !columns_known) return()
+  checked <- !table$name[!table$fixed] %in% restricted_parameters(model)
+  table <- table[!table$fixed, ][checked, ]
+  involved <- table[dependent_columns(outer[checked, checked]), ]
+  columns <- involved$name[involved$role == "coefficient"]
+  if (length(columns) == 0L) return()
+  one <- length(columns) == 1L
+  abort(
+    if (one) "The column of " else "The columns of ", enumerate(columns, 12L),
+    if (one) " is" else " are", " collinear",
+    if (one || length(columns) < nrow(involved)) " with the thresholds, which are the constant",
+    ". Drop one, or hold it with `fixed`.", class = "rumfit_collinear"
+  )
 }
 
 settled_scale <- function(problem, scale) {

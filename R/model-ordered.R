@@ -43,14 +43,33 @@ check_levels_given <- function(levels, count, answer) {
   )
 }
 
+# List of character: the thresholds of each ordered outcome in each class, where all are parameters.
+threshold_names <- function(model) {
+  rules <- lapply(c(list(model), model$outcomes), `[[`, "rule")
+  by_rule <- lapply(Filter(function(rule) inherits(rule, "ordered_rule"), rules), function(rule) {
+    lapply(model$classes$rename %||% list(NULL), substitute_all, expressions = rule$slots)
+  })
+  named <- Filter(function(slots) all(vapply(slots, is.name, NA)), unlist(by_rule, FALSE))
+  lapply(unique(unname(named)), vapply, as.character, "")
+}
+
+#' Named numeric: parameters, with the thresholds among them sorted
+#' @noRd
+with_sorted_thresholds <- function(par, model) {
+  for (names in threshold_names(model)) {
+    own <- intersect(names, names(par))
+    par[own] <- sort(par[own])
+  }
+  par
+}
+
 #' The model with the thresholds that the user left alone moved to follow those that they set
 #' @param model A model description with the user's values.
-#' @param slots List: the thresholds of one outcome, which are parameters.
-#' @param before Data frame: the parameters without the user's values.
+#' @param before Data frame: the parameters without them.
 #' @noRd
-with_rising_thresholds <- function(model, slots, before) {
-  for (rename in model$classes$rename %||% list(NULL)) {
-    own <- match(vapply(substitute_all(slots, rename), as.character, ""), before$name)
+with_rising_thresholds <- function(model, before) {
+  for (names in threshold_names(model)) {
+    own <- match(names, enc2native(before$name))
     default <- before$start[own]
     start <- model$parameters$start[own]
     set <- start != default | model$parameters$fixed[own]

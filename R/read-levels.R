@@ -10,6 +10,7 @@ max_levels <- 1000L
 read_levels <- function(values, name, used = NULL) {
   values <- blank_as_missing(values)
   if (is.factor(values)) {
+    check_level_count(nlevels(values), name)
     warn_if_alphabetical(values, name)
     return(list(levels = levels(values), index = as.integer(values)))
   }
@@ -39,14 +40,18 @@ warn_if_alphabetical <- function(x, name) {
   )
 }
 
+check_level_count <- function(n, name) {
+  if (n < 2L) abort("`", name, "` must take at least two values.")
+  if (n <= max_levels) return(invisible())
+  abort(
+    "`", name, "` takes ", big_number(n), " values, and the limit for an ordered answer is ",
+    big_number(max_levels), ". Group them, or use `outcome_normal()`."
+  )
+}
+
 check_scale_points <- function(distinct, name) {
   if (any(is.infinite(distinct))) abort("`", name, "` has infinite values.")
-  if (length(distinct) > max_levels) {
-    abort(
-      "`", name, "` takes ", big_number(length(distinct)), " values, and the limit for an ordered ",
-      "answer is ", big_number(max_levels), ". Group them, or use `outcome_normal()`."
-    )
-  }
+  check_level_count(length(distinct), name)
   steps <- diff(distinct)
   if (any(distinct != round(distinct)) || !any(steps == 1) || all(steps == 1)) return(invisible())
   warn(

@@ -14,8 +14,8 @@
 #' symmetric in the log-odds, and so stay between 0 and 1.
 #' @param object A `"rum"` object.
 #' @param newdata A data frame like that of the fit; by default that data.
-#' @param type String: what to predict. `"response"` and `"probs"` mean `"probability"`. For
-#'   `residuals()`, `"pearson"` divides each by `sqrt(P (1 - P))`.
+#' @param type String: what to predict. `"response"` and `"probs"` mean `"probability"`, and
+#'   `"class"` means `"choice"`. For `residuals()`, `"pearson"` divides by `sqrt(P (1 - P))`.
 #' @param conditional Logical: whether to use each person's choices in the fit.
 #' @param interval String: `"none"`, or a method of [delta_method()].
 #' @param level Number: the confidence level.
@@ -46,6 +46,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
                         level = 0.95, ..., outcome = NULL) {
   check_fit(object, "object")
   if (isTRUE(type %in% c("response", "prob", "probs", "probabilities"))) type <- "probability"
+  if (identical(type, "class")) type <- "choice"
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
   object <- outcome_fit(object, outcome)

@@ -38,7 +38,7 @@ outcomes_model <- function(outcomes, data, args, env) {
   unset <- add_layers(restrict_shares(model, declared$mixtures), layers, built$rows, data)
   model <- set_remaining_values(unset, values, written$parameters, args$constraints)
   check_shares(declared$mixtures, model$parameters)
-  list(model = with_checked_starts(model, unset$parameters), data = data)
+  list(model = with_checked_starts(model, unset$parameters, data), data = data)
 }
 
 #' An outcome's `model` and `rows`, and `personal` as from `hoist_outcome()`
@@ -202,23 +202,46 @@ describe_definitions <- function(common) {
   unset <- setdiff(declared$parameters, common$parameters$name)
   trees <- Filter(function(tree) !any(all.vars(tree) %in% unset), trees)
   if (length(trees) == 0L) return(NULL)
+  unknowns <- c(common$parameters$name, names(declared$mixtures))
+  graph <- new_node_graph(unknowns, declared$draws[draws], character(), common$written$constants)
   list(
     trees = trees, draws = declared$draws[draws], constants = common$written$constants,
-    unknowns = c(common$parameters$name, names(declared$mixtures))
+    unknowns = unknowns, terms = latent_terms(trees, graph)
   )
 }
 
-#' The model with its thresholds in order, or an error if a utility is not finite at the start
-#' @param before Data frame: the parameters without the user's values.
+#' For each definition, its own parameters that are a `spread` and those that set its `location`
+#'
+#' A parameter belongs to the smallest definition that has it.
+#' @param graph A result of `new_node_graph()`.
 #' @noRd
-with_checked_starts <- function(model, before) {
-  if (!is_joint(model)) {
-    check_start_utilities(model)
-    return(model)
-  }
+latent_terms <- function(trees, graph) {
+  taken <- character()
+  lapply(trees[order(lengths(lapply(trees, all.vars)))], function(tree) {
+    terms <- node_terms(graph, lower_tree(graph, tree))
+    kind <- vapply(terms, function(term) term$random$op, "")
+    own <- function(terms) setdiff(tree_names(lapply(terms, function(x) node_call(x$slot))), taken)
+    found <- list(spread = own(terms[kind == "draw"]), location = own(terms[kind == "number"]))
+    taken <<- union(taken, all.vars(tree))
+    found
+  })
+}
+
+#' The model with its thresholds in order, or an error if it is not defined at the start
+#' @param before Data frame: the parameters without the user's values.
+#' @param data The data frame that the model was read from.
+#' @noRd
+with_checked_starts <- function(model, before, data) {
+  model <- with_rising_thresholds(model, before)
+  table <- model$parameters
+  negative <- table$role == "sigma" & table$start <= 0
+  if (any(negative)) abort(enumerate(table$name[negative]), " must be positive.")
+  if (!is_joint(model)) check_start_utilities(model)
   for (name in names(model$outcomes)) {
-    rule <- model$outcomes[[name]]$rule
-    if (inherits(rule, "ordered_rule")) model <- with_rising_thresholds(model, rule$slots, before)
+    own <- outcome_model(model, name)
+    own$data <- model$data$outcomes[[name]]
+    if (!is.null(own$tape)) own <- outcome_on_own_data(model, name, data, TRUE)
+    in_outcome(name, check_start_utilities(own))
   }
   model
 }

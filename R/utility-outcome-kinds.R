@@ -96,7 +96,6 @@ outcome_ordered <- function(answer, index, link = "logit", ..., once = FALSE, ro
 outcome_codes.ordered_outcome <- function(outcome, table, keep) { # nolint: object_name.
   values <- table_column(table, outcome$choice)
   levels <- read_levels(values, outcome$choice, if (!is.null(keep)) which(keep))$levels
-  if (length(levels) < 2L) abort("`", outcome$choice, "` must take at least two values.")
   stats::setNames(nm = levels)
 }
 

@@ -230,3 +230,16 @@ check_informative <- function(choices, reader) {
     abort("The `weights` column `", reader$roles$weights, "` is zero in every row.")
   }
 }
+
+#' One outcome of a joint model as a model of its own, on the rows of the subset that was fitted
+#' @param name String.
+#' @param data The data frame that the joint model was read from.
+#' @param need_choice Logical: whether to read the rows of the likelihood, rather than all in which
+#'   the outcome applies.
+#' @noRd
+outcome_on_own_data <- function(model, name, data, need_choice) {
+  own <- outcome_model(model, name)
+  reader <- own$reader
+  own$reader$subset_rows <- model$reader$subset
+  replace(model_on(own, data, need_choice), "reader", list(reader))
+}

@@ -32,8 +32,8 @@
 
 \item{newdata}{A data frame like that of the fit; by default that data.}
 
-\item{type}{String: what to predict. \code{"response"} and \code{"probs"} mean \code{"probability"}. For
-\code{residuals()}, \code{"pearson"} divides each by \code{sqrt(P (1 - P))}.}
+\item{type}{String: what to predict. \code{"response"} and \code{"probs"} mean \code{"probability"}, and
+\code{"class"} means \code{"choice"}. For \code{residuals()}, \code{"pearson"} divides by \code{sqrt(P (1 - P))}.}
 
 \item{conditional}{Logical: whether to use each person's choices in the fit.}
 
