@@ -24,6 +24,13 @@
 #' second, plus a logistic error. A row in which either alternative is unavailable is dropped.
 #' [predict()] gives a column for each category.
 #'
+#' @section Selection bias:
+#' For a sample that was drawn by choice, each row of `[SelectionBias]` gives an alternative's id
+#' and a parameter. It is added to `V + log G_i` in the final logit, but not inside G (Bierlaire,
+#' Bolduc and McFadden, 2008), and no scale multiplies it. Predictions include it, and so describe
+#' the sample. For the population, evaluate the model with these parameters at 0: give the other
+#' estimates as `start`, the zeros as `fixed`, and `control = rum_control(max_iter = 0)`.
+#'
 #' @section What is refused, and what differs:
 #' | the file has | here |
 #' |---|---|
@@ -31,12 +38,14 @@
 #' | `[NonLinearEqualityConstraints]`, `[NonLinearInequalityConstraints]` | refused, unless empty |
 #' | any other section that [read_biogeme_model()] does not name | refused, unless empty |
 #' | `$DERIV` outside `[Derivatives]`; `int` or a remainder of a parameter | refused |
+#' | `[SelectionBias]` with `$BP` or `$OL` | refused |
 #' | a negative weight; two columns with a name that the model uses | refused |
 #' | a discrete parameter that varies within a person, beside others that do not | refused |
 #' | nests with `[Scale]` | G is taken at the scaled utilities, as the manual has it |
 #' | `$BP` or `$OL` with `[Scale]` | the scale multiplies the utilities |
 #' | `[Scale]` without `[Group]` | every row is in group 1, and has its scale |
 #' | `$OL` | the index follows the order of `[Utilities]`, whatever the names |
+#' | `[SelectionBias]` | it applies to `$MNL` and with random parameters too |
 #' | numbers | they are not rounded to single precision |
 #' | `[Weight]` | robust errors are the true sandwich |
 #' | random parameters | other draws, so results agree within the simulation error |

@@ -45,6 +45,11 @@ check_file_utilities <- function(model, check, starts) {
   check$column(utilities$id, utilities$line, "two alternatives have the id %s.")
   check$column(utilities$name, utilities$line, "two alternatives are named `%s`.")
   check$column(extra$id, extra$line, "no alternative has the id %s.", utilities$id)
+  selection <- model$selection
+  check$column(selection$id, selection$line, "no alternative has the id %s.", utilities$id)
+  check$column(selection$name, selection$line, "`%s` is not declared in [Beta].", model$beta$name)
+  check$refuse(model$family %in% c("BP", "OL") && nrow(selection) > 0L, model$family,
+               selection$line, "[SelectionBias] needs a logit or nests, not $%s.")
   check$column(lapply(utilities$coefficients, tree_names), utilities$line,
                "this utility uses `%s`, which is not declared in [Beta].",
                coefficient_names(model))

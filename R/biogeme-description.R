@@ -25,7 +25,7 @@ biogeme_description <- function(file, data, reader, keep, changed) {
   }
   model <- built$model
   if (file$family == "OL") model <- add_thresholds(model, threshold_slots(file))
-  model$nests <- biogeme_graph(file)
+  model$nests <- with_selection_bias(biogeme_graph(file), file)
   model$scale <- biogeme_scale(file, data[[".group"]][keep])
   model$constraints <- biogeme_constraints(file)
   open <- !vapply(file$discrete$probabilities, has_unit_sum, NA, file$constraints)
@@ -119,6 +119,18 @@ biogeme_graph <- function(file) {
   )
   outward <- lapply(inward, function(mu) call("/", 1, mu))
   new_graph(nests$name, inward, outward, edges, offset, root = root)
+}
+
+# A logit gets a graph without nests, since a scale must not multiply the bias.
+with_selection_bias <- function(graph, file) {
+  selection <- file$selection
+  if (length(selection$id) == 0L) return(graph)
+  no_edges <- list(parent = character(), child = character(), to_nest = logical())
+  graph <- graph %||% new_graph(character(), list(), list(), no_edges, list())
+  graph$bias <- stats::setNames(
+    lapply(selection$name, as.name), file$utilities$name[match(selection$id, file$utilities$id)]
+  )
+  graph
 }
 
 root_scale <- function(file) if (has_mu(file)) as.name(part_names(file, "mu")) else 1

@@ -29,6 +29,7 @@ format_biogeme_model <- function(model) {
       ParameterCovariances = format_parameter_rows(model$covariances, c("first", "second")),
       DiscreteDistributions = format_discrete_rows(model$discrete),
       OrdinalLogit = format_category_rows(model$ordinal),
+      SelectionBias = paste(model$selection$id, model$selection$name),
       Ratios = paste(model$ratios$numerator, model$ratios$denominator, model$ratios$name)
     )
   )

@@ -82,6 +82,7 @@
 #'     names of parameters, from `[DiscreteDistributions]`.
 #'   * `ordinal`: table of the categories of `[OrdinalLogit]`, from the lowest: `id`, and the name
 #'     of the lower `threshold`, which is `NA` for the first.
+#'   * `selection`: table of `id` and the parameter's `name`, from `[SelectionBias]`.
 #'   * `ratios`: table of `numerator`, `denominator` and `name`.
 #' @references Bierlaire, M. (2015). BisonBiogeme: estimating a first model. Report TRANSP-OR
 #'   150720, Ecole Polytechnique Federale de Lausanne.

@@ -43,6 +43,7 @@ biogeme_grammar <- function() {
     DiscreteDistributions = rows("discrete", take_discrete,
                                  name = "", values = list(), probabilities = list()),
     OrdinalLogit = rows("ordinal", take_category, id = 0L, threshold = ""),
+    SelectionBias = rows("selection", take_selection, id = 0L, name = ""),
     Ratios = rows("ratios", take_ratio, numerator = "", denominator = "", name = "")
   )
 }
@@ -235,6 +236,10 @@ take_category <- function(cursor) {
   id <- take_whole(cursor, "a category's number (a whole number)")
   if (skip_token(cursor, "$NONE")) return(list(id = id, threshold = NA_character_))
   list(id = id, threshold = take_name(cursor, "the name of its lower threshold, or `$NONE`"))
+}
+
+take_selection <- function(cursor) {
+  list(id = take_id(cursor), name = take_name(cursor, "the name of its parameter"))
 }
 
 take_ratio <- function(cursor) {

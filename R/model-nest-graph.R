@@ -75,7 +75,8 @@ graph_of_rows <- function(nests, table, choices, whole = NULL) {
   compile_graph(graph, nest$levels, nest$index, whole)
 }
 
-#' @param graph A result of `new_graph()`.
+#' @param graph A result of `new_graph()`. It may have a selection `bias`, a list of slots named by
+#'   alternative, which multiply their odds by `exp(bias)`.
 #' @param labels Character: the leaves that occur in the data.
 #' @param leaf Integer: each row's position in `labels`.
 #' @param whole As for `graph_of_rows()`.
@@ -86,28 +87,31 @@ compile_graph <- function(graph, labels, leaf, whole = NULL) {
   parent <- c(graph$parent, rep(root, length(loose)))
   nest <- c(graph$nest, rep(NA_integer_, length(loose)))
   label <- c(graph$leaf, loose)
-  every <- c(graph$inward, graph$outward, graph$offset, numeric(length(loose)))
+  bias <- if (!is.null(graph$bias)) lapply(label, function(leaf) graph$bias[[leaf]] %||% 0)
+  every <- c(graph$inward, graph$outward, graph$offset, numeric(length(loose)), bias)
   key <- vapply(every, deparse1, "", control = "digits17")
   slot <- match(key, unique(key)) - 1L
-  offset <- slot[-seq_len(2L * root)]
+  offset <- slot[2L * root + seq_along(label)]
+  bias <- slot[-seq_len(2L * root + length(label))]
 
   # Leaves with the same edges form a group, which takes the edges of its first leaf.
   to_leaf <- is.na(nest)
   leaves <- unique(label[to_leaf])
-  signature <- vapply(
-    split(paste(parent, offset)[to_leaf], match(label[to_leaf], leaves)), paste, "", collapse = ";"
-  )
+  edges <- split(paste(parent, offset, bias)[to_leaf], match(label[to_leaf], leaves))
+  signature <- vapply(edges, paste, "", collapse = ";")
   group <- match(signature, unique(signature))
   kept <- which(!to_leaf | label %in% leaves[!duplicated(group)])
   kept <- kept[order(parent[kept])]
   child <- ifelse(to_leaf, group[match(label, leaves)], max(group) + nest)[kept] - 1L
-  list(
+  compiled <- list(
     slots = unname(every[!duplicated(key)]), homogeneous = graph$homogeneous, n_groups = max(group),
     group = (group[match(labels, leaves)] - 1L)[leaf], inward = slot[seq_len(root)],
     outward = slot[root + seq_len(root)], first_edge = c(0L, cumsum(tabulate(parent[kept], root))),
     child = child, offset = offset[kept], tree = !anyDuplicated(child),
     whole = if (!is.null(whole)) as.integer(c(whole, FALSE))
   )
+  if (length(bias) > 0L) compiled$bias <- bias[match(leaves[!duplicated(group)], label)]
+  compiled
 }
 
 lambda_slots <- function(lambda, normalised) {

@@ -174,6 +174,10 @@ biogeme_report <- function(file, settings, sample_file) {
       vapply(biogeme_utility_trees(file), format_biogeme_tree, "")
     ),
     categories = category_lines(file$ordinal),
+    selection = sprintf(
+      "%d %s: %s is added to V + log G_i", file$selection$id,
+      file$utilities$name[match(file$selection$id, file$utilities$id)], file$selection$name
+    ),
     ratios = stats::setNames(Map(c, ratios$numerator, ratios$denominator), ratios$name),
     style = list(
       statistic_digits = settings$gevDecimalDigitsStats, p_values = settings$gevPrintPValue,

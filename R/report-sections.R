@@ -3,8 +3,8 @@
 # A report holds its `fit`, `summary` and `sections`. Each section has a `title` and one of:
 # `lines`, a character vector; `fields`, a named one; or `table`, a character matrix whose first
 # `n_text` columns hold names. A fit from a model file has `report`: its `title`, `description`,
-# `sample_file`, `utilities`, `categories`, `ratios`, LaTeX `labels`, `style`, and the counts of
-# rows `dropped`.
+# `sample_file`, `utilities`, `categories`, `selection`, `ratios`, LaTeX `labels`, `style`, and the
+# counts of rows `dropped`.
 
 max_paired_parameters <- 200L
 
@@ -48,7 +48,8 @@ report_sections <- function(fit, summary) {
       estimates("Membership parameters", "membership"),
       list(title = "Ratios", n_text = 3L, table = ratio_table(fit, covariances, style)),
       utility_section(fit),
-      list(title = "Categories", lines = fit$report$categories)
+      list(title = "Categories", lines = fit$report$categories),
+      list(title = "Selection bias", lines = fit$report$selection)
     ),
     pair_sections(fit, covariances, style),
     list(list(title = "Identification", fields = c(

@@ -128,10 +128,12 @@ static nest_graph graph_from(field list, int n_slots, int n_rows) {
   g.outward = as_ints(member(list, "outward"), n_nests, 0, n_slots - 1);
   g.child = as_ints(child, n_edges, 0, g.n_groups + n_nests - 1);
   g.offset = as_ints(member(list, "offset"), n_edges, 0, n_slots - 1);
+  g.bias = optional_ints(member(list, "bias"), g.n_groups, 0, n_slots - 1);
   g.whole = optional_ints(member(list, "whole"), n_nests, 0, 1);
   g.log_expansion = optional_doubles(member(list, "log_expansion"), n_rows);
   g.correction = optional_doubles(member(list, "correction"), n_rows);
   require(member(list, "log_expansion"), g.log_expansion || !g.correction);
+  require(member(list, "bias"), !g.bias || !g.log_expansion);
   require(child, list.scanned || is_ordered(&g));
   return g;
 }

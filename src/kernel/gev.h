@@ -6,7 +6,10 @@
    On a sample of alternatives (Guevara and Ben-Akiva, 2010), S_m sums over the logsum sample with
    expansion weights, each leaf's probability is multiplied by exp(correction), and the result is
    the chosen leaf's part of the sum over the sampled set. The root's S then cancels. A nest that
-   is sampled whole has its exact S, and carries its members' weight into the sum above it. */
+   is sampled whole has its exact S, and carries its members' weight into the sum above it.
+
+   With a selection bias (Bierlaire, Bolduc and McFadden, 2008), each leaf's probability is
+   multiplied by exp(bias), and divided by the sum of these products. */
 #ifndef RUMFIT_KERNEL_GEV_H
 #define RUMFIT_KERNEL_GEV_H
 
@@ -106,6 +109,27 @@ static void gev_follow_network(tile *t, const nest_graph *g, double sign) {
   gev_pour(t, g, sign, net->portion, net->reach, net->flow);
 }
 
+static void reach_from_bias(tile *t, const nest_graph *g) {
+  const gev_space *net = t->own;
+  for (int group = 0; group < g->n_groups; group++)
+    for (int i = net->first_leaf[group]; i < net->first_leaf[group + 1]; i++)
+      block_fill(net->reach + i, t->slot[g->bias[group]]);
+}
+
+/* Takes log_p and the flows from those of the population to those of the selected sample. */
+static void gev_add_bias(tile *t, const nest_graph *g, bool gradient) {
+  const gev_space *net = t->own;
+  reach_from_bias(t, g);
+  for (int i = 0; i < t->n_leaves; i++)
+    BY_VEC(&t->log_p, t->log_p.v[u] + net->chosen[i].v[u] * net->reach[i].v[u]);
+  gev_follow_network(t, g, -1); /* leaves minus each leaf's probability in `reach` */
+  for (int group = 0; gradient && group < g->n_groups; group++) {
+    block *slope = t->kernel_slope + g->bias[group];
+    for (int i = net->first_leaf[group]; i < net->first_leaf[group + 1]; i++)
+      BY_VEC(slope, slope->v[u] + net->chosen[i].v[u] + net->reach[i].v[u]);
+  }
+}
+
 /* Reverse differentiation of gev_rise(), given the flows. */
 static void gev_fall(tile *t, const nest_graph *g, const double *slot) {
   const gev_space *net = t->own;
@@ -158,6 +182,8 @@ static void gev_choose(tile *t, bool gradient) {
                     g->correction ? net->correction[i].v[u] : splat(0), splat(EXCLUDED)));
     gev_follow_network(t, g, 1);
   }
+  if (g->bias)
+    gev_add_bias(t, g, gradient);
   if (gradient)
     gev_fall(t, g, slot);
 }
@@ -167,7 +193,13 @@ static void gev_predict(tile *t) {
   const nest_graph *g = &t->spec->graph;
   const double *slot = t->slot;
   gev_rise(t, g, slot);
-  gev_pour(t, g, 1, net->share, t->slope, NULL);
+  if (g->bias) {
+    reach_from_bias(t, g);
+    block_fill(&t->log_p, 0);
+    blocks_clear(net->flow, net->first_link[g->n_nests]);
+    gev_follow_network(t, g, 1);
+  }
+  gev_pour(t, g, 1, g->bias ? net->portion : net->share, t->slope, NULL);
   t->log_p = t->value[t->n_leaves + g->n_nests - 1];
 }
 

@@ -73,8 +73,8 @@ static int nest_curvature(const tile *t, int nest, int lane, double weight, size
 }
 
 static bool gev_has_hessian(const model *m) {
-  const kernel_spec *spec = &m->kernel;
-  return spec->graph.tree && !spec->scale && !spec->graph.log_expansion && is_linear(m);
+  const nest_graph *g = &m->kernel.graph;
+  return g->tree && !m->kernel.scale && !g->log_expansion && !g->bias && is_linear(m);
 }
 
 static void gev_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {

@@ -98,6 +98,7 @@ typedef struct {
   const int *inward, *outward; /* [n_nests] */
   const int *first_edge;       /* [n_nests + 1] */
   const int *child, *offset;   /* [edges] a group, or n_groups + a nest */
+  const int *bias;             /* [n_groups] the kernel slot of a selection bias; or NULL */
   bool tree;                   /* no child has two parents */
   const int *whole;            /* [n_nests] whether a sample has all of a nest or none; or NULL */
   const double *log_expansion; /* [rows] log weight in the logsums, maybe -Inf; or NULL */

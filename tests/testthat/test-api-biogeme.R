@@ -32,7 +32,7 @@ test_that("every reference model has its expected results", {
 test_that("every corner of the language has BisonBiogeme's result", {
   expected <- utils::read.csv(shared_file("bison", "corners", "expected.csv"))
   expect_identical(nrow(expected), 40L)
-  for (k in which(expected$model != "selection_bias")) {
+  for (k in seq_len(nrow(expected))) {
     name <- expected$model[k]
     fit <- suppressMessages(suppressWarnings(
       run_biogeme(shared_file("bison", "corners", name), shared_file("data", "telephone.dat"))

@@ -71,3 +71,43 @@ test_that("faulty categories are refused", {
   refused("threshold of two", rows = "10 $NONE 20 T1 30 T1")
   refused("must start in rising order", beta = "T1 1 -9 9 1 T2 0 -9 9 1")
 })
+
+test_that("a selection bias multiplies the odds of the model without it", {
+  families <- c(
+    "[Group] ID % 2 [Scale] 1 1.5 0.1 9 0 [Mu] 2 0 9 1",
+    "[Model] $NL [NLNests] a 1.8 1 9 0 1 2 b 1 1 1 1 3",
+    paste("[Model] $CNL [CNLNests] a 2 1 9 0 b 3 1 9 0 [CNLAlpha] Bus a 0.3 0 1 0 Bus b 0.7 0 1 0",
+          "Rail a 1 0 1 1 Car b 1 0 1 1")
+  )
+  bias <- "[Beta] W1 0.4 -9 9 0 W3 -0.7 -9 9 0 [SelectionBias] 1 W1 3 W3"
+  evaluated <- function(model, start) {
+    suppressWarnings(run_biogeme(model, commute, start = start, control = at_start))
+  }
+  for (family in families) {
+    model <- extended_model(family, bias)
+    fit <- evaluated(model, c(B_TIME = -0.3, B_COST = -0.2, ASC_CAR = 0.5))
+    b <- coef(fit)
+    plain <- evaluated(extended_model(family), b[!startsWith(names(b), "W")])
+    odds <- predict(plain) * rep(exp(c(0.4, 0, -0.7)), each = nrow(commute))
+    expect_equal(predict(fit), odds / rowSums(odds))
+    expect_equal(fit$loglik, sum(log(predict(fit)[cbind(seq_along(commute$ID), commute$CHOICE)])))
+    free <- b[names(fit$optimum$gradient)]
+    slope <- central_differences(function(x) evaluated(model, x)$loglik, free, 1e-5)
+    expect_equal(c(fit$optimum$gradient), c(slope), tolerance = 1e-6, ignore_attr = TRUE)
+  }
+  expect_refusal(run_biogeme(extended_model("[SelectionBias] 4 B_TIME"), commute), "the id 4")
+  expect_refusal(run_biogeme(binary_model("$BP", "[SelectionBias] 1 T"), drivers), "not $BP")
+})
+
+test_that("in a logit, with draws or without, a selection bias is a constant", {
+  for (name in c("logit.mod", "panel.mod")) {
+    lines <- sub("ASC_RAIL * one +", "", readLines(example_file(name)), fixed = TRUE)
+    fit <- run_biogeme(file_holding(c(lines, "[SelectionBias] 2 ASC_RAIL")), commute, tempfile())
+    plain <- run_biogeme(example_file(name), commute)
+    expect_equal(coef(fit), coef(plain), tolerance = 1e-3)
+    expect_equal(vcov(fit, "robust"), vcov(plain, "robust"), tolerance = 1e-2)
+  }
+  for (file in grep("[0-9a-f][.](rep|html|tex)$", fit$files, value = TRUE)) {
+    expect_match(readLines(file), "2 Rail: ASC.*RAIL is added", all = FALSE)
+  }
+})
