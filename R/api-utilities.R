@@ -96,7 +96,7 @@
 #' summary(fit)
 #' @export
 rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = NULL, id = NULL,
-                          random = NULL, link = c("logit", "probit"), ..., per_obs = NULL,
+                          random = NULL, link = "logit", ..., per_obs = NULL,
                           discrete = NULL, weights = NULL, subset,
                           na.action, # nolint: object_name_linter.
                           classes = NULL, nests = NULL, scale = NULL, draws = rum_draws(),

@@ -11,7 +11,7 @@ worker_parts <- new.env(parent = emptyenv())
 open_likelihood <- function(model, draws, control) {
   model <- with_inner_draws(model, draws)
   if (is.null(control$workers)) return(new_likelihood(model, draws, control$threads))
-  if (is_simulated(model)) draw_plan(draws, length(model$shapes))
+  if (is_simulated(model)) draw_plan(draws, point_dim(model))
   if (counts_strangers(model)) model <- staged_model(model)
   parts <- split_people(model$data$choices, length(control$workers))
   likelihood <- new.env(parent = emptyenv())

@@ -38,15 +38,23 @@ new_model <- function(parameters, coefs, reader, link = character(), shapes = ch
 #' @noRd
 kernel_facts <- function(name) .Call(ffi_kernel_facts, list(name = name))
 
-is_simulated <- function(model) {
+has_random_terms <- function(model) {
   length(model$shapes) > 0L || isTRUE(model$tape$situation_draws) ||
-    any(vapply(model$outcomes, is_simulated, NA))
+    any(vapply(model$outcomes, has_random_terms, NA))
 }
+
+# The dimensions in which the kernel simulates errors of its own.
+n_errors <- function(model) max(0L, model$rule$n_errors, vapply(model$outcomes, n_errors, 0L))
+
+is_simulated <- function(model) has_random_terms(model) || n_errors(model) > 0L
+
+# The points are for the random terms if there are any, and otherwise for the kernel's errors.
+point_dim <- function(model) if (has_random_terms(model)) length(model$shapes) else n_errors(model)
 
 n_classes <- function(model) max(1L, length(model$classes$rename))
 
 # Whether a person's situations depend on each other.
-is_mixture <- function(model) is_simulated(model) || n_classes(model) > 1L
+is_mixture <- function(model) has_random_terms(model) || n_classes(model) > 1L
 
 # Whether the model is the plain logit, with a parameter for each coefficient.
 is_plain_logit <- function(model) {

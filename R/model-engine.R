@@ -108,7 +108,8 @@ engine_kernel <- function(model) {
     n_slots = length(kernel_slots(model)), n_own = length(model$rule$slots),
     scale = if (!is.null(data$scale)) length(c(model$rule$slots, graph$slots)) + data$scale - 1L,
     n_alternatives = length(data$choices$alternatives), alternative = data$choices$alt,
-    observed = data$observed,
+    observed = data$observed, n_errors = n_errors(model),
+    own_coef = if (!is.null(model$rule$own_coef)) model$rule$own_coef - 1L,
     graph = c(graph, list(log_expansion = data$log_expansion, correction = data$correction))
   )
 }
@@ -116,7 +117,7 @@ engine_kernel <- function(model) {
 engine_mixing <- function(model) {
   trait <- model$data$trait
   list(
-    simulated = is_simulated(model), link = model$link, shape = model$shapes,
+    simulated = has_random_terms(model), link = model$link, shape = model$shapes,
     spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,
     multiplier = model$multiplier - 1L, n_classes = n_classes(model),
     n_traits = ncol(trait) %||% 0L, trait = if (!is.null(trait)) as.double(t(trait))

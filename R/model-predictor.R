@@ -7,7 +7,7 @@
 #' @noRd
 new_mixture_predictor <- function(model, threads, divisor = 0L) {
   if (is_joint(model)) abort("A joint model is forecast one `outcome` at a time.")
-  model <- forecast_model(unstaged_model(model))
+  model <- with_forecast_errors(forecast_model(unstaged_model(model)))
   engine <- new_engine(model, threads, differenced = FALSE)
   map <- slot_map(model_slots(model), model$parameters$name, character())
   choices <- model$data$choices
@@ -46,5 +46,12 @@ predict_population <- function(model, theta, draws, threads = NULL) {
 
 # The plan of a model's draws as one set, even where a fit splits them to correct for bias.
 whole_draws <- function(model, draws) {
-  if (is_simulated(model)) draw_plan(draws, length(model$shapes), correct_bias = FALSE)
+  model <- with_forecast_errors(model)
+  if (is_simulated(model)) draw_plan(draws, point_dim(model), correct_bias = FALSE)
+}
+
+# A kernel whose likelihood is exact may still simulate its forecasts.
+with_forecast_errors <- function(model) {
+  if (!is.null(model$rule$n_forecast_errors)) model$rule$n_errors <- model$rule$n_forecast_errors
+  model
 }

@@ -19,3 +19,12 @@ observed_values <- function(rule, rows, table, likelihood) UseMethod("observed_v
 
 #' @export
 observed_values.default <- function(rule, rows, table, likelihood) rows$observed
+
+#' Fails if data have an alternative of whose error the rule knows nothing
+#' @param rule A `rule` with `alternatives`.
+#' @noRd
+check_rule_alternatives <- function(rule, choices) {
+  check_known(
+    choices$alternatives, rule$alternatives, "newdata", "an alternative whose error the fit knows"
+  )
+}

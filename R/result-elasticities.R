@@ -110,9 +110,12 @@ check_effect <- function(variable, base) {
   }
 }
 
-# Character: the columns that the utilities and the class membership are computed from.
+# Character: the columns that the utilities, the class membership and a market are computed from.
 utility_columns <- function(model) {
-  c((model$reader$spec %||% model$reader)$inputs, model$classes$membership$variables)
+  c(
+    (model$reader$spec %||% model$reader)$inputs, model$classes$membership$variables,
+    market_columns(model$rule$market)
+  )
 }
 
 is_attribute <- function(fit, variable) {
@@ -157,7 +160,7 @@ changed_predictor <- function(change, base, sign) {
     suppressWarnings(model_on(base$fit$model, table)), rumfit_error = function(e) NULL
   )
   if (!identical(model$data$choices$row, base$choices$row)) abort_no_derivative(change$variable)
-  new_predictor(base$fit, model)
+  new_predictor(base$fit, with_held_values(model, base$fit$coefficients, base$model))
 }
 
 abort_no_derivative <- function(variable) {

@@ -48,8 +48,8 @@ outline_answers <- function(model) {
   choices <- staged_model(model)$data$choices
   weight <- choices$weight %||% rep(1, n_situations(choices))
   chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
-  observed <- vapply(model$data$observed, sum, 0, USE.NAMES = FALSE)
-  c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]), observed)
+  amounts <- if (kernel_facts(model$kernel)$absolute) sum(unlist(model$data$observed[1L]))
+  c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]), amounts)
 }
 
 check_comparable <- function(fits) {

@@ -14,6 +14,7 @@
 #'   divided at each draw, or 0.
 #' @noRd
 new_predictor <- function(fit, model = fit$model, conditional = FALSE, divisor = 0L) {
+  model <- with_held_values(model, fit$coefficients)
   predict_mixture <- new_mixture_predictor(model, fit$control$threads, divisor)
   plan <- whole_draws(model, fit$draws)
   past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
@@ -80,7 +81,7 @@ posterior_moments <- function(fit) {
   slots <- problem_slots(problem, problem$par)
   shares <- posterior_shares(problem, problem$par)
   laws <- coefficient_laws(model)(fit$coefficients)
-  varying <- if (is_simulated(model)) seq_along(model$link)
+  varying <- if (has_random_terms(model)) seq_along(model$link)
   total <- list(mean = 0, square = 0)
   for (class in seq_len(ncol(shares))) {
     fixed <- laws[[class]]$location

@@ -52,7 +52,7 @@ random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), leve
 # Integer: the coefficients that differ between people, of which there must be some.
 check_varying <- function(fit) {
   coefs <- varying_coefs(check_fit(fit)$model)
-  if (length(coefs) == 0L && is_simulated(fit$model)) {
+  if (length(coefs) == 0L && has_random_terms(fit$model)) {
     abort("The draws are made anew in each situation, so no coefficient belongs to a person.")
   }
   if (length(coefs) == 0L) {

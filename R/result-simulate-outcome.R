@@ -74,6 +74,21 @@ amount_simulator.default <- function(rule, model, theta) {
   abort("A ", kernel_facts(model$kernel)$title, " cannot be simulated.")
 }
 
+# The amounts are the forecast, without further errors, from baselines that hold the drawn ones.
+#' @export
+amount_simulator.mdcev_rule <- function(rule, model, theta) { # nolint: object_name.
+  slots <- evaluate_calls(rule$slots, theta)
+  last <- length(slots)
+  known <- new_model(new_parameters(character()), list(), NULL, kernel = model$kernel)
+  known$rule <- replace(rule, "slots", list(as.list(replace(slots, last, 0))))
+  known$data <- c(model$data[c("choices", "observed")], list(dense = list()))
+  function(drawn) {
+    known$data$offset <- drawn$utility - slots[last] * log(stats::rexp(length(drawn$utility)))
+    amounts <- predict_population(known, numeric(), rum_draws(1L))$probability
+    in_data_order(amounts, model$data$choices)
+  }
+}
+
 #' @export
 amount_simulator.normal_rule <- function(rule, model, theta) { # nolint: object_name.
   sigma <- evaluate_calls(rule$slots, theta)

@@ -29,6 +29,7 @@
 logsum <- function(fit, newdata = NULL, conditional = FALSE, outcome = NULL) {
   fit <- outcome_fit(check_fit(fit), outcome)
   check_logsum(fit$model)
+  check_valuation(fit$model$rule, "logsum")
   model <- scenario_model(fit, newdata)
   situations <- situations_in_order(model, newdata %||% fit$data)
   by_situation(new_predictor(fit, model, conditional)()$logsum, situations)
@@ -43,6 +44,7 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
   plan <- interval_plan(check_fit(fit), interval, level, ...)
   fit <- outcome_fit(fit, outcome)
   check_logsum(fit$model)
+  check_valuation(fit$model$rule, "consumer surplus")
   if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
   price <- price_position(fit$model, price)
   check_welfare(fit, price)

@@ -32,6 +32,7 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   plan <- interval_plan(fit, check_choice(interval, interval_methods, "interval"), level, ...)
   fit <- outcome_fit(fit, outcome)
   model <- fit$model
+  check_valuation(model$rule, "willingness to pay")
   price <- price_position(model, price)
   coefs <- attribute_positions(model, attributes, price)
   laws <- coefficient_laws(model)

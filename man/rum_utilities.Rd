@@ -13,7 +13,7 @@ rum_utilities(
   avail = NULL,
   id = NULL,
   random = NULL,
-  link = c("logit", "probit"),
+  link = "logit",
   ...,
   per_obs = NULL,
   discrete = NULL,

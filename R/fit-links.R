@@ -1,0 +1,197 @@
+# What the data cannot tell of a link's errors, before the fit and after it.
+
+#' Fails if a rule's parameters are impossible or, when `estimating`, not identified
+#' @param rule A model's `rule`, or `NULL`.
+#' @param model A model description with data and the user's parameter values.
+#' @param estimating Logical: `FALSE` if the model is only evaluated.
+#' @noRd
+check_rule <- function(rule, model, estimating) UseMethod("check_rule")
+
+#' @export
+check_rule.default <- function(rule, model, estimating) invisible()
+
+#' @export
+check_rule.probit_rule <- function(rule, model, estimating) {
+  table <- model$parameters
+  singular <- table$name %in% diag(rule$parameters) & (table$start <= 0 | table$upper <= 0)
+  if (any(singular)) {
+    abort(
+      enumerate(table$name[singular]), " must be positive: a zero on the diagonal of the factor ",
+      "makes the covariance of the errors singular.", class = "rumfit_singular"
+    )
+  }
+  if (!estimating) return(invisible())
+  check_pairs_offered(rule, model)
+  check_random_constants(rule, model)
+  check_error_information(model, rule$parameters)
+}
+
+#' @export
+check_rule.heteroscedastic_rule <- function(rule, model, estimating) {
+  if (estimating) check_error_information(model, rule$parameters)
+}
+
+# The likelihood depends on the covariance only through the pairs that are offered together.
+check_pairs_offered <- function(rule, model) {
+  choices <- model$data$choices
+  n <- length(rule$alternatives)
+  if (any(diff(choices$first_row) == n)) return(invisible())
+  offered <- matrix(0, n_situations(choices), n)
+  offered[cbind(situation_of_rows(choices), choices$alt)] <- 1
+  pairs <- alternative_pairs(n)
+  met <- crossprod(offered)[pairs] > 0
+  if (all(met)) return(invisible())
+  table <- model$parameters
+  free <- table$name[table$name %in% rule$parameters & !table$fixed & !is_constrained(model)]
+  map <- slot_map(rule$slots[met], table$name, free)
+  slopes <- slot_jacobian(map, generic_parameters(table))
+  lost <- free[dependent_columns(pull_back_square(map, slopes, diag(sum(met))))]
+  if (length(lost) == 0L) return(invisible())
+  apart <- apply(pairs[!met, , drop = FALSE], 1L, function(pair) {
+    enumerate(rule$alternatives[pair], last = "with")
+  })
+  abort(
+    "No situation offers ", enumerate(apart, quote = "", last = "or"), ", so the data cannot ",
+    "identify the covariance of the errors. Hold ", if (length(lost) > 1L) "one of ",
+    enumerate(lost, last = "or"), " with `fixed`.", class = "rumfit_unidentified"
+  )
+}
+
+# In single choices, a normal constant adds to the covariance and does nothing else.
+check_random_constants <- function(rule, model) {
+  choices <- model$data$choices
+  table <- model$parameters
+  free <- table$name[!table$fixed & !is_constrained(model)]
+  unrestricted <- sum(rule$parameters %in% free) == length(rule$slots) - 1L
+  if (!unrestricted || !is.null(model$tape) || n_people(choices) < n_situations(choices)) {
+    return(invisible())
+  }
+  spreads <- model$spreads
+  for (e in which(model$shapes[spreads$dim] == "normal" & model$link[spreads$coef] == "identity")) {
+    column <- model$data$dense[[spreads$coef[e]]][dense_rows(model$data)]
+    spread <- intersect(all.vars(spreads$value[[e]]), free)
+    if (length(spread) > 0L && all(column == column[match(choices$alt, choices$alt)])) {
+      abort(
+        "With one choice per person, the data cannot tell the spread ", enumerate(spread), " of a ",
+        "constant from the covariance of the errors. Leave it out, or give the `id` of a panel.",
+        class = "rumfit_unidentified"
+      )
+    }
+  }
+}
+
+# Named numeric: a point at which no two parameters are related.
+generic_parameters <- function(table) {
+  stats::setNames(0.5 + (sqrt(2) * seq_len(nrow(table))^2) %% 1, table$name)
+}
+
+#' Fails if single choices in so few kinds of situation give fewer shares than there are parameters
+#' @param names Character: the parameters of the errors.
+#' @noRd
+check_error_information <- function(model, names) {
+  table <- model$parameters
+  if (!any(table$name %in% names & !table$fixed) || is_mixture(model)) return(invisible())
+  choices <- model$data$choices
+  kind <- situation_kinds(model)
+  n_shares <- sum(diff(choices$first_row)[!duplicated(kind)] - 1)
+  n_free <- sum(!table$fixed & !is_constrained(model))
+  if (n_shares >= n_free || !all(is.finite(kind))) return(invisible())
+  abort(
+    "The data cannot identify the covariance of the errors: the model's variables tell apart ",
+    count_of(length(unique(kind)), "kind of situation", "kinds of situation"), ", which gives ",
+    count_of(n_shares, "free share"), " for ", n_free, " parameters. Add an attribute that varies ",
+    "between situations and alternatives, or hold the errors' parameters with `fixed`.",
+    class = "rumfit_unidentified"
+  )
+}
+
+# Numeric, by situation: equal where the alternatives and the differences of their columns are.
+situation_kinds <- function(model) {
+  choices <- model$data$choices
+  utility <- rough_utilities(model, generic_parameters(model$parameters))
+  situation <- situation_of_rows(choices)
+  centred <- utility - (rowsum(utility, situation) / diff(choices$first_row))[situation]
+  signif(drop(rowsum((centred + 1) * sqrt(choices$alt + 1), situation)), 12L)
+}
+
+#' Each row's utility without the rule, as a mean over a few draws
+#' @param theta Named numeric: all parameters.
+#' @noRd
+rough_utilities <- function(model, theta) {
+  model[c("kernel", "rule")] <- list("logit", NULL)
+  model$data$observed <- NULL
+  predict_population(model, theta, rum_draws(32L), 1L)$utility
+}
+
+#' Warns of what is wrong with the estimates of a rule's parameters, and returns whether it did
+#' @param problem A result of `new_problem()`.
+#' @param optimum A result of `maximize()`.
+#' @param covariance Matrix over the free parameters.
+#' @noRd
+warn_of_rule <- function(problem, optimum, covariance) {
+  se <- sqrt(pmax(diag(covariance), 0) * typical_weight(problem$model))
+  if (!optimum$converged) se[] <- 0
+  fault <- diagnose_rule(problem$model$rule, all_parameters(problem, optimum$par), se)
+  if (!is.null(fault)) warn(fault$message, class = fault$class)
+  !is.null(fault)
+}
+
+#' `NULL`, or the `message` and `class` of a warning on a rule's estimates
+#' @param theta Named numeric: all parameters.
+#' @param se Named numeric: the standard errors of the free ones, at weights near 1.
+#' @noRd
+diagnose_rule <- function(rule, theta, se) UseMethod("diagnose_rule")
+
+#' @export
+diagnose_rule.default <- function(rule, theta, se) NULL
+
+# The least ratio of the smallest standard deviation among the errors to the largest.
+least_error_ratio <- 0.01
+
+#' @export
+diagnose_rule.probit_rule <- function(rule, theta, se) {
+  own <- intersect(names(se), rule$parameters)
+  if (length(own) == 0L) return(NULL)
+  factor <- difference_factor(rule, theta)
+  axes <- svd(factor, nv = 0L)
+  n <- nrow(factor)
+  pivots <- theta[intersect(diag(rule$parameters), own)]
+  if (axes$d[n] < least_error_ratio * axes$d[1L] || any(pivots <= smallest_pivot * (1 + 1e-8))) {
+    weight <- c(axes$u[, n], -sum(axes$u[, n]))
+    involved <- c(rownames(factor), probit_reference(rule))[abs(weight) > 0.2 * max(abs(weight))]
+    return(list(class = "rumfit_singular", message = paste0(
+      "The covariance of the errors is singular at the estimates, or next to it: a combination of ",
+      "the errors of ", enumerate(involved), " has no variance beside the others. Standard errors ",
+      "do not hold there. Hold some `error.` parameters with `fixed`, or add attributes that ",
+      "differ between these alternatives."
+    )))
+  }
+  size <- sqrt(rowSums(factor^2))[row(factor)[match(own, rule$parameters)]]
+  weakly_identified(own[is.na(se[own]) | se[own] > 2 * size])
+}
+
+#' @export
+diagnose_rule.heteroscedastic_rule <- function(rule, theta, se) {
+  scales <- theta[rule$parameters]
+  own <- intersect(names(se), names(scales))
+  if (length(own) == 0L) return(NULL)
+  if (min(scales) >= least_error_ratio * max(scales)) {
+    return(weakly_identified(own[is.na(se[own]) | se[own] > 2 * scales[own]]))
+  }
+  list(class = "rumfit_singular", message = paste0(
+    "The error of `", rule$alternatives[which.min(scales)], "` vanishes beside that of `",
+    rule$alternatives[which.max(scales)], "`, so the covariance of the errors is singular at the ",
+    "estimates, or next to it. Standard errors do not hold there. Tie scales together with ",
+    "`constraints`, or hold them with `fixed`."
+  ))
+}
+
+weakly_identified <- function(names) {
+  if (length(names) == 0L) return(NULL)
+  list(class = c("rumfit_unidentified", "rumfit_flat"), message = paste0(
+    "The data do not identify the covariance of the errors: the log-likelihood is flat, or next ",
+    "to it, in ", enumerate(names, 12L), ". That takes attributes that differ between the ",
+    "alternatives, and no random constants that do the same job. Add some, or hold these ",
+    "parameters with `fixed`."
+  ))
+}

@@ -1,0 +1,119 @@
+# Amounts of goods that spend a budget; see src/kernel/mdcev.h.
+#
+# A `market` is a list of `amounts`, the column of each good; `prices`, a column or a number for
+# each; and, or `NULL`, the name of the `outside` good and the column of the `budget`.
+
+#' The model with a `gamma` for each good but the outside one, and perhaps `sigma`
+#' @param model A model description with the kernel `"mdcev"`.
+#' @param estimate_sigma Logical.
+#' @param table A data frame.
+#' @param choices Its choices.
+#' @noRd
+add_satiation <- function(model, market, estimate_sigma, table, choices) {
+  goods <- names(market$amounts)
+  amount <- read_amounts(market, table, choices)
+  typical <- vapply(seq_along(goods), function(k) {
+    stats::median(amount[choices$alt == k & amount > 0])
+  }, 0)
+  if (anyNA(typical)) {
+    abort("Nobody consumes ", enumerate(goods[is.na(typical)]), ", so leave it out of `amounts`.")
+  }
+  inside <- !goods %in% market$outside
+  names <- paste0("gamma.", goods[inside])
+  slots <- replace(as.list(numeric(length(goods))), inside, lapply(names, symbol_of))
+  model <- add_rule(
+    model, c(slots, if (estimate_sigma) quote(sigma) else 1), "mdcev_rule", market = market,
+    n_forecast_errors = length(goods),
+    columns = unique(c(market_columns(market), if (is.null(market$budget)) market$amounts))
+  )
+  model <- add_parameters(
+    model, names, "satiation", typical[inside] / 2, lower = 1e-6 * typical[inside]
+  )
+  if (estimate_sigma) add_parameters(model, "sigma", "sigma", 1, lower = smallest_scale) else model
+}
+
+# Character: the columns of the prices and the budget.
+market_columns <- function(market) {
+  unlist(c(Filter(is.character, market$prices), market$budget), use.names = FALSE)
+}
+
+#' Double, parallel to `choices$row`
+#' @param sources List or vector: for each good, a column's name or a number.
+#' @noRd
+by_good <- function(sources, table, choices) {
+  values <- numeric(length(choices$row))
+  for (k in seq_along(sources)) {
+    own <- which(choices$alt == k)
+    rows <- replace(choices, "row", list(choices$row[own]))
+    source <- sources[[k]]
+    values[own] <- if (is.character(source)) numeric_answers(table, source, rows) else source
+  }
+  values
+}
+
+#' Fails if any row is `bad`, naming the first such good and its rows
+#' @param ... The rest of the message, after the good.
+#' @noRd
+refuse_goods <- function(bad, what, sources, choices, ...) {
+  if (!any(bad)) return(invisible())
+  k <- min(choices$alt[bad])
+  column <- if (is.character(sources[[k]])) paste0(" (column `", sources[[k]], "`)")
+  abort(
+    "The ", what, " `", choices$alternatives[k], "`", column, ..., " in ",
+    name_rows(sort(source_rows(choices)[bad & choices$alt == k])), "."
+  )
+}
+
+read_amounts <- function(market, table, choices) {
+  amount <- by_good(market$amounts, table, choices)
+  refuse_goods(amount < 0, "amount of", market$amounts, choices, " is negative")
+  amount
+}
+
+# The density needs an outside good in every row, or else some good.
+check_consumption <- function(market, amount, spent, choices) {
+  refuse_goods(
+    amount == 0 & (choices$alternatives %in% market$outside)[choices$alt], "outside good",
+    market$amounts, choices, " must always be consumed, but is 0"
+  )
+  if (any(spent == 0)) {
+    abort(
+      "No good is consumed in ", name_rows(sort(choices$obs[spent == 0])), ". Add an `outside` ",
+      "good for the rest of the budget, or leave such rows out."
+    )
+  }
+}
+
+#' Double, by situation
+#' @param spent `NULL`, or what the budgets must equal.
+#' @noRd
+read_budget <- function(market, spent, table, choices) {
+  if (is.null(market$budget)) return(spent)
+  budget <- numeric_answers(table, market$budget, choices)[leading_rows(choices)]
+  refuse <- function(bad, problem) {
+    if (!any(bad)) return(invisible())
+    abort("The budget `", market$budget, "` ", problem, name_rows(sort(choices$obs[bad])), ".")
+  }
+  refuse(budget < 0, "is negative in ")
+  refuse(abs(budget - spent) > 1e-4 * budget, "is not the sum of the prices times the amounts in ")
+  budget
+}
+
+#' @export
+observed_values.mdcev_rule <- function(rule, rows, table, likelihood) { # nolint: object_name.
+  market <- rule$market
+  choices <- rows$choices
+  price <- by_good(market$prices, table, choices)
+  refuse_goods(
+    !(price > 0 & price < Inf), "price of", market$prices, choices, " must be positive, but is not"
+  )
+  amount <- 0 * price
+  spent <- NULL
+  if (likelihood || is.null(market$budget)) {
+    amount <- read_amounts(market, table, choices)
+    spent <- colSums(matrix(price * amount, length(market$amounts)))
+  }
+  if (likelihood) check_consumption(market, amount, spent, choices)
+  budget <- read_budget(market, spent, table, choices)
+  list(amount = amount, price = price, budget = budget[situation_of_rows(choices)])
+}

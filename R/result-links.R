@@ -1,0 +1,73 @@
+# Results that belong to one link, and those that a link does not define.
+
+#' `NULL`, or the covariance of a probit's error differences as matrices `estimate` and `se`, with
+#' the name of the `reference`
+#' @param fit A `"rum"` object.
+#' @param rule Its model's `rule`.
+#' @param type,cluster As in `vcov.rum()`.
+#' @noRd
+error_covariance <- function(fit, rule, type, cluster) {
+  if (!inherits(rule, "probit_rule")) return(NULL)
+  estimate <- difference_covariance(rule, fit$coefficients)
+  plan <- list(method = "delta", covariance = vcov.rum(fit, type, cluster), level = 0.95)
+  se <- with_intervals(fit, function(theta) c(difference_covariance(rule, theta)), plan)$se
+  se <- array(replace(se, which(se == 0), NA), dim(estimate), dimnames(estimate))
+  list(estimate = estimate, se = se, reference = probit_reference(rule))
+}
+
+#' @param x A result of `error_covariance()`.
+#' @noRd
+print_error_covariance <- function(x, digits) {
+  if (is.null(x)) return(invisible())
+  se <- ifelse(is.na(x$se), "", paste0(" (", trimws(format_column(c(x$se), digits)), ")"))
+  text <- ifelse(upper.tri(x$se), "", paste0(format_column(c(x$estimate), digits), se))
+  writeLines(c("", paste0(
+    "Covariance of the errors' differences from ", x$reference, " (standard errors):"
+  )))
+  print(array(text, dim(x$se), dimnames(x$se)), quote = FALSE)
+}
+
+#' The model with what its forecasts hold constant while parameters or data move a little
+#'
+#' That is the order in which a probit takes rivals, the strongest at `theta` first; and a budget
+#' that is only what a row spent.
+#' @param model A model description with data.
+#' @param theta Named numeric: the estimates.
+#' @param base The model on the data before they were moved.
+#' @noRd
+with_held_values <- function(model, theta, base = model) {
+  if (inherits(model$rule, "probit_rule") && is.null(model$data$observed$priority)) {
+    model$data$observed$priority <- rough_utilities(base, theta)
+  }
+  if (inherits(model$rule, "mdcev_rule") && is.null(model$rule$market$budget)) {
+    model$data$observed$budget <- base$data$observed$budget
+  }
+  model
+}
+
+#' Fails if a model does not define a measure of value
+#' @param rule A model's `rule`, or `NULL`.
+#' @param what String: the measure, as in "willingness to pay".
+#' @noRd
+check_valuation <- function(rule, what) UseMethod("check_valuation")
+
+#' @export
+check_valuation.default <- function(rule, what) invisible()
+
+#' @export
+check_valuation.regret_rule <- function(rule, what) {
+  abort(
+    "A random regret model has no ", what, ": what an attribute is worth depends on the other ",
+    "alternatives, so no utility lies behind the choices. Compare scenarios with `shares()` or ",
+    "`elasticities()`.", class = "rumfit_undefined"
+  )
+}
+
+#' @export
+check_valuation.mdcev_rule <- function(rule, what) {
+  abort(
+    "An MDCEV model has no ", what, " as a ratio of coefficients: prices act through the budget, ",
+    "and the value of money changes with the amounts. Compare scenarios with `predict()`.",
+    class = "rumfit_undefined"
+  )
+}
