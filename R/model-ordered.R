@@ -17,7 +17,7 @@ add_thresholds <- function(model, slots) add_rule(model, slots, "ordered_rule")
 #' @noRd
 add_free_thresholds <- function(model, choices, answer, prefix = "") {
   levels <- choices$alternatives
-  count <- level_counts(choices)
+  count <- chosen_counts(choices)
   check_levels_given(levels, count, answer)
   inner <- seq_along(levels)[-1L]
   names <- paste0(prefix, levels[inner - 1L], "|", levels[inner])
@@ -25,8 +25,8 @@ add_free_thresholds <- function(model, choices, answer, prefix = "") {
   add_thresholds(add_parameters(model, names, "threshold", start), lapply(names, symbol_of))
 }
 
-# Numeric: the weight of the situations that gave each level.
-level_counts <- function(choices) {
+# Numeric: the weight of the situations that chose each alternative.
+chosen_counts <- function(choices) {
   level <- choices$alt[leading_rows(choices)]
   all <- seq_along(choices$alternatives)
   if (is.null(choices$weight)) return(tabulate(level, length(all)))
@@ -98,13 +98,14 @@ spread_over_levels <- function(rows, level, levels) {
   orders <- vapply(seq_len(size), function(k) c(k, seq_len(size)[-k]), integer(size))
   given <- level[choices$row]
   known <- length(given) > 0L && !anyNA(given)
-  alt <- orders[, if (known) given else rep(1L, length(choices$row))]
-  dim(alt) <- NULL
-  situation <- rep(seq_along(choices$row), each = size)
-  rows <- with_row_values(rows, situation)
+  if (!known) given <- rep(1L, length(choices$row))
+  repeated <- function(x) rep.int(x, rep.int(size, length(x)))
+  alt <- orders[, given]
+  row <- ((orders - 1L) * n)[, given] + repeated(choices$row)
+  dim(alt) <- dim(row) <- NULL
+  rows <- with_row_values(rows, repeated(seq_along(given)))
   choices[c("row", "alt", "alternatives", "first_row", "n_rows", "has_choice", "ordered")] <- list(
-    (alt - 1L) * n + choices$row[situation], alt, levels, choices$first_row * size, n * size, known,
-    TRUE
+    row, alt, levels, choices$first_row * size, n * size, known, TRUE
   )
   rows$choices <- choices
   rows

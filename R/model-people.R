@@ -43,7 +43,7 @@ data_at <- function(data, rows, situations, people) {
 with_row_values <- function(data, rows) {
   data$indexed <- lapply(data$indexed, lapply, `[`, rows)
   if (!is.null(data$observed)) data$observed <- lapply(data$observed, `[`, rows)
-  for (name in c("offset", "program", sample_vectors)) {
+  for (name in intersect(c("offset", "program", sample_vectors), names(data))) {
     data[[name]] <- data[[name]][rows]
   }
   if (!is.null(data$graph)) data$graph$group <- data$graph$group[rows]

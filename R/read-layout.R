@@ -23,7 +23,7 @@ read_layout <- function(table, roles, keep, alternatives) {
   spread <- function(x) take_rows(x, layout$source)
   layout <- c(layout, list(
     one_row = roles$one_row, roles = roles, keep = spread(keep),
-    id = spread(table_column(table, roles$id)), cells = layout$source
+    id = spread(table_column(table, roles$id)), cells = if (layout$n > table$n) layout$source
   ))
   layout["id_key"] <- list(sort_key(blank_as_missing(layout$id)))
   obs_key <- sort_key(blank_as_missing(layout$obs))

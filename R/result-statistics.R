@@ -42,8 +42,12 @@ constants_loglik <- function(fit, model = fit$model) {
   choices <- model$data$choices
   if (!is.null(model$sample) || !has_probabilities(model)) return(NA_real_)
   staged <- !is.null(choices$answers$depth)
-  weight <- choices$weight %||% rep(1, n_situations(choices))
-  count <- sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
+  count <- if (is.null(choices$answers)) {
+    chosen_counts(choices)
+  } else {
+    weight <- choices$weight %||% rep(1, n_situations(choices))
+    sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
+  }
   count <- stats::setNames(count, seq_along(count))[count > 0]
   if (!staged && all(diff(choices$first_row) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
