@@ -7,6 +7,7 @@
 #' @noRd
 diagnose <- function(problem, optimum, curvature) {
   if (problem$control$max_iter == 0L) return(optimum)
+  if (warn_of_rule(problem, optimum, curvature$covariance)) return(optimum)
   latent <- unidentified_latent(problem, optimum$par, curvature)
   if (!is.null(latent)) {
     warn(latent$message, class = "rumfit_flat")

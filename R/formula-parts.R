@@ -47,6 +47,11 @@ part_terms <- function(side, dot) {
   })
 }
 
+first_part_terms <- function(formula, data) {
+  side <- attr(as_three_parts(formula), "rhs")[[1L]]
+  attr(part_terms(side, setdiff(names(data), all.vars(formula))), "term.labels")
+}
+
 read_part <- function(terms, part) {
   variables <- as.list(attr(terms, "variables"))[-1L]
   if (any(vapply(variables, function(x) is.call(x) && identical(x[[1L]], quote(`|`)), NA))) {

@@ -25,7 +25,7 @@ derive_columns.default <- function(reader, table) table
 #' @noRd
 extra_columns <- function(model) {
   unique(c(
-    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables,
+    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables, model$rule$columns,
     unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
   ))
 }
@@ -73,13 +73,13 @@ model_on <- function(model, newdata, need_choice = FALSE) {
 }
 
 #' What users may add to the utilities of any front end, and the `columns` that it needs
-#' @param nests,scale,classes As in `rum()`.
+#' @param nests,scale,classes,link As in `rum()`.
 #' @noRd
-model_layers <- function(nests = NULL, scale = NULL, classes = NULL) {
+model_layers <- function(nests = NULL, scale = NULL, classes = NULL, link = NULL) {
   layers <- list(
     nesting = as_nesting(nests),
     scale = if (!is.null(scale)) unquoted(check_string(scale, "scale")),
-    latent = as_latent(classes)
+    latent = as_latent(classes), link = link
   )
   layers$columns <- as.character(unique(c(
     unquoted(nest_column(layers$nesting)), layers$scale, all.vars(layers$latent$membership)
@@ -93,6 +93,7 @@ model_layers <- function(nests = NULL, scale = NULL, classes = NULL) {
 #' @param table The data frame that the rows were read from.
 #' @noRd
 add_layers <- function(model, layers, rows, table) {
+  model <- add_link(model, layers$link, table, rows$choices)
   model <- add_nests(model, layers$nesting, table, rows$choices)
   model <- add_scale(model, layers$scale, table, rows$choices)
   model <- add_classes(model, layers$latent, table, rows$choices)

@@ -97,7 +97,7 @@ check_parameter_values <- function(table) {
   refuse <- function(bad, ...) {
     if (any(bad, na.rm = TRUE)) abort(enumerate(table$name[which(bad)]), ...)
   }
-  positive <- table$role %in% c("nest", "scale")
+  positive <- table$role %in% c("nest", "scale", "satiation")
   refuse(positive & table$start <= 0, " must be positive.")
   refuse(table$role == "allocation" & table$start < 0, " must not be negative.")
   table$lower[positive & table$lower <= 0] <- smallest_scale

@@ -124,6 +124,9 @@ with_prefix <- function(model, prefix, n_shared) {
   if (!is.null(model$stage_scales)) {
     model$stage_scales <- substitute_all(model$stage_scales, symbols)
   }
+  if (!is.null(model$rule$parameters)) {
+    model$rule$parameters[] <- new[match(model$rule$parameters, old)]
+  }
   for (field in intersect(c("inward", "outward", "offset"), names(model$nests))) {
     model$nests[[field]] <- substitute_all(model$nests[[field]], symbols)
   }
