@@ -70,6 +70,7 @@
 #' |---|---|
 #' | `<model>.rep`, `.html`, `.tex`, `.F12` | the report; see [write_report()] |
 #' | `<model>.res` | the model file, starting at the estimates |
+#' | `<model>.par` | the missing-value code and the draws' settings, if the `.res` file needs them |
 #' | `<model>.sta` | statistics of the sample |
 #' | `<model>.log` | the run's messages, warnings and iterations |
 #' | `summary.html` | a row for each run in this folder |

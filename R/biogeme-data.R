@@ -29,7 +29,9 @@
 #' @export
 read_biogeme_data <- function(file, columns = NULL) {
   if (!is.null(columns) && !is.character(columns)) abort("`columns` must be names of columns.")
-  read_data_files(file, columns)$table
+  table <- read_data_files(file, columns)$table
+  check_known(columns, names(table), "columns", "a column of the data")
+  table
 }
 
 #' @param files Character.

@@ -17,8 +17,12 @@ write_biogeme_files <- function(run, output, extras) {
     list(res = restart_file(run), sta = sample_statistics(run), log = run_log(run)),
     sapply(unname(biogeme_extras[unique(extras)]), extra_file, run, simplify = FALSE)
   )
-  paths <- file.path(output, paste(fit$report$title, names(contents), sep = "."))
-  paths <- versioned(paths, free_version(paths))
+  free_paths <- function(extensions) {
+    paths <- file.path(output, paste(fit$report$title, extensions, sep = "."))
+    stats::setNames(versioned(paths, free_version(paths)), extensions)
+  }
+  contents$par <- restart_settings(run$settings$values, free_paths(names(contents))[["res"]])
+  paths <- free_paths(names(contents))
   paths <- unlist(Map(write_new_file, contents, paths), use.names = FALSE)
   c(paths, add_to_summary(fit, summary, basename(paths[2L]), output))
 }
@@ -46,6 +50,23 @@ restart_file <- function(run) {
   file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
   if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
   c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
+}
+
+#' Lines of a settings file, or `NULL` if the restart file at `path` has these settings anyway
+#' @param values The `values` of `read_biogeme_settings()`.
+#' @noRd
+restart_settings <- function(values, path) {
+  values <- values[c("gevMissingValue", "gevSeed", "gevRandomDistrib")]
+  found <- tryCatch(suppressMessages(suppressWarnings(read_biogeme_settings(path)$values)),
+                    rumfit_error = function(e) NULL)
+  if (!identical(found[names(values)], values)) format_settings(values[!is.na(values)])
+}
+
+format_settings <- function(values) {
+  text <- vapply(values, function(x) {
+    if (is.character(x)) paste0("\"", x, "\"") else format_exact(as.double(x))
+  }, "")
+  c("[GEV]", paste(names(values), "=", text))
 }
 
 #' A model file's table of constraints, and those given as `text`
@@ -121,12 +142,8 @@ settings_file <- function(run) {
     fit$draws$seed, thread_count(fit$control$threads), fit$control$max_iter
   )
   kind <- names(biogeme_draw_types)[biogeme_draw_types == fit$draws$type]
-  values$gevRandomDistrib <- NULL
-  c(
-    "[GEV]", paste(names(values), "=", format_exact(as.double(values))),
-    sprintf("gevRandomDistrib = \"%s\"", kind),
-    if (is_simulated(fit$model)) paste("//", describe_draws(fit))
-  )
+  values$gevRandomDistrib <- if (length(kind) > 0L) kind
+  c(format_settings(values), if (is_simulated(fit$model)) paste("//", describe_draws(fit)))
 }
 
 # New rows go before this line. A summary.html without it is somebody else's, and is left alone.

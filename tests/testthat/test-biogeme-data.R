@@ -93,6 +93,7 @@ test_that("a column that the model does not use may hold anything", {
   expect_identical(fit$data$city[1:4], odd[1:4])
   expect_identical(read_biogeme_data(file, names(data))[names(data)], data)
   expect_refusal(read_biogeme_data(file, c("ID", "last")), "line 3: `last` is `New York`")
+  expect_refusal(read_biogeme_data(file, c("ID", "choice")), "Did you mean `CHOICE`?")
   mixed <- file_holding(c("a b c", "1.5 2,5 3", "2.5 1,5 4"))
   expect_identical(
     read_biogeme_data(mixed, "a"), data.frame(a = c(1.5, 2.5), b = c("2,5", "1,5"), c = c(3, 4))

@@ -35,3 +35,14 @@ test_that("a restart file reads back to the same log-likelihood", {
     expect_equal(again$loglik, fit$loglik, tolerance = 1e-12)
   }
 })
+
+test_that("a restart file finds the settings that its likelihood depends on", {
+  model <- edited_model("logit.mod")
+  writeLines("gevMissingValue = -1", sub("mod$", "par", model))
+  data <- transform(commute, CAR_AV = 2 * CAR_AV - 1)
+  for (folder in c(tempfile(), dirname(model), dirname(model))) {
+    fit <- run_biogeme(model, data, folder)
+    expect_same_run(run_biogeme(grep("[.]res$", fit$files, value = TRUE), data), fit)
+  }
+  expect_setequal(list.files(folder, "par$"), c("model.par", "model~1.par"))
+})
