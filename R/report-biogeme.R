@@ -162,7 +162,7 @@ add_to_summary <- function(fit, summary, report, output) {
   cells <- cbind(
     Report = report, Time = format(Sys.time()), Model = model_title(fit$model),
     "Estimates (robust t-tests)" = paste(estimates[free], collapse = "; "),
-    Observations = nobs.rum(fit), Parameters = sum(free),
+    Observations = as_labels(nobs.rum(fit)), Parameters = sum(free),
     "Final log likelihood" = statistic("final"),
     "Adjusted rho-square" = statistic("adjusted_rho_square"),
     Converged = if (fit$optimum$converged) "yes" else "NO"

@@ -30,7 +30,7 @@ html_report <- function(report) {
   sections <- lapply(report$sections, function(section) {
     fields <- section$fields
     c(
-      paste0("<h2>", section$title, "</h2>"),
+      paste0("<h2>", escape_html(section$title), "</h2>"),
       if (!is.null(section$lines)) paste0("<p>", escape_html(section$lines), "</p>"),
       if (!is.null(fields)) html_table(cbind(names(fields), unname(fields)), 2L),
       if (!is.null(section$table)) html_table(section$table, section$n_text)

@@ -25,7 +25,7 @@ latex_report <- function(report) {
   sections <- lapply(report$sections, function(section) {
     fields <- section$fields
     c(
-      "", paste0("\\subsection*{", section$title, "}"),
+      "", paste0("\\subsection*{", escape_latex(section$title), "}"),
       if (!is.null(section$lines)) paste0(escape_latex(section$lines), "\\par"),
       if (!is.null(fields)) latex_table(escape_latex(cbind(names(fields), fields)), "lp{15cm}"),
       if (!is.null(section$table)) latex_numbers(section, report$fit$report$labels)

@@ -29,23 +29,15 @@ new_report <- function(fit, summary) {
 report_sections <- function(fit, summary) {
   style <- utils::modifyList(default_report_style, as.list(fit$report$style))
   covariances <- list(vcov.rum(fit, style$covariance), vcov.rum(fit, "robust"))
-  role <- fit$model$parameters$role
-  estimates <- function(title, roles, against_one = FALSE) {
-    list(
-      title = title, n_text = 1L, labelled = TRUE,
-      table = estimate_table(fit, role %in% roles, covariances, summary$status, against_one, style)
-    )
-  }
   sections <- c(
     list(
       list(title = "Description", lines = fit$report$description),
       list(title = "Estimation", fields = report_fields(fit, summary, style)),
-      estimates("Utility parameters", c("coefficient", "spread")),
-      estimates("Thresholds", "threshold"),
-      estimates("Nest parameters", "nest", TRUE),
-      estimates("Allocation parameters", "allocation"),
-      estimates("Scale parameters", "scale", TRUE),
-      estimates("Membership parameters", "membership"),
+      list(title = "Notes", lines = c(describe_missing(answer_sets(fit$model)), summary$notes)),
+      outcome_section(summary$outcomes)
+    ),
+    estimate_sections(fit, summary, covariances, style),
+    list(
       list(title = "Ratios", n_text = 3L, table = ratio_table(fit, covariances, style)),
       utility_section(fit),
       list(title = "Categories", lines = fit$report$categories),
@@ -59,6 +51,40 @@ report_sections <- function(fit, summary) {
   Filter(function(section) length(c(section$lines, section$fields, section$table)) > 0L, sections)
 }
 
+answer_sets <- function(model) lapply(model$data$outcomes %||% list(model$data), `[[`, "choices")
+
+outcome_section <- function(outcomes) {
+  if (NROW(outcomes) < 2L) return(NULL)
+  table <- trimws(format_outcomes(outcomes))
+  list(title = "Each outcome alone", n_text = 2L, table = cbind(Outcome = rownames(table), table))
+}
+
+# In the order of the report. A parameter with any other role is among "Other parameters".
+role_titles <- c(
+  coefficient = "Utility parameters", spread = "Utility parameters", threshold = "Thresholds",
+  nest = "Nest parameters", allocation = "Allocation parameters", scale = "Scale parameters",
+  error = "Error parameters", sigma = "Error parameters", satiation = "Satiation parameters",
+  membership = "Membership parameters", other = "Other parameters"
+)
+
+# A table for each role, and in a joint model for each outcome.
+estimate_sections <- function(fit, summary, covariances, style) {
+  role <- fit$model$parameters$role
+  titles <- role_titles[match(role, names(role_titles), length(role_titles))]
+  titles <- factor(titles, unique(role_titles))
+  if (!is.null(summary$groups)) {
+    titles <- interaction(summary$groups, titles, sep = ": ", lex.order = TRUE)
+  }
+  lapply(levels(droplevels(titles)), function(title) {
+    rows <- titles == title
+    against_one <- any(role[rows] %in% c("nest", "scale"))
+    list(
+      title = title, n_text = 1L, labelled = TRUE,
+      table = estimate_table(fit, rows, covariances, summary$status, against_one, style)
+    )
+  })
+}
+
 decimals <- function(x, digits) ifelse(is.na(x), "", sprintf("%.*f", digits, x))
 
 significant <- function(x, digits) {
@@ -67,7 +93,6 @@ significant <- function(x, digits) {
 
 report_fields <- function(fit, summary, style) {
   statistic <- function(name) decimals(summary$statistics[[name]], style$statistic_digits)
-  choices <- fit$model$data$choices
   error <- summary$simulation
   source <- c(analytic = "analytical hessian", differences = "finite difference hessian")
   fields <- c(
@@ -75,8 +100,8 @@ report_fields <- function(fit, summary, style) {
     "Sampling of alternatives" = paste(fit$model$sample$description, collapse = " "),
     "Draws" = if (is_simulated(fit$model)) describe_draws(fit),
     "Number of estimated parameters" = sum(!fit$model$parameters$fixed),
-    "Number of observations" = n_situations(choices),
-    "Number of individuals" = n_people(real_people(choices)),
+    "Number of observations" = as_labels(nobs.rum(fit)),
+    "Number of individuals" = as_labels(n_respondents(fit$model$data$choices)),
     dropped_fields(fit$report$dropped),
     "Null log likelihood" = statistic("null"), "Cte log likelihood" = statistic("constants"),
     "Init log likelihood" = statistic("initial"), "Final log likelihood" = statistic("final"),
@@ -118,7 +143,6 @@ test_columns <- function(t, name, style, p_value = style$p_values) {
 }
 
 estimate_table <- function(fit, rows, covariances, status, against_one, style) {
-  if (!any(rows)) return(NULL)
   value <- fit$coefficients[rows]
   errors <- Map(function(covariance, prefix) {
     se <- standard_errors(covariance)[rows]
@@ -162,8 +186,13 @@ utility_section <- function(fit) {
   call <- fit$call
   # A call made by do.call() holds the data themselves.
   if (is.list(call$data)) call$data <- quote(data)
-  if (is.function(call[[1L]])) call[[1L]] <- quote(rum)
+  if (is.function(call[[1L]])) call[[1L]] <- exported_name(call[[1L]])
   list(title = "Specification", lines = deparse1(call))
+}
+
+exported_name <- function(fun) {
+  is_it <- function(name) identical(names(formals(fun)), names(formals(get(name))))
+  as.name(Find(is_it, sort(getNamespaceExports("rumfit"))) %||% "rum")
 }
 
 # Sorted as in BisonBiogeme, with the pairs that differ least first.

@@ -15,7 +15,7 @@ text_report <- function(report) {
 text_section <- function(section) {
   fields <- section$fields
   c(
-    "", section$title, strrep("*", nchar(section$title)),
+    "", one_line(section$title), strrep("*", nchar(section$title)),
     if (!is.null(section$lines)) one_line(section$lines),
     if (!is.null(fields)) paste0(format(names(fields), justify = "right"), ": ", one_line(fields)),
     if (!is.null(section$table)) text_table(section$table, section$n_text)
@@ -47,7 +47,7 @@ f12_report <- function(report) {
       seq_along(se) - 1L, one_line(names(se)), "F", number(fit$coefficients[free]), number(se),
       sep = "\t", recycle0 = TRUE
     ),
-    "-1", paste(c(nobs.rum(fit), number(logliks)), collapse = "\t"),
+    "-1", paste(c(as_labels(nobs.rum(fit)), number(logliks)), collapse = "\t"),
     paste(
       nrow(fit$optimum$iterations) - 1L, as.integer(!fit$optimum$converged), format(Sys.time()),
       sep = "\t"

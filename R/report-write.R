@@ -4,7 +4,7 @@
 #'
 #' Writes the estimates, their classical and robust errors and tests, the statistics of the fit, and
 #' for each pair of parameters the covariance, the correlation and the test that they are equal. The
-#' layout follows BisonBiogeme's (Bierlaire, 2015).
+#' layout follows BisonBiogeme's (Bierlaire, 2015). A joint model has tables for each outcome.
 #'
 #' | extension | format |
 #' |---|---|
@@ -15,7 +15,8 @@
 #'
 #' An existing file is never replaced: the report then goes to `name~1.rep`, `name~2.rep`, and so
 #' on. Names are written as plain text in every format, but a model file's `[LaTeX]` labels are
-#' written as LaTeX. Pairs are left out for more than 200 parameters.
+#' written as LaTeX. Pairs are left out for more than 200 parameters. A statistic that a model
+#' lacks, such as the null log-likelihood of a density, is left out too, and is 0 in an `.F12` file.
 #' @param fit A `"rum"` object.
 #' @param file String: the path to write, whose extension selects the format.
 #' @param ratios A named list of pairs of parameters, numerator first, whose ratios are reported.

@@ -48,6 +48,7 @@ that are constant for a person, from \verb{[PanelData]}.
 names of parameters, from \verb{[DiscreteDistributions]}.
 \item \code{ordinal}: table of the categories of \verb{[OrdinalLogit]}, from the lowest: \code{id}, and the name
 of the lower \code{threshold}, which is \code{NA} for the first.
+\item \code{selection}: table of \code{id} and the parameter's \code{name}, from \verb{[SelectionBias]}.
 \item \code{ratios}: table of \code{numerator}, \code{denominator} and \code{name}.
 }
 }

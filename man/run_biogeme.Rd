@@ -55,6 +55,15 @@ second, plus a logistic error. A row in which either alternative is unavailable 
 \code{\link[=predict]{predict()}} gives a column for each category.
 }
 
+\section{Selection bias}{
+
+For a sample that was drawn by choice, each row of \verb{[SelectionBias]} gives an alternative's id
+and a parameter. It is added to \verb{V + log G_i} in the final logit, but not inside G (Bierlaire,
+Bolduc and McFadden, 2008), and no scale multiplies it. Predictions include it, and so describe
+the sample. For the population, evaluate the model with these parameters at 0: give the other
+estimates as \code{start}, the zeros as \code{fixed}, and \code{control = rum_control(max_iter = 0)}.
+}
+
 \section{What is refused, and what differs}{
 \tabular{ll}{
    the file has \tab here \cr
@@ -62,12 +71,14 @@ second, plus a logistic error. A row in which either alternative is unavailable 
    \verb{[NonLinearEqualityConstraints]}, \verb{[NonLinearInequalityConstraints]} \tab refused, unless empty \cr
    any other section that \code{\link[=read_biogeme_model]{read_biogeme_model()}} does not name \tab refused, unless empty \cr
    \verb{$DERIV} outside \verb{[Derivatives]}; \code{int} or a remainder of a parameter \tab refused \cr
+   \verb{[SelectionBias]} with \verb{$BP} or \verb{$OL} \tab refused \cr
    a negative weight; two columns with a name that the model uses \tab refused \cr
    a discrete parameter that varies within a person, beside others that do not \tab refused \cr
    nests with \verb{[Scale]} \tab G is taken at the scaled utilities, as the manual has it \cr
    \verb{$BP} or \verb{$OL} with \verb{[Scale]} \tab the scale multiplies the utilities \cr
    \verb{[Scale]} without \verb{[Group]} \tab every row is in group 1, and has its scale \cr
    \verb{$OL} \tab the index follows the order of \verb{[Utilities]}, whatever the names \cr
+   \verb{[SelectionBias]} \tab it applies to \verb{$MNL} and with random parameters too \cr
    numbers \tab they are not rounded to single precision \cr
    \verb{[Weight]} \tab robust errors are the true sandwich \cr
    random parameters \tab other draws, so results agree within the simulation error \cr
@@ -98,6 +109,7 @@ is slower, and is simulated less accurately: see \code{per_obs} in \code{\link[=
    file \tab content \cr
    \verb{<model>.rep}, \code{.html}, \code{.tex}, \code{.F12} \tab the report; see \code{\link[=write_report]{write_report()}} \cr
    \verb{<model>.res} \tab the model file, starting at the estimates \cr
+   \verb{<model>.par} \tab the missing-value code and the draws' settings, if the \code{.res} file needs them \cr
    \verb{<model>.sta} \tab statistics of the sample \cr
    \verb{<model>.log} \tab the run's messages, warnings and iterations \cr
    \code{summary.html} \tab a row for each run in this folder \cr

@@ -19,7 +19,7 @@ The path that was written, invisibly.
 \description{
 Writes the estimates, their classical and robust errors and tests, the statistics of the fit, and
 for each pair of parameters the covariance, the correlation and the test that they are equal. The
-layout follows BisonBiogeme's (Bierlaire, 2015).
+layout follows BisonBiogeme's (Bierlaire, 2015). A joint model has tables for each outcome.
 }
 \details{
 \tabular{ll}{
@@ -33,7 +33,8 @@ layout follows BisonBiogeme's (Bierlaire, 2015).
 
 An existing file is never replaced: the report then goes to \verb{name~1.rep}, \verb{name~2.rep}, and so
 on. Names are written as plain text in every format, but a model file's \verb{[LaTeX]} labels are
-written as LaTeX. Pairs are left out for more than 200 parameters.
+written as LaTeX. Pairs are left out for more than 200 parameters. A statistic that a model
+lacks, such as the null log-likelihood of a density, is left out too, and is 0 in an \code{.F12} file.
 }
 \examples{
 fit <- rum(choice ~ vcost + travel + wait, travel_mode, obs = "obs", alt = "alt")

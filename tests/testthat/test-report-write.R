@@ -72,6 +72,42 @@ test_that("names stay text in LaTeX, and the document compiles", {
   )
 })
 
+test_that("every format has all the parameters, outcomes and counts of each kind of model", {
+  trips <- transform(wide_trips(), level = cut(gcost.car, 3L, FALSE), rest = 2 + id %% 3)
+  outcomes <- list(
+    "<b>50%" = outcome_choice("mode", list(train = ~ a + b * gcost.train, car = ~ b * gcost.car)),
+    level = outcome_ordered("level", ~ z * gcost.train), wait = outcome_normal("wait.train", ~m),
+    use = outcome_mdcev(c(rest = "rest", id = "id"), list(id = ~u), outside = "rest")
+  )
+  fits <- list(
+    joint = rum_joint(outcomes, trips, c(a = 0, b = 0, z = 0, m = 0, u = 0)),
+    ordered = do.call(rum_ordered, list(level ~ gcost.train, trips)),
+    ranks = survey_fit(survey_formula("ranks"), simulated_survey()),
+    repeated = fit_long(choice ~ wait, transform(travel_mode, often = 1e4), frequency = "often"),
+    novel = fit
+  )
+  fits$novel$model$parameters$role[1L] <- "novel"
+  escapes <- list(.rep = identity, .html = escape_html, .tex = escape_latex, .F12 = identity)
+  for (kind in names(fits)) {
+    own <- fits[[kind]]
+    for (extension in names(escapes)) {
+      lines <- report_lines(own, extension)
+      tables <- lines[seq_len(c(grep("Correlation of coef", lines), length(lines))[1L])]
+      for (name in escapes[[extension]](names(coef(own))[!own$model$parameters$fixed])) {
+        expect_match(tables, name, fixed = TRUE, all = FALSE)
+      }
+      if (extension == ".html") expect_false(any(grepl("<b>", lines, fixed = TRUE)))
+      if (extension == ".tex") expect_false(any(grepl("50%", lines, fixed = TRUE)))
+    }
+    lines <- report_lines(own, ".rep")
+    expect_equal(numbers_after(lines, "Number of observations"), nobs(own))
+    n_tables <- switch(kind, joint = 7L, ordered = 2L, novel = 3L, 1L)
+    expect_length(grep("^Name +Value", lines), n_tables)
+  }
+  expect_match(report_lines(fits$joint, ".rep"), "^level +ordered logit", all = FALSE)
+  expect_match(report_lines(fits$ordered, ".rep"), "^rum_ordered\\(.*data = data", all = FALSE)
+})
+
 test_that("no file is replaced, and bad paths are named", {
   folder <- withr::local_tempdir()
   path <- file.path(folder, "my.fit.rep")
