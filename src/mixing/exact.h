@@ -37,7 +37,7 @@ static void reverse_programs(const model *m, workspace *w, int first) {
     const int *row = w->utility.tape_row + (size_t)p * BLOCK;
     block seed;
     BY_LANE(&seed, row[i] < 0 ? 0 : t->slope[t->place[row[i] - m->sets.first_row[first]]].lane[i]);
-    tape_reverse(m, &w->utility, p, &seed, w->utility.tape_gain);
+    tape_reverse(m, &w->utility, p, STEPS_ALL, &seed, w->utility.tape_gain);
   }
 }
 

@@ -58,7 +58,7 @@ static void joint_likelihood(const model *m, workspace *w, bool gradient) {
     tape_forward(m->person, &w->utility, 0,
                  &(tape_input){.coef = at->coef, .only_row = at->person});
   if (m->person && gradient)
-    tape_clear(m->person, &w->utility, 0);
+    tape_clear(m->person, &w->utility, 0, STEPS_ALL);
   at->in_logs = true;
   block_fill(&at->like, 0);
   blocks_clear(at->gain, gradient ? m->mixing.n_varying + m->kernel.n_slots : 0);
@@ -72,7 +72,7 @@ static void joint_likelihood(const model *m, workspace *w, bool gradient) {
       add_outcome_gains(m, m->outcomes + o, w, part->gain);
   }
   if (m->person && gradient)
-    tape_sweep(m->person, &w->utility, 0, at->gain);
+    tape_sweep(m->person, &w->utility, 0, STEPS_ALL, at->gain);
 }
 
 #endif

@@ -56,7 +56,7 @@ static void conditional_tile(const model *m, workspace *w, int situation, int in
   if (tape->situation_draws) {
     if (inner == 0)
       inner_open(tape, &w->utility.inner, situation, key, at->first_draw);
-    inner_next(tape, &w->utility.inner);
+    inner_next(tape, &w->utility.inner, inner);
   }
   t->coef = at->coef;
   t->errors.key = random_bits(random_bits(~key, t->errors.outcome), inner);
@@ -72,59 +72,98 @@ static void conditional_tile(const model *m, workspace *w, int situation, int in
   }
 }
 
-/* Sets the tile's log_p. With `gradient`, adds to the derivatives of a tape and of the kernel, and
-   sets the slopes of linear utilities. */
-static void choose_once(const model *m, workspace *w, int situation, int inner, bool gradient) {
+/* Sets the tile's log_p. With `gradient`, also its slopes, and adds to its kernel_slope. */
+static void choose_tile(const model *m, workspace *w, int situation, int inner, bool gradient) {
   tile *t = &w->tile;
-  lanes *at = &w->at;
-  const utility_tape *tape = &m->utility.tape;
   conditional_tile(m, w, situation, inner);
   tile_choose(t, gradient);
-  if (!gradient)
-    return;
-  if (m->kernel.scale) {
+  if (gradient && m->kernel.scale) {
     block *to = t->kernel_slope + m->kernel.scale[situation];
     BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
   }
-  for (int i = m->utility.skipped, n = rows_in(m, situation); i < n; i++) {
+}
+
+/* As choose_tile(). With `gradient`, adds to the derivatives of a tape, or sets the slopes of
+   linear utilities. */
+static void choose_once(const model *m, workspace *w, int situation, bool gradient) {
+  const tile *t = &w->tile;
+  lanes *at = &w->at;
+  const utility_tape *tape = &m->utility.tape;
+  choose_tile(m, w, situation, 0, gradient);
+  for (int i = m->utility.skipped, n = rows_in(m, situation); gradient && i < n; i++) {
     const block *slope = t->slope + t->place[i];
     if (tape->n_programs > 0)
-      tape_reverse(m, &w->utility, tape->program[m->sets.first_row[situation] + i], slope,
-                   at->gain);
+      tape_reverse(m, &w->utility, tape->program[m->sets.first_row[situation] + i], STEPS_ALL,
+                   slope, at->gain);
     else
       at->slope[lane_row(m, at, situation, i)] = *slope;
   }
 }
 
-/* As choose_once(), for the mean probability over the situation's own draws. The sums of
-   probabilities and of their derivatives are in units of the largest so far, exp(peak). */
-static void choose_on_average(const model *m, workspace *w, int situation, bool gradient) {
-  lanes *at = &w->at;
-  const int n = gradient ? m->mixing.n_varying + m->kernel.n_slots : 0;
-  const int n_inner = m->utility.tape.n_inner;
-  block peak, total = {0}, *log_p = &w->tile.log_p, *sum = at->inner_gain, *earlier = sum + n;
-  memcpy(earlier, at->gain, sizeof(block) * n);
-  blocks_clear(at->gain, n), blocks_clear(sum, n);
-  block_fill(&peak, ABSENT);
-  for (int inner = 0; inner < n_inner; inner++) {
-    block kept, added;
-    choose_once(m, w, situation, inner, gradient);
-    EACH_VEC (u) {
-      const vec rise = log_p->v[u] - peak.v[u], ratio = vec_exp(-vec_abs(rise));
-      kept.v[u] = CHOOSE(rise > splat(0), ratio, splat(1));
-      added.v[u] = CHOOSE(rise > splat(0), splat(1), ratio);
-      peak.v[u] = vec_max(peak.v[u], log_p->v[u]);
-      total.v[u] = kept.v[u] * total.v[u] + added.v[u];
-    }
-    for (int k = 0; k < n; k++) {
-      BY_VEC(sum + k, kept.v[u] * sum[k].v[u] + added.v[u] * at->gain[k].v[u]);
-      block_fill(at->gain + k, 0);
-    }
+/* Sums over a situation's own draws of the probability, alone and times its derivatives, in units
+   of exp(unit). Those by the utilities gather in the steady steps of the programs. */
+typedef struct {
+  block unit, total;
+  block *by_kernel; /* [kernel slots] */
+  const int *program;
+  int n_programs, n_slots; /* 0 without a gradient */
+} inner_sums;
+
+static void scale_inner_sums(const model *m, workspace *w, inner_sums *s, const block *factor) {
+  BY_VEC(&s->total, s->total.v[u] * factor->v[u]);
+  for (int k = 0; k < s->n_slots; k++)
+    BY_VEC(s->by_kernel + k, s->by_kernel[k].v[u] * factor->v[u]);
+  for (int i = 0; i < s->n_programs; i++)
+    scale_steady_slopes(m, &w->utility, s->program[i], factor);
+}
+
+static void add_inner_draw(const model *m, workspace *w, inner_sums *s) {
+  const tile *t = &w->tile;
+  block weight, seed;
+  BY_VEC(&weight, t->log_p.v[u] - s->unit.v[u]);
+  if (!all_below(block_peak(&weight), 100)) {
+    BY_VEC(&weight, vec_exp(vec_min(splat(0), -weight.v[u])));
+    scale_inner_sums(m, w, s, &weight);
+    BY_VEC(&s->unit, vec_max(s->unit.v[u], t->log_p.v[u]));
   }
-  BY_VEC(log_p, peak.v[u] + vec_log(total.v[u] / (double)n_inner));
-  BY_VEC(&total, 1 / total.v[u]);
-  for (int k = 0; k < n; k++)
-    BY_VEC(at->gain + k, earlier[k].v[u] + sum[k].v[u] * total.v[u]);
+  BY_VEC(&weight, vec_exp(t->log_p.v[u] - s->unit.v[u]));
+  BY_VEC(&s->total, s->total.v[u] + weight.v[u]);
+  for (int k = 0; k < s->n_slots; k++) {
+    BY_VEC(s->by_kernel + k, s->by_kernel[k].v[u] + weight.v[u] * t->kernel_slope[k].v[u]);
+    block_fill(t->kernel_slope + k, 0);
+  }
+  for (int i = 0; i < s->n_programs; i++) {
+    BY_VEC(&seed, weight.v[u] * t->slope[t->place[i]].v[u]);
+    tape_reverse(m, &w->utility, s->program[i], STEPS_RENEWED, &seed, NULL);
+  }
+}
+
+/* As choose_once(), for the mean probability over the situation's own draws. */
+static void choose_on_average(const model *m, workspace *w, int situation, bool gradient) {
+  tile *t = &w->tile;
+  const utility_tape *tape = &m->utility.tape;
+  inner_sums s = {.by_kernel = w->at.inner_gain,
+                  .program = tape->program + m->sets.first_row[situation],
+                  .n_programs = gradient ? rows_in(m, situation) : 0,
+                  .n_slots = gradient ? m->kernel.n_slots : 0};
+  block *earlier = s.by_kernel + s.n_slots, inverse;
+  memcpy(earlier, t->kernel_slope, sizeof(block) * s.n_slots);
+  blocks_clear(t->kernel_slope, s.n_slots), blocks_clear(s.by_kernel, s.n_slots);
+  for (int i = 0; i < s.n_programs; i++)
+    tape_clear(m, &w->utility, s.program[i], STEPS_STEADY);
+  for (int inner = 0; inner < tape->n_inner; inner++) {
+    choose_tile(m, w, situation, inner, gradient);
+    if (inner == 0)
+      BY_VEC(&s.unit, vec_max(splat(ABSENT), t->log_p.v[u]));
+    add_inner_draw(m, w, &s);
+  }
+  BY_VEC(&t->log_p, s.unit.v[u] + vec_log(s.total.v[u] / (double)tape->n_inner));
+  BY_VEC(&inverse, 1 / s.total.v[u]);
+  scale_inner_sums(m, w, &s, &inverse);
+  for (int i = 0; i < s.n_programs; i++)
+    tape_sweep(m, &w->utility, s.program[i], STEPS_STEADY, w->at.gain);
+  for (int k = 0; k < s.n_slots; k++)
+    BY_VEC(t->kernel_slope + k, earlier[k].v[u] + s.by_kernel[k].v[u]);
 }
 
 static void general_choose(const model *m, workspace *w, bool gradient) {
@@ -137,7 +176,7 @@ static void general_choose(const model *m, workspace *w, bool gradient) {
     if (m->utility.tape.situation_draws)
       choose_on_average(m, w, s, gradient);
     else
-      choose_once(m, w, s, 0, gradient);
+      choose_once(m, w, s, gradient);
     BY_VEC(&at->like, at->like.v[u] + w->tile.log_p.v[u]);
   }
 }

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
   inner_dimension *dimension; /* [n_dimensions] */
   int *coprime;               /* [n_inner] the first step from each that visits every cell */
-  const double *listed;       /* the next of the tape's own draws, or NULL */
+  const double *listed;       /* the situation's part of the tape's, or NULL */
 } inner_space;
 
 static int common_divisor(int a, int b) {
@@ -55,21 +55,36 @@ static void inner_open(const utility_tape *tape, inner_space *s, int situation, 
   }
 }
 
-/* Sets each dimension's value to its next draw. */
-static void inner_next(const utility_tape *tape, inner_space *s) {
-  const double n = tape->n_inner, width = 1 / n;
-  for (inner_dimension *own = s->dimension; own < s->dimension + tape->n_dimensions; own++) {
-    if (s->listed) {
-      block_fill(&own->value, *s->listed++);
-    } else {
-      EACH_VEC (u) {
-        const vec next = own->cell.v[u] + own->step.v[u];
-        own->value.v[u] = (own->cell.v[u] + own->shift.v[u]) * width;
-        own->cell.v[u] = CHOOSE(next < splat(n), next, next - n);
-      }
-    }
-    if (own->shape >= 0)
-      shape_from_uniform(&own->value, (draw_shape)own->shape);
+/* A listed draw is the same in every lane, so a block of them is shaped at once, in `cell`. */
+static void next_listed(const utility_tape *tape, const double *uniform, int inner,
+                        inner_dimension *own) {
+  if (inner % BLOCK == 0) {
+    BY_LANE(&own->cell,
+            inner + i < tape->n_inner ? uniform[(size_t)(inner + i) * tape->n_dimensions] : 0.5);
+    shape_from_uniform(&own->cell, (draw_shape)own->shape);
+  }
+  block_fill(&own->value, own->cell.lane[inner % BLOCK]);
+}
+
+static void next_spaced(double n, inner_dimension *own) {
+  const double width = 1 / n;
+  EACH_VEC (u) {
+    const vec next = own->cell.v[u] + own->step.v[u];
+    own->value.v[u] = (own->cell.v[u] + own->shift.v[u]) * width;
+    own->cell.v[u] = CHOOSE(next < splat(n), next, next - n);
+  }
+  shape_from_uniform(&own->value, (draw_shape)own->shape);
+}
+
+/* Sets each dimension's value to its draw number `inner`, which counts up from 0. */
+static void inner_next(const utility_tape *tape, inner_space *s, int inner) {
+  for (int d = 0; d < tape->n_dimensions; d++) {
+    if (s->dimension[d].shape < 0)
+      continue;
+    if (s->listed)
+      next_listed(tape, s->listed + d, inner, s->dimension + d);
+    else
+      next_spaced(tape->n_inner, s->dimension + d);
   }
 }
 

@@ -162,20 +162,30 @@ static const block *tape_forward(const model *m, utility_space *w, int program,
   return value + n - 1;
 }
 
-static void tape_clear(const model *m, utility_space *w, int program) {
+/* The steps of a program that a reverse pass takes. Those that are renewed come after the steady
+   ones that they read, so several passes over them can share one over the steady ones. */
+typedef enum { STEPS_ALL, STEPS_RENEWED, STEPS_STEADY } step_set;
+
+INLINE bool is_among(const utility_space *w, int step, step_set steps) {
+  return steps == STEPS_ALL || w->renewed[step] == (steps == STEPS_RENEWED);
+}
+
+INLINE void tape_clear(const model *m, utility_space *w, int program, step_set steps) {
   const utility_tape *tape = &m->utility.tape;
-  for (int first = tape->first[program], i = first; i < tape->first[program + 1]; i++)
-    if (needs_slope(tape->code + i))
-      block_fill(w->tape_slope + (i - first), 0);
+  for (int i = tape->first[program]; i < tape->first[program + 1]; i++)
+    if (needs_slope(tape->code + i) && is_among(w, i, steps))
+      block_fill(w->tape_slope + i, 0);
 }
 
 /* Passes the slopes of a program's steps back, and adds that of coefficient k to gain[k]. */
-static void tape_sweep(const model *m, utility_space *w, int program, block *gain) {
+static void tape_sweep(const model *m, utility_space *w, int program, step_set steps, block *gain) {
   const utility_tape *tape = &m->utility.tape;
   const int first = tape->first[program];
-  block *slope = w->tape_slope;
+  block *slope = w->tape_slope + first;
   for (int i = tape->first[program + 1] - first - 1; i >= 0; i--) {
     const instruction *step = tape->code + first + i;
+    if (!is_among(w, first + i, steps))
+      continue;
     if (step->op == OP_COEF)
       BY_VEC(gain + step->a, gain[step->a].v[u] + slope[i].v[u]);
     else if (step->op >= OP_NEGATE)
@@ -183,13 +193,23 @@ static void tape_sweep(const model *m, utility_space *w, int program, block *gai
   }
 }
 
-/* Adds `seed` times the derivative of the utility by coefficient k to gain[k]. */
-static void tape_reverse(const model *m, utility_space *w, int program, const block *seed,
-                         block *gain) {
-  const int *first = m->utility.tape.first + program;
-  tape_clear(m, w, program);
-  w->tape_slope[first[1] - first[0] - 1] = *seed;
-  tape_sweep(m, w, program, gain);
+/* Adds `seed` times the derivative of the utility by coefficient k to gain[k]; or with only the
+   renewed steps, adds to the slopes of the steady ones. */
+INLINE void tape_reverse(const model *m, utility_space *w, int program, step_set steps,
+                         const block *seed, block *gain) {
+  const int last = m->utility.tape.first[program + 1] - 1;
+  tape_clear(m, w, program, steps);
+  if (needs_slope(m->utility.tape.code + last))
+    BY_VEC(w->tape_slope + last, w->tape_slope[last].v[u] + seed->v[u]);
+  tape_sweep(m, w, program, steps, gain);
+}
+
+static void scale_steady_slopes(const model *m, utility_space *w, int program,
+                                const block *factor) {
+  const utility_tape *tape = &m->utility.tape;
+  for (int i = tape->first[program]; i < tape->first[program + 1]; i++)
+    if (needs_slope(tape->code + i) && !w->renewed[i])
+      BY_VEC(w->tape_slope + i, w->tape_slope[i].v[u] * factor->v[u]);
 }
 
 #endif

@@ -44,3 +44,15 @@ test_that("any number of inner draws converges to the integral, and 8 is the def
   expect_output(print(rum_draws(50, inner = 20)), "20 draws per choice")
   expect_refused(rum_draws(inner = 0), "`inner` must be at least 1")
 })
+
+test_that("the derivatives hold with nests and scales, and where probabilities underflow", {
+  fit <- function(start, ...) {
+    fit_wide(
+      utilities, data, start, id = "id", random = c(z = "normal", u = "uniform", v = "normal"),
+      per_obs = c("u", "v"), draws = plain_draws(8, inner = 40), control = at_start, ...
+    )
+  }
+  layered <- c(values, lambda.ab = 0.7, scale.h = 1.3)
+  expect_derivatives(fit(layered, nests = list(ab = c("a", "b")), scale = "group"))
+  expect_derivatives(fit(c(p = -800, q = 1, r = 500)))
+})
