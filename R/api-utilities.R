@@ -44,7 +44,7 @@
 #'
 #' With `classes`, every parameter that is not `common` has a copy in each class. In `start`,
 #' `fixed`, `lower` and `upper`, `b` means all copies and `class2.b` one. Classes with the same
-#' start are moved apart, and the fit runs from 10 starts unless [rum_control()] sets `starts`.
+#' start are moved apart, and the fit searches from many starts, as [latent()] describes.
 #'
 #' @section Missing values and errors:
 #' A row with a missing value in an available alternative is dropped, and the count is printed.

@@ -17,6 +17,7 @@
 #' | `.expansion` | the row's weight in D*; 0 outside it | there is no D* |
 #' | `.inclusion` | the probability of being in D when not chosen | see Nests |
 #' | `.unit` | what was drawn, when a draw brings several rows | each row was drawn alone |
+#' | `.stratum` | the stratum that it was drawn from | no strata; read only to estimate bias |
 #'
 #' A missing, infinite or negative weight, and a chosen alternative outside D, are errors that name
 #' the chooser. `.correction` and `.inclusion` are read only in D.
@@ -37,9 +38,7 @@
 #'
 #' where `j` runs over the nest's part of D* and `w` is `.expansion` (Guevara and Ben-Akiva 2010).
 #' Cross-nested and deeper models expand each of their logsums alike. With
-#' `nesting(shared = TRUE, normalised = FALSE)` this is equation 15 of Daly, Hess and Dekker. The
-#' estimates are biased while D* misses much of a nest's probability, as a small uniform sample
-#' does. Use importance weights, and check that the estimates hold when the sizes are doubled.
+#' `nesting(shared = TRUE, normalised = FALSE)` this is equation 15 of Daly, Hess and Dekker.
 #'
 #' **Nests sampled whole**, such as zones that bring all their modes, have exact logsums and need no
 #' D*. A nest counts as whole if its rows always share one weight, and either all belong to one
@@ -59,9 +58,28 @@
 #' never negative is read as minus its logarithm, with a warning. The standard errors take the final
 #' weights as given.
 #'
+#' @section Bias of sampled logsums:
+#' Noise in the logsums pushes `lambda` towards 1, and the coefficients with it, by a term in one
+#' over the size of D*. More choosers do not reduce it. `summary()` estimates this bias, and reports
+#' it when it is more than a quarter of a standard error.
+#'
+#' `nesting(correct_bias = TRUE)` removes it. Each chooser's D* is split at random into two halves,
+#' and the log probability is computed with more weight on one half, then on the other, and with the
+#' true weights. The three values are extrapolated to no noise at all. The estimates maximise the
+#' result, which is the fit's log-likelihood, and the sandwich includes the noise of the splitting.
+#' Without a D*, D is split, and has the weights of a stand-in in place of iterated ones.
+#'
+#' The correction serves every method of [sample_alternatives()], both normalisations, and deeper
+#' and cross-nested models. It needs `.unit` if a draw brings several rows, and `.stratum` if the
+#' sample is stratified, with at least two draws in a stratum.
+#'
+#' Only the leading term goes. With good importance weights that is three quarters of the bias or
+#' more. Where D* misses much of a nest's probability, as a small uniform sample does, it is about
+#' half. So use importance weights, and check that the estimates hold when the sizes are doubled.
+#'
 #' @section Random coefficients and classes:
 #' The same corrections are applied at each draw and in each class, with a warning: such estimates
-#' are not proven to be consistent.
+#' are not proven to be consistent. Their bias is not estimated, and `correct_bias` is refused.
 #'
 #' @section Errors and statistics:
 #' The default covariance is the sandwich, which includes the error from sampling alternatives.

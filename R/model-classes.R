@@ -11,9 +11,24 @@ max_classes <- 100L
 #' they are `common`. Nest and scale parameters are always common. The membership coefficients of
 #' the first class are 0; the others are named as in `member2.(Intercept)` and `member2.age`.
 #'
-#' Such likelihoods have several maxima, so the fit runs from 10 starts unless [rum_control()] sets
-#' `starts` or `start` gives every coefficient. Classes are then numbered from the largest to the
-#' smallest, unless `start`, `fixed`, a bound or a constraint tells them apart.
+#' Classes are numbered from the largest to the smallest, unless `start`, `fixed`, a bound or a
+#' constraint tells them apart.
+#'
+#' @section Starts:
+#' Such likelihoods have many maxima. The fit assigns people to the classes at random, takes a few
+#' EM steps, and climbs from there. After 8 starts, every other one regroups the people of two or
+#' three classes of the best maximum so far. The search stops when that maximum has been reached
+#' twice and has stood for 9 to 48 starts, longer where there are more maxima; or after 128 starts
+#' (32 with random coefficients, where only the four best are taken on to all the draws).
+#' `summary()` says how many starts reached it. The rule was measured with up to 8 classes. From 6
+#' classes on, a higher maximum can remain: compare seeds, or raise `starts`.
+#'
+#' `starts` in [rum_control()] sets the number of starts, and `seed` selects them. A `start` that
+#' gives every coefficient is the only one. One that tells the classes apart but leaves values open
+#' is tried with nine more scattered about it.
+#'
+#' The best maximum often lies at infinity, when the people of some class never choose some
+#' alternative. The fit then names the coefficients that diverge, and is not [converged()].
 #'
 #' @param n Whole number: the classes, at most 100.
 #' @param membership One-sided formula in columns that are constant for each person.

@@ -31,6 +31,8 @@
 #'   not divided by `lambda` within a nest. A nest of one member then has a `lambda` too.
 #' @param whole Logical, for [sampled_alternatives]: whether a chooser's sample holds every
 #'   available member of each nest that it touches. `NA` finds this out from the data, nest by nest.
+#' @param correct_bias Logical, for [sampled_alternatives]: whether to remove the leading bias that
+#'   comes from estimating the logsums on a sample. `summary()` says when that is worth doing.
 #' @return A list of class `"rum_nesting"`.
 #' @examples
 #' nests <- list(ground = c("train", "bus", "car"))
@@ -39,7 +41,7 @@
 #' both <- nesting(list(public = c("train", "bus"), other = c("air", "car")), shared = TRUE)
 #' rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt", nests = both)
 #' @export
-nesting <- function(x, shared = FALSE, normalised = TRUE, whole = NA) {
+nesting <- function(x, shared = FALSE, normalised = TRUE, whole = NA, correct_bias = FALSE) {
   column <- is.character(x) && length(x) == 1L && !is.na(x)
   if (!column && (!is.list(x) || length(x) == 0L)) {
     abort("`nests` must be a named list of alternatives, or the name of a column.")
@@ -48,7 +50,8 @@ nesting <- function(x, shared = FALSE, normalised = TRUE, whole = NA) {
   structure(
     list(
       x = x, shared = check_flag(shared, "shared"),
-      normalised = check_flag(normalised, "normalised"), whole = whole
+      normalised = check_flag(normalised, "normalised"), whole = whole,
+      correct_bias = check_flag(correct_bias, "correct_bias")
     ),
     class = "rum_nesting"
   )
@@ -97,6 +100,7 @@ add_nests <- function(model, nesting, table, choices) {
   )
   model$nests <- new_graph(nests, scales$inward, scales$outward, edges, offset, nesting$normalised)
   model$nests$whole <- nesting$whole
+  model$nests$correct_bias <- nesting$correct_bias
   model
 }
 
@@ -172,7 +176,7 @@ add_column_nests <- function(model, nesting, table, choices) {
   lambda <- lambda_names(nest$levels, local$repeated, nesting)
   model$nests <- list(
     column = nesting$x, lambda = stats::setNames(lambda, nest$levels), shared = nesting$shared,
-    homogeneous = nesting$normalised, whole = nesting$whole
+    homogeneous = nesting$normalised, whole = nesting$whole, correct_bias = nesting$correct_bias
   )
   add_lambdas(model, lambda, 1)
 }

@@ -69,10 +69,10 @@ sample_numbers <- function(table, name, choices, min = -Inf, max = Inf, needed =
   x
 }
 
-# Positive integers for the rows' units, or `NULL`.
-read_units <- function(table, choices) {
-  if (!".unit" %in% names(table)) return(NULL)
-  unit <- column_at(table, ".unit", choices)
-  if (anyNA(unit)) abort_in_rows(which(is.na(unit)), choices, "`.unit` is missing")
-  if (is_small_count(unit)) unit else label_values(unit)$index
+# Positive integers for the rows' units or strata, or `NULL` if the table lacks the column `name`.
+read_labels <- function(table, name, choices) {
+  if (!name %in% names(table)) return(NULL)
+  label <- column_at(table, name, choices)
+  if (anyNA(label)) abort_in_rows(which(is.na(label)), choices, paste0("`", name, "` is missing"))
+  if (is_small_count(label)) label else label_values(label)$index
 }

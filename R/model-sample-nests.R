@@ -13,7 +13,7 @@ survey_nests <- function(model, table, choices, log_weight) {
   nests <- nest_members(model, table, choices)
   whole <- model$nests$whole %||% NA
   if (is.na(whole)) {
-    unit <- read_units(table, choices)
+    unit <- read_labels(table, ".unit", choices)
     seen <- .Call(ffi_survey_nests, nested_rows(nests, choices), log_weight, unit)
     complete <- seen$rows + nests$unavailable >= as.double(nests$size) * seen$situations
     # Where all choosers share one sample, its members are all that is ever seen of a nest.

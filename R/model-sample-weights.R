@@ -42,7 +42,7 @@ stand_in_weights <- function(sample, choices, at) {
 #' @noRd
 logsum_weights <- function(sample, nests, table, choices) {
   if (is.null(sample$log_expansion)) {
-    data <- list(inclusion = set_inclusion(sample), unit = read_units(table, choices))
+    data <- list(inclusion = set_inclusion(sample), unit = read_labels(table, ".unit", choices))
     return(list(data = data, about = list(iterated = TRUE)))
   }
   weights <- sample$log_expansion

@@ -7,8 +7,11 @@
 # `log_forecast`   the log weight of a row in predictions; -Inf for none.
 # `log_expansion`  with a graph: the log weight of a row in the likelihood's logsums.
 # `inclusion`, `unit`  only where `log_expansion` is found by iteration.
+# `swing`          only where the bias of the logsums is removed; see R/model-sample-bias.R.
 
-sample_vectors <- c("correction", "log_forecast", "log_expansion", "inclusion", "unit")
+sample_vectors <- c(
+  "correction", "log_forecast", "log_expansion", "inclusion", "unit", "stratum", "swing"
+)
 
 #' The model with the `sample` that a table describes, and its `data`
 #' @param model A model description.
@@ -30,6 +33,10 @@ attach_sample <- function(model, rows, table, likelihood) {
       logsums <- logsum_weights(sample, nests, table, choices)
       rows[names(logsums$data)] <- logsums$data
       about <- c(about, logsums$about)
+      if (isTRUE(model$nests$correct_bias)) {
+        rows <- with_swings(with_design(rows, table))
+        about$unbiased <- TRUE
+      }
     }
   } else if (!is.null(model$scale)) {
     # An offset would be scaled with the utility, and the correction must not be.
@@ -54,7 +61,10 @@ root_graph <- function(n_rows) {
 describe_sample <- function(sample, about) {
   average <- function(n) format(round(mean(n), 1L), big.mark = ",", decimal.mark = ".")
   logsums <- if (isTRUE(about$iterated)) {
-    "Logsums corrected on the same sample, with expansion factors found by iteration"
+    paste0(
+      "Logsums corrected on the same sample",
+      if (is.null(about$unbiased)) ", with expansion factors found by iteration"
+    )
   } else if (!is.null(about$n_filled)) {
     paste0("Logsums corrected on a second sample of ", average(sample$n_logsum), " (.expansion)")
   }
@@ -64,6 +74,7 @@ describe_sample <- function(sample, about) {
       if (sample$corrected) "with McFadden's correction" else "taken as uniform (no .correction)"
     ),
     logsums,
+    if (isTRUE(about$unbiased)) "The leading bias of the sampled logsums is removed",
     if (isTRUE(about$n_whole > 0L)) {
       paste(
         if (is.null(logsums)) "All nests" else count_of(about$n_whole, "nest"),
@@ -81,6 +92,7 @@ describe_sample <- function(sample, about) {
 #' @param model A model description with data.
 #' @noRd
 check_sample <- function(model) {
+  check_bias_correction(model)
   if (is.null(model$sample)) return(invisible())
   if (is_mixture(model)) {
     warn(
@@ -104,6 +116,9 @@ check_sample <- function(model) {
 #' @noRd
 likelihood_model <- function(model) {
   data <- model$data
+  for (name in intersect(c("swing", "set_swings"), names(data))) {
+    model$data$graph[[name]] <- data[[name]]
+  }
   if (is.null(data$correction) || !is.null(data$graph)) return(model)
   in_set <- data$correction > -Inf
   kept <- if (!all(in_set)) which(in_set)

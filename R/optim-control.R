@@ -55,7 +55,8 @@ convergence_criteria <- c("relative_gradient", "step", "scaled_gradient")
 #' @param tol Positive number.
 #' @param max_iter Whole number: the most iterations. 0 evaluates the model at its starting values.
 #' @param starts Whole number: how many starting points are tried. The first is the usual one, the
-#'   others are scattered about it, and the best result is kept.
+#'   others are scattered about it, and the best result is kept. Latent classes have starts of
+#'   their own, and by default as many as they need: see [latent()].
 #' @param threads Whole number. Results do not depend on it. The default, `NULL`, is the environment
 #'   variable `OMP_NUM_THREADS`, or else the processors that the process's affinity and a
 #'   container's quota allow; in a forked process, as in `mclapply()`, it is 1. `OMP_THREAD_LIMIT`

@@ -71,6 +71,7 @@
 #'     over all other choices. For `"without_replacement"` it is the approximation
 #'     `1 - exp(-t * p)`, with `t` set to give the right size when choices follow the weights.
 #'   * `.unit`, if `unit` is given: the unit's number, in order of first appearance.
+#'   * `.stratum`, if `strata` is given: the stratum's number, in sorted order.
 #'
 #'   The columns of both tables follow. The `key` columns describe the row's alternative, not the
 #'   chosen one. Any other name that both tables have stays with the column of `alternatives`, and
@@ -118,6 +119,7 @@ sample_alternatives <- function(choosers, alternatives, key, size, prob = NULL,
   blocks <- sample_blocks(settings, weights_of, frame$unit[chosen], ceiling(2^20 / cells))
   sampled <- sampled_rows(blocks, frame$unit, chosen)
   if (!is.null(unit)) sampled$.unit <- frame$unit[sampled$.alt]
+  if (!is.null(strata)) sampled$.stratum <- frame$stratum[frame$unit][sampled$.alt]
   result <- c(
     sampled, stats::setNames(repeat_rows(choosers[columns], sampled$.obs), names(columns)),
     repeat_rows(alternatives, sampled$.alt)
@@ -182,7 +184,7 @@ chosen_rows <- function(choosers, alternatives, key) {
 chooser_columns <- function(of_choosers, of_alternatives, key) {
   kept <- setdiff(of_choosers, key)
   renamed <- paste0(kept, ifelse(kept %in% of_alternatives, ".chooser", ""))
-  all_names <- c(sample_columns, ".unit", renamed, of_alternatives)
+  all_names <- c(sample_columns, ".unit", ".stratum", renamed, of_alternatives)
   if (anyDuplicated(all_names)) {
     abort(
       "The sample needs the name `", all_names[anyDuplicated(all_names)], "` for a column of its ",

@@ -25,10 +25,27 @@ Each class has its own coefficients, spreads and thresholds, named as in \code{c
 they are \code{common}. Nest and scale parameters are always common. The membership coefficients of
 the first class are 0; the others are named as in \code{member2.(Intercept)} and \code{member2.age}.
 
-Such likelihoods have several maxima, so the fit runs from 10 starts unless \code{\link[=rum_control]{rum_control()}} sets
-\code{starts} or \code{start} gives every coefficient. Classes are then numbered from the largest to the
-smallest, unless \code{start}, \code{fixed}, a bound or a constraint tells them apart.
+Classes are numbered from the largest to the smallest, unless \code{start}, \code{fixed}, a bound or a
+constraint tells them apart.
 }
+\section{Starts}{
+
+Such likelihoods have many maxima. The fit assigns people to the classes at random, takes a few
+EM steps, and climbs from there. After 8 starts, every other one regroups the people of two or
+three classes of the best maximum so far. The search stops when that maximum has been reached
+twice and has stood for 9 to 48 starts, longer where there are more maxima; or after 128 starts
+(32 with random coefficients, where only the four best are taken on to all the draws).
+\code{summary()} says how many starts reached it. The rule was measured with up to 8 classes. From 6
+classes on, a higher maximum can remain: compare seeds, or raise \code{starts}.
+
+\code{starts} in \code{\link[=rum_control]{rum_control()}} sets the number of starts, and \code{seed} selects them. A \code{start} that
+gives every coefficient is the only one. One that tells the classes apart but leaves values open
+is tried with nine more scattered about it.
+
+The best maximum often lies at infinity, when the people of some class never choose some
+alternative. The fit then names the coefficients that diverge, and is not \code{\link[=converged]{converged()}}.
+}
+
 \examples{
 fit <- rum(
   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",

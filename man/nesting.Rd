@@ -4,7 +4,7 @@
 \alias{nesting}
 \title{Nests and their options}
 \usage{
-nesting(x, shared = FALSE, normalised = TRUE, whole = NA)
+nesting(x, shared = FALSE, normalised = TRUE, whole = NA, correct_bias = FALSE)
 }
 \arguments{
 \item{x}{A named list, or a string.}
@@ -16,6 +16,9 @@ not divided by \code{lambda} within a nest. A nest of one member then has a \cod
 
 \item{whole}{Logical, for \link{sampled_alternatives}: whether a chooser's sample holds every
 available member of each nest that it touches. \code{NA} finds this out from the data, nest by nest.}
+
+\item{correct_bias}{Logical, for \link{sampled_alternatives}: whether to remove the leading bias that
+comes from estimating the logsums on a sample. \code{summary()} says when that is worth doing.}
 }
 \value{
 A list of class \code{"rum_nesting"}.

@@ -44,7 +44,8 @@ a positive number for a fixed multiple of \verb{M g}.}
 \item{max_iter}{Whole number: the most iterations. 0 evaluates the model at its starting values.}
 
 \item{starts}{Whole number: how many starting points are tried. The first is the usual one, the
-others are scattered about it, and the best result is kept.}
+others are scattered about it, and the best result is kept. Latent classes have starts of
+their own, and by default as many as they need: see \code{\link[=latent]{latent()}}.}
 
 \item{threads}{Whole number. Results do not depend on it. The default, \code{NULL}, is the environment
 variable \code{OMP_NUM_THREADS}, or else the processors that the process's affinity and a

@@ -141,7 +141,7 @@ from 0 or 1 starts at 0.05 or 0.95 instead.
 
 With \code{classes}, every parameter that is not \code{common} has a copy in each class. In \code{start},
 \code{fixed}, \code{lower} and \code{upper}, \code{b} means all copies and \code{class2.b} one. Classes with the same
-start are moved apart, and the fit runs from 10 starts unless \code{\link[=rum_control]{rum_control()}} sets \code{starts}.
+start are moved apart, and the fit searches from many starts, as \code{\link[=latent]{latent()}} describes.
 }
 
 \section{Missing values and errors}{

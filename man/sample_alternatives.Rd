@@ -64,6 +64,7 @@ one. With strata it is conditional on the actual choice, and for the chosen unit
 over all other choices. For \code{"without_replacement"} it is the approximation
 \code{1 - exp(-t * p)}, with \code{t} set to give the right size when choices follow the weights.
 \item \code{.unit}, if \code{unit} is given: the unit's number, in order of first appearance.
+\item \code{.stratum}, if \code{strata} is given: the stratum's number, in sorted order.
 }
 
 The columns of both tables follow. The \code{key} columns describe the row's alternative, not the

@@ -20,6 +20,7 @@ without regard to the choice, from which logsums and predictions are estimated.\
    \code{.expansion} \tab the row's weight in D*; 0 outside it \tab there is no D* \cr
    \code{.inclusion} \tab the probability of being in D when not chosen \tab see Nests \cr
    \code{.unit} \tab what was drawn, when a draw brings several rows \tab each row was drawn alone \cr
+   \code{.stratum} \tab the stratum that it was drawn from \tab no strata; read only to estimate bias \cr
 }
 
 
@@ -45,9 +46,7 @@ With \code{mu = 1 / lambda}, alternative \code{i} of nest \code{m} enters a logi
 
 where \code{j} runs over the nest's part of D* and \code{w} is \code{.expansion} (Guevara and Ben-Akiva 2010).
 Cross-nested and deeper models expand each of their logsums alike. With
-\code{nesting(shared = TRUE, normalised = FALSE)} this is equation 15 of Daly, Hess and Dekker. The
-estimates are biased while D* misses much of a nest's probability, as a small uniform sample
-does. Use importance weights, and check that the estimates hold when the sizes are doubled.
+\code{nesting(shared = TRUE, normalised = FALSE)} this is equation 15 of Daly, Hess and Dekker.
 
 \strong{Nests sampled whole}, such as zones that bring all their modes, have exact logsums and need no
 D*. A nest counts as whole if its rows always share one weight, and either all belong to one
@@ -68,10 +67,31 @@ never negative is read as minus its logarithm, with a warning. The standard erro
 weights as given.
 }
 
+\section{Bias of sampled logsums}{
+
+Noise in the logsums pushes \code{lambda} towards 1, and the coefficients with it, by a term in one
+over the size of D*. More choosers do not reduce it. \code{summary()} estimates this bias, and reports
+it when it is more than a quarter of a standard error.
+
+\code{nesting(correct_bias = TRUE)} removes it. Each chooser's D* is split at random into two halves,
+and the log probability is computed with more weight on one half, then on the other, and with the
+true weights. The three values are extrapolated to no noise at all. The estimates maximise the
+result, which is the fit's log-likelihood, and the sandwich includes the noise of the splitting.
+Without a D*, D is split, and has the weights of a stand-in in place of iterated ones.
+
+The correction serves every method of \code{\link[=sample_alternatives]{sample_alternatives()}}, both normalisations, and deeper
+and cross-nested models. It needs \code{.unit} if a draw brings several rows, and \code{.stratum} if the
+sample is stratified, with at least two draws in a stratum.
+
+Only the leading term goes. With good importance weights that is three quarters of the bias or
+more. Where D* misses much of a nest's probability, as a small uniform sample does, it is about
+half. So use importance weights, and check that the estimates hold when the sizes are doubled.
+}
+
 \section{Random coefficients and classes}{
 
 The same corrections are applied at each draw and in each class, with a warning: such estimates
-are not proven to be consistent.
+are not proven to be consistent. Their bias is not estimated, and \code{correct_bias} is refused.
 }
 
 \section{Errors and statistics}{

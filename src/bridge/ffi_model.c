@@ -132,6 +132,9 @@ static nest_graph graph_from(field list, int n_slots, int n_rows) {
   g.whole = optional_ints(member(list, "whole"), n_nests, 0, 1);
   g.log_expansion = optional_doubles(member(list, "log_expansion"), n_rows);
   g.correction = optional_doubles(member(list, "correction"), n_rows);
+  g.swing = optional_doubles(member(list, "swing"), n_rows);
+  require(member(list, "swing"), !g.swing || g.correction);
+  g.set_swings = as_flag(member(list, "set_swings"));
   require(member(list, "log_expansion"), g.log_expansion || !g.correction);
   require(member(list, "bias"), !g.bias || !g.log_expansion);
   require(child, list.scanned || is_ordered(&g));

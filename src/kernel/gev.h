@@ -161,7 +161,8 @@ static void gev_fall(tile *t, const nest_graph *g, const double *slot) {
   }
 }
 
-static void gev_choose(tile *t, bool gradient) {
+/* Sets log_p and the flows. */
+static void gev_follow(tile *t) {
   const gev_space *net = t->own;
   const nest_graph *g = &t->spec->graph;
   const double *slot = t->slot;
@@ -182,10 +183,68 @@ static void gev_choose(tile *t, bool gradient) {
                     g->correction ? net->correction[i].v[u] : splat(0), splat(EXCLUDED)));
     gev_follow_network(t, g, 1);
   }
+}
+
+/* Multiplies the leaves' weights by 1 + `step` times their swings, and `factor` by what the chosen
+   leaf's correction is multiplied by. Weighting a replicate so keeps McFadden's correction exact.
+ */
+static void swing_weights(tile *t, double step, block *factor) {
+  const gev_space *net = t->own;
+  const swing_space *s = &net->swung;
+  for (int i = 0; i < t->n_leaves; i++) {
+    EACH_VEC (u) {
+      const vec change = step * s->swing[i].v[u], shift = vec_log(1 + change);
+      net->log_expansion[i].v[u] = s->log_expansion[i].v[u] + shift;
+      if (t->spec->graph.set_swings) {
+        net->correction[i].v[u] = s->correction[i].v[u] + shift;
+        factor->v[u] *= 1 + net->chosen[i].v[u] * change;
+      }
+    }
+  }
+}
+
+/* With l(h) the log probability at weights w (1 + h swing), the noise of the sample adds about
+   l''(0) / 2 to l(0), which a central difference takes away. A long step also takes in part of the
+   higher terms, which matter when a few alternatives dominate a nest. It must keep the weights
+   positive: a swing is at most sqrt(3 / 2). The last replicate restores the weights. */
+static void gev_choose_unbiased(tile *t, bool gradient) {
+  const gev_space *net = t->own;
+  const nest_graph *g = &t->spec->graph;
+  const swing_space *s = &net->swung;
+  const double h = 0.8, step[] = {h, -h, 0};
+  const size_t bytes = sizeof(block) * t->n_leaves;
+  memcpy(s->log_expansion, net->log_expansion, bytes);
+  memcpy(s->correction, net->correction, bytes);
+  blocks_clear(s->slope, t->n_leaves);
+  block log_p = {0}, factor;
+  for (int r = 0; r < 3; r++) {
+    block_fill(&factor, step[r] == 0 ? 1 + 1 / (h * h) : -0.5 / (h * h));
+    swing_weights(t, step[r], &factor);
+    gev_follow(t);
+    BY_VEC(&log_p, log_p.v[u] + factor.v[u] * t->log_p.v[u]);
+    if (!gradient)
+      continue;
+    for (int l = 0; l < net->first_link[g->n_nests]; l++)
+      BY_VEC(net->flow + l, factor.v[u] * net->flow[l].v[u]);
+    gev_fall(t, g, t->slot);
+    for (int i = 0; i < t->n_leaves; i++)
+      BY_VEC(s->slope + i, s->slope[i].v[u] + t->slope[i].v[u]);
+  }
+  t->log_p = log_p;
+  memcpy(t->slope, s->slope, bytes);
+}
+
+static void gev_choose(tile *t, bool gradient) {
+  const nest_graph *g = &t->spec->graph;
+  if (g->swing) {
+    gev_choose_unbiased(t, gradient);
+    return;
+  }
+  gev_follow(t);
   if (g->bias)
     gev_add_bias(t, g, gradient);
   if (gradient)
-    gev_fall(t, g, slot);
+    gev_fall(t, g, t->slot);
 }
 
 static void gev_predict(tile *t) {

@@ -19,6 +19,11 @@ typedef struct {
   int *nonzero;
 } tree_space;
 
+/* See gev_choose_unbiased(). Each has a block per leaf. */
+typedef struct {
+  block *swing, *log_expansion, *correction, *slope;
+} swing_space;
+
 typedef struct {
   int *count, *first_leaf; /* [groups], [groups + 1] */
   int *first_link;         /* [nests + 1] */
@@ -29,6 +34,7 @@ typedef struct {
   block *logsum, *logsum_slope;         /* [nests] */
   block *term, *share, *flow, *portion; /* [links] */
   tree_space tree;
+  swing_space swung;
 } gev_space;
 
 static void *gev_lay(arena *a, const tile *t, size_t stride) {
@@ -45,6 +51,9 @@ static void *gev_lay(arena *a, const tile *t, size_t stride) {
   TAKE(s.term, links), TAKE(s.share, links), TAKE(s.flow, links), TAKE(s.portion, links);
   TAKE(s.tree.gradient, places * stride), TAKE(s.tree.cross, t->spec->n_slots * stride);
   TAKE(s.tree.square, squares * stride), TAKE(s.tree.weight, squares), TAKE(s.tree.nonzero, stride);
+  const size_t swung = g->swing ? most->leaves : 0;
+  TAKE(s.swung.swing, swung), TAKE(s.swung.log_expansion, swung);
+  TAKE(s.swung.correction, swung), TAKE(s.swung.slope, swung);
   return keep(a, &s, sizeof s);
 }
 
@@ -97,6 +106,8 @@ static void mark_leaves(tile *t, const model *m, int first, int n_situations, bo
   const nest_graph *g = &t->spec->graph;
   const int *first_row = m->sets.first_row + first;
   blocks_clear(net->chosen, t->n_leaves);
+  if (g->swing)
+    blocks_clear(net->swung.swing, t->n_leaves);
   for (int i = 0; g->log_expansion && i < t->n_leaves; i++) {
     block_fill(net->log_expansion + i, ABSENT);
     block_fill(net->correction + i, EXCLUDED);
@@ -110,6 +121,8 @@ static void mark_leaves(tile *t, const model *m, int first, int n_situations, bo
                g->log_expansion[r] > ABSENT ? g->log_expansion[r] : ABSENT);
       if (g->correction && g->correction[r] > EXCLUDED)
         set_lane(net->correction + place, lane, g->correction[r]);
+      if (g->swing)
+        set_lane(net->swung.swing + place, lane, g->swing[r]);
     }
   }
 }

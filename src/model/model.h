@@ -103,6 +103,8 @@ typedef struct {
   const int *whole;            /* [n_nests] whether a sample has all of a nest or none; or NULL */
   const double *log_expansion; /* [rows] log weight in the logsums, maybe -Inf; or NULL */
   const double *correction;    /* [rows] of a sample; -Inf outside the choice set; or NULL */
+  const double *swing; /* [rows] noise like that of the weights, to remove its bias; or NULL */
+  bool set_swings;     /* the logsums come from the choice set, so corrections swing too */
 } nest_graph;
 
 typedef struct {
