@@ -34,13 +34,13 @@ logsum_bias <- function(fit) {
 
 #' String or `NULL`: what `summary()` says of the biases that are both clear and large enough to
 #' spoil an interval. What the correction leaves is a part of what it removes.
-#' @param bias A result of `logsum_bias()`.
-#' @param se Named numeric: the standard errors of the estimates.
-#' @param removed Logical: whether the fit is corrected.
+#' @param fit A `"rum"` object.
 #' @noRd
-describe_logsum_bias <- function(bias, se, removed) {
+describe_logsum_bias <- function(fit) {
+  bias <- logsum_bias(fit)
   if (is.null(bias)) return(NULL)
-  size <- abs(bias[, "bias"]) / se[rownames(bias)]
+  removed <- !is.null(fit$model$data$swing)
+  size <- abs(bias[, "bias"]) / sqrt(diag(vcov.rum(fit)))[rownames(bias)]
   shown <- which(size > (if (removed) 1 else 0.25) & abs(bias[, "bias"]) > 2 * bias[, "std_error"])
   if (length(shown) == 0L) return(NULL)
   shown <- shown[order(-size[shown])]

@@ -1,17 +1,20 @@
 # A Monte Carlo study of nested logit on sampled destinations: 4,000 trips, 100 zones, modes above
 # destinations, lambda 0.6. Each replicate is a new city with new choices and new samples.
 #
-#   Rscript sampling-study.R [replicates = 100]
+#   Rscript sampling-study.R [replicates = 100] [sampled zones = 8 16 32]
 #
 # corrected     logsums from a second sample D* of the same size
 # iterative     logsums from D, with expansion factors found by iteration
+# debiased      either of these with `correct_bias = TRUE` (target: lambda within 2% at 8 zones)
 # unexpanded    logsums from D as if it were the whole nest; McFadden's correction is still applied
 # uncorrected   an ordinary nested logit on D, with McFadden's correction as an offset
 
 library(rumfit)
 source(system.file("bench", "destinations.R", package = "rumfit"))
 
-replicates <- as.integer(c(commandArgs(trailingOnly = TRUE), 100)[1L])
+given <- as.integer(commandArgs(trailingOnly = TRUE))
+replicates <- c(given, 100L)[1L]
+sizes <- if (length(given) > 1L) given[-1L] else c(8, 16, 32)
 
 plain <- .chosen ~ time + cost + log_jobs + transit + bike + car_owner | 0
 with_offset <- .chosen ~ time + cost + log_jobs + transit + bike + car_owner + offset(mcfadden) | 0
@@ -21,8 +24,8 @@ as_ordinary <- function(sampled) {
   sampled[setdiff(names(sampled), c(".in_set", ".correction", ".expansion"))]
 }
 
-fit_sample <- function(sampled, formula = plain, whole = NA) {
-  nests <- nesting("mode", shared = TRUE, whole = whole)
+fit_sample <- function(sampled, formula = plain, ...) {
+  nests <- nesting("mode", shared = TRUE, ...)
   fit <- rum(formula, sampled, nests = nests, control = rum_control(threads = 1))
   data.frame(
     parameter = names(coef(fit)), estimate = coef(fit), std_error = sqrt(diag(vcov(fit))),
@@ -39,11 +42,14 @@ one_replicate <- function(seed) {
     ), city$zones)
   }
   full <- fit_sample(as_ordinary(draw(100, 0)))
-  results <- lapply(c(8, 16, 32), function(zones) {
+  results <- lapply(sizes, function(zones) {
+    twice <- draw(zones, zones)
     alone <- draw(zones, 0)
     rbind(
-      cbind(zones, method = "corrected", fit_sample(draw(zones, zones))),
+      cbind(zones, method = "corrected", fit_sample(twice)),
+      cbind(zones, method = "corrected, debiased", fit_sample(twice, correct_bias = TRUE)),
       cbind(zones, method = "iterative", fit_sample(alone)),
+      cbind(zones, method = "iterative, debiased", fit_sample(alone, correct_bias = TRUE)),
       cbind(zones, method = "unexpanded", fit_sample(alone, whole = TRUE)),
       cbind(zones, method = "uncorrected", fit_sample(as_ordinary(alone), with_offset))
     )
