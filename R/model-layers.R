@@ -25,8 +25,8 @@ derive_columns.default <- function(reader, table) table
 #' @noRd
 extra_columns <- function(model) {
   unique(c(
-    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables, model$rule$columns,
-    unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
+    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables,
+    model$rule$columns, unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
   ))
 }
 
