@@ -12,22 +12,26 @@ fields_of <- function(x, at = integer(), label = "fit") {
   }))
 }
 
+field_at <- function(x, at) Reduce(.subset2, at, x)
+
 with_element <- function(value) {
-  function(x) {
+  function(x, ...) {
     if (!is.numeric(x) && !is.logical(x) || length(x) == 0) return(x)
     x[sample.int(length(x), 1)] <- as.vector(value(x), typeof(x))
     x
   }
 }
 
+# `elsewhere` is what the field holds in the other kinds of fit.
 damages <- list(
-  removed = function(x) NULL,
-  emptied = function(x) if (is.vector(x)) x[0] else x,
-  shortened = function(x) if (is.vector(x)) x[-length(x)] else x,
-  doubled = function(x) if (is.vector(x)) c(x, x) else x,
-  reversed = function(x) if (is.vector(x)) rev(x) else x,
-  retyped = function(x) if (is.integer(x)) as.double(x) else if (is.character(x)) 1L else "text",
-  negated = function(x) if (is.logical(x)) !x else x,
+  removed = function(x, ...) NULL,
+  emptied = function(x, ...) if (is.vector(x)) x[0] else x,
+  shortened = function(x, ...) if (is.vector(x)) x[-length(x)] else x,
+  doubled = function(x, ...) if (is.vector(x)) c(x, x) else x,
+  reversed = function(x, ...) if (is.vector(x)) rev(x) else x,
+  retyped = function(x, ...) switch(typeof(x), integer = as.double(x), character = 1L, "text"),
+  negated = function(x, ...) if (is.logical(x)) !x else x,
+  borrowed = function(x, elsewhere) if (length(elsewhere) > 0) sample(elsewhere, 1)[[1]] else x,
   missing = with_element(function(x) NA),
   zero = with_element(function(x) 0),
   negative = with_element(function(x) -3),
@@ -51,8 +55,8 @@ damage_plan <- function(fits, times = 1) {
     fields <- fields_of(fits[[kind]])
     fields <- fields[!startsWith(names(fields), "fit$data$")]
     apt <- lapply(fields, function(at) {
-      value <- Reduce(.subset2, at, fits[[kind]])
-      names(Filter(function(damage) !identical(damage(value), value), damages))
+      value <- field_at(fits[[kind]], at)
+      names(Filter(function(damage) !identical(damage(value, list("any")), value), damages))
     })
     data.frame(kind, field = rep(names(apt), lengths(apt)), damage = unlist(apt, use.names = FALSE))
   }))
@@ -69,7 +73,11 @@ first_of_each <- function(rows, group, n) {
 use_damaged_fits <- function(fits, plan, announce) {
   fields <- lapply(fits, fields_of)
   unlist(use.names = FALSE, Map(function(kind, field, damage) {
-    damaged <- replace_field(fits[[kind]], fields[[kind]][[field]], damages[[damage]])
+    at <- Filter(length, lapply(fields, `[[`, field))
+    others <- setdiff(names(at), kind)
+    damaged <- replace_field(fits[[kind]], at[[kind]], function(x) {
+      damages[[damage]](x, unique(Map(field_at, fits[others], at[others])))
+    })
     announce(paste(field, damage, "in", kind))
     lapply(Filter(function(x) inherits(x, "error"), use_fit(damaged)), conditionMessage)
   }, plan$kind, plan$field, plan$damage))

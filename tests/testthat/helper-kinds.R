@@ -22,6 +22,17 @@ fit_every_kind <- function() {
     )
     rum(.chosen ~ mode + log(jobs) | 0, sample, nests = "mode")
   }
+  survey <- simulated_survey(20)
+  answers <- function(formula, ...) survey_fit(formula, survey, id = "id", draws = 40, ...)
+  joint <- function(attitude, start, ...) {
+    outcomes <- list(
+      mode = outcome_choice("mode", list(train = ~ a + attitude, car = ~ b * gcost.car)),
+      grade = outcome_ordered("grade", ~ attitude * gcost.bus, rows = ~ id > 5),
+      fare = outcome_normal("gcost.air", ~ m + l * attitude)
+    )
+    start <- c(a = 0, b = 0, m = 1, l = 0.1, start)
+    rum_joint(outcomes, trips, start, "id", define = list(attitude = attitude), ...)
+  }
   calls <- alist(
     logit = long(formula = choice ~ x1 + x2 | age, weights = "w"),
     nested = long(nests = "nest"),
@@ -55,7 +66,15 @@ fit_every_kind <- function() {
     ordered = rum_ordered(grade ~ x1 + x2, graded(panel)),
     mixed_ordered = rum_ordered(
       grade ~ x1 + x2, graded(panel), "probit", "id", c(`(Intercept)` = "normal"), draws = 40
-    )
+    ),
+    ranks = answers(ranks(rank, stage_scales = TRUE) ~ size + price | 0, frequency = "f"),
+    best_worst = answers(best_worst(best, worst) ~ size + price | 0, random = c(size = "n")),
+    pairs = answers(best_worst(best, worst, sequential = FALSE) ~ size + price | 0),
+    counts = answers(counts(n) ~ size + price | 0),
+    dual_response = answers(dual_response(choice, buy) ~ size + price | 0),
+    outside = answers(I(choice & buy) ~ size + price | 0, outside = "none"),
+    joint = joint(~ b * wait.train, NULL),
+    hybrid = joint(~ g * wait.train + z, c(g = 0), random = c(z = "normal"), draws = 20)
   )
   env <- environment()
   lapply(calls, function(call) suppressMessages(suppressWarnings(eval(call, env))))
@@ -69,6 +88,7 @@ wide_trips <- function() {
   wide$mode <- as.character(travel_mode$alt[travel_mode$choice == 1])
   wide <- wide[wide$mode %in% c("car", "train"), ]
   wide$id <- seq_len(nrow(wide)) %/% 3
+  wide$grade <- findInterval(wide$gcost.bus, c(0.9, 1.4)) + 1
   wide
 }
 
@@ -81,13 +101,23 @@ graded <- function(panel) {
 uses_of_fit <- list(
   scores = function(fit) estfun.rum(fit),
   logsum = function(fit) logsum(fit),
-  forecast = function(fit) predict(fit, fit$data, conditional = TRUE),
+  forecast = function(fit) {
+    outcomes <- names(fit$model$outcomes) %||% list(NULL)
+    lapply(outcomes, function(name) predict(fit, fit$data, conditional = TRUE, outcome = name))
+  },
   tastes = function(fit) conditionals(fit)
 )
 
+# The further uses read no field that those do not, so damaged fits are spared them.
+every_use <- c(
+  uses_of_fit,
+  simulated = function(fit) simulate(fit, seed = 1),
+  integrand = function(fit) integrand_at(problem_of(fit), rum_points(5, length(fit$model$shapes)))
+)
+
 # For each use, its result or its error.
-use_fit <- function(fit) {
-  lapply(uses_of_fit, function(use) {
+use_fit <- function(fit, uses = uses_of_fit) {
+  lapply(uses, function(use) {
     tryCatch(suppressMessages(suppressWarnings(use(fit))), error = identity)
   })
 }

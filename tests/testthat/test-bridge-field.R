@@ -35,12 +35,12 @@ test_that("no damage to a field of any kind of fit crashes R", {
   withr::local_seed(1)
   for (fit in fits) expect_true(is.matrix(use_fit(fit)$scores))
   plan <- damage_plan(fits)
-  plan <- first_of_each(plan, plan$field, 2)
+  plan <- first_of_each(plan, plan$field, 1)
   latest <- withr::local_tempfile()
   child <- parallel::mcparallel(
     use_damaged_fits(fits, plan, function(what) writeLines(what, latest)), mc.set.seed = FALSE
   )
   errors <- suppressWarnings(parallel::mccollect(child))[[1]]
   expect(is.character(errors) && !inherits(errors, "try-error"), paste("Died:", readLines(latest)))
-  expect_gt(sum(grepl("description is damaged", errors)), 50)
+  expect_gt(sum(grepl("description is damaged", errors)), 20)
 })

@@ -60,7 +60,7 @@ record_sound <- function(folder) {
     rm(list = ls(calls), envir = calls)
     fits <- withr::with_envvar(c(RUMFIT_SIMD = path), {
       fits <- fit_every_kind()
-      lapply(fits, use_fit)
+      lapply(fits, use_fit, every_use)
       fits
     })
     write_calls(as.list(calls, sorted = TRUE), folder, path)
