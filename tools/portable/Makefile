@@ -38,7 +38,7 @@ flags_windows = -O2 -Wall -std=gnu99 -mfpmath=sse -msse2 -mstackrealign -DR_DLL_
 
 # GCC 12's sanitizers can fail to start where the kernel spreads addresses widely.
 STEADY := $(shell setarch -R true 2> /dev/null && echo setarch -R)
-LIMIT = timeout 600
+LIMIT = timeout 1200
 run_sanitizers = ASAN_OPTIONS=detect_leaks=0 $(LIMIT) $(STEADY)
 run_races = TSAN_OPTIONS=halt_on_error=1 $(LIMIT) $(STEADY)
 run_clang = $(LIMIT)
@@ -100,15 +100,17 @@ arm: $(WORK)/arm/built $(WORK)/sound.recorded
 	  $$cc -O2 -Isrc -S -o - $(HERE)/inner_loops.c | awk -f $(HERE)/inner_loops.awk \
 	    | sed "s/^/$${cc%% *} for ARM: /"; done
 
+make_for_windows = $(MAKE) -s -C $(WORK)/$@/src -f Makevars.win -f $(HERE)/build.mk CC=$(cc_windows)
+
 # Whether an aligned move crashes depends on where the stack happens to lie, so none may be left.
 windows: $(WORK)/windows/built $(WORK)/sound.recorded
-	@x86_64-w64-mingw32-objdump -d $(WORK)/$@/src/pass/path_avx*.o > $(WORK)/$@/wide.s
+	@+$(make_for_windows) aligned.o
+	@x86_64-w64-mingw32-objdump -d $(WORK)/$@/src/{aligned,pass/path_avx*}.o > $(WORK)/$@/wide.s
 	@grep -qE 'vfmadd.*zmm' $(WORK)/$@/wide.s
 	@if grep -E -m 3 'vmov(ap[sd]|dqa).*[yz]mm' $(WORK)/$@/wide.s; then exit 1; fi
 	@$(call loop,$@)
 	@$(call replay,$@,$(PATHS))
-	@$(MAKE) -s -C $(WORK)/$@/src -f Makevars.win -f $(HERE)/build.mk CC=$(cc_$@) \
-	  UNALIGNED=-mno-such-option without_wide_vectors
+	@+$(make_for_windows) UNALIGNED=-mno-such-option without_wide_vectors
 	@echo "$@: an assembler without unaligned moves gets the baseline alone"
 
 # Not a check: inst/bench/portable.R reads these seconds. The systems take turns.

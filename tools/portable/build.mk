@@ -14,6 +14,11 @@ replay.exe: $(OBJECTS) $(HERE)replay.c $(HERE)objects.c
 loop.exe: simd/threads.o $(HERE)loop.c
 	$(LINK) $^ -lm
 
+# Debian patches mingw's GCC to make no aligned moves, so these are written out for the assembler.
+aligned.o:
+	printf '%s\n' 'vmovapd %ymm0, (%rsp)' 'vmovaps (%rsp), %zmm0' 'vmovdqa64 %zmm0, (%rsp)' \
+	  | $(CC) $(ALL_FLAGS) -x assembler -c - -o $@
+
 without_wide_vectors:
 	$(CC) $(ALL_FLAGS) -E -dM simd/cpu.h > macros
 	! grep WIDE_VECTORS macros
