@@ -28,12 +28,31 @@
 #' sequence in the bases 2, 3, 5, and so on. Only point 0, the origin, is skipped. Nothing in it is
 #' random, so `seed` has no effect and its simulation error cannot be estimated.
 #'
-#' @param n Whole number: the points per person.
+#' @section How many:
+#' A number that you give is kept. Without one, a fit starts with 1,024 points and takes more until
+#' simulation moves no estimate by more than a tenth of its standard error, and the log-likelihood
+#' by no more than 0.5 (or, with over 400 people, 1 / 40 times the root of their number). It stops
+#' at 16,384, or earlier where the points times the rows of the data would pass 2^29. The fit prints
+#' how many it took, and [summary.rum()] says if they are still too few. `"halton"` stays at 1,024.
+#'
+#' @section Importance sampling:
+#' A person's likelihood on a panel is a narrow peak that most plain points miss. So the points are
+#' drawn from a proposal that is fitted to that person's peak, and are weighted to match. The
+#' proposal has heavy tails and moves with the parameters. It takes at most 50 random coefficients.
+#'
+#' The Hessian is simulated too, and its own error is measured on fresh points. Where that is large
+#' it is taken again with importance sampling on more points, unless `importance = FALSE`. If
+#' simulation still moves a standard error by more than 15%, the fit warns.
+#'
+#' With plain points, `start = coef(fit)` and `max_iter = 0` give the fit's log-likelihood exactly;
+#' with importance sampling, within its simulation error.
+#'
+#' @param n Whole number: the points per person. See "How many" for the default.
 #' @param type String: the point set, from the table below.
 #' @param seed Whole number that selects the randomisation.
 #' @param importance `TRUE`, `FALSE` or `NA`: whether each person's points are moved to where that
-#'   person's likelihood is concentrated, and weighted to match (importance sampling). It helps most
-#'   in long panels. `NA` uses it for the people for whom it is the more accurate.
+#'   person's likelihood is concentrated, and weighted to match (importance sampling). `NA` uses it
+#'   for everyone in a panel, and on single choices only where it is clearly the more accurate.
 #' @param ... Must be empty: the arguments after it are given by their full names.
 #' @param factor String: the factor of the covariance matrix that lays the points on correlated
 #'   coefficients. `"pca"` (principal components) gives the first coordinates, which are the most
@@ -65,6 +84,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
                       generator = NULL, inner = NULL) {
   refuse_extra_arguments(list(...), setdiff(names(formals(rum_draws)), "..."), "rum_draws")
   type <- check_choice(type, point_types, "type")
+  n_given <- !missing(n)
   check_point_limit(check_number(n, "n", min = 1), type, "n", "points")
   n <- check_count(n, "n")
   if (!is.logical(importance) || length(importance) != 1L) {
@@ -73,7 +93,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
   settings <- list(
     n = n, type = type, seed = check_count(seed, "seed", min = -.Machine$integer.max),
     importance = importance, factor = check_choice(factor, c("cholesky", "pca"), "factor"),
-    correct_bias = check_flag(correct_bias, "correct_bias")
+    correct_bias = check_flag(correct_bias, "correct_bias"), n_given = n_given
   )
   if (!is.null(inner)) settings$inner <- check_count(inner, "inner", max = 4096L)
   if (type == "halton" && correct_bias) {
@@ -86,7 +106,10 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
 #' @param x The user's `draws` argument.
 #' @noRd
 as_draws <- function(x) {
-  if (inherits(x, "rum_draws") && is.list(x)) return(do.call(rum_draws, unclass(x)))
+  if (inherits(x, "rum_draws") && is.list(x)) {
+    by_default <- isFALSE(x$n_given) && identical(x[["n"]], rum_draws()$n)
+    return(do.call(rum_draws, unclass(x)[!names(x) %in% c("n_given", if (by_default) "n")]))
+  }
   if (!is.numeric(x) || length(x) != 1L) {
     abort("`draws` must be a number of points or the result of `rum_draws()`.")
   }
@@ -105,6 +128,7 @@ format.rum_draws <- function(x, ...) {
 print.rum_draws <- function(x, ...) {
   yes_no <- function(x) if (is.na(x)) "where more accurate" else if (x) "yes" else "no"
   details <- c(
+    "More if needed" = if (isFALSE(x$n_given) && x$type != "halton") "yes",
     "Seed" = if (x$type != "halton") x$seed,
     "Importance sampling" = yes_no(x$importance),
     "Covariance factor" = c(cholesky = "Cholesky", pca = "principal components")[[x$factor]],

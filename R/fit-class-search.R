@@ -107,7 +107,7 @@ split_class <- function(share, of_classes, of_people) {
 #' @noRd
 rank_maxima <- function(values, problem, gap = 0.02) {
   sorted <- sort(values[values > -Inf], decreasing = TRUE)
-  apart <- -diff(sorted) > gap * typical_weight(problem$model) + 1e-5 * abs(sorted[-1L])
+  apart <- -diff(sorted) > gap * problem$weight + 1e-5 * abs(sorted[-1L])
   cumsum(c(TRUE, apart))[match(values, sorted)]
 }
 
@@ -134,7 +134,7 @@ finish_search <- function(problem, runs) {
   leaders <- runs[sorted[match(seq_len(max(rank, na.rm = TRUE)), rank[sorted])]]
   # A few draws rank the maxima poorly, and their values mean nothing beside those on all of them.
   simulated <- is_simulated(problem$model)
-  close <- simulated | run_values(leaders) > max(values) - 0.5 * typical_weight(problem$model)
+  close <- simulated | run_values(leaders) > max(values) - 0.5 * problem$weight
   finalists <- utils::head(which(close), 4L)
   leaders[finalists] <- run_starts(problem, leaders[finalists], "finish_class_run")
   if (simulated) leaders[-finalists] <- list(list(converged = NA))

@@ -18,7 +18,7 @@ diverging_parameters <- function(problem, optimum, curvature) {
 still_rising <- function(problem, optimum, covariance) {
   par <- optimum$par
   covariance[is.na(covariance)] <- 0
-  weight <- typical_weight(problem$model)
+  weight <- problem$weight
   at <- optimum
   for (try in 1:2) {
     step <- drop(covariance %*% at$gradient)
@@ -71,7 +71,7 @@ leads_to_plateau <- function(problem, optimum, path) {
   far <- optimum$par + 2 * path
   if (all(path == 0) || any(far != into_bounds(problem, far))) return(FALSE)
   fall <- function(par) {
-    (optimum$value - evaluate_problem(problem, par)$value) / typical_weight(problem$model)
+    (optimum$value - evaluate_problem(problem, par)$value) / problem$weight
   }
   ahead <- fall(far)
   isTRUE(ahead < 1e-5) && !isTRUE(fall(into_bounds(problem, optimum$par - path)) < 0.01)

@@ -20,9 +20,11 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   separate_classes(problem)
   optimum <- search_optimum(problem)
   optimum <- settle_expansion(problem, optimum)
-  curvature <- with_last_iterate(curvature_at(problem, optimum), function() optimum$par)
-  optimum <- diagnose(problem, optimum, curvature)
-  optimum[c("last", "state", "gain")] <- NULL
+  found <- finish_fit(problem, optimum)
+  optimum <- found$optimum
+  optimum[c("last", "state", "gain", "curvature", "own_bounds")] <- NULL
+  raised <- problem$draws$n > draws$n
+  draws <- replace(problem$draws, "n_given", TRUE)
   control["workers"] <- list(NULL)
   fit <- list(
     format = fit_format, call = portable_call(call),
@@ -32,7 +34,10 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
     n_centred = problem$n_centred, seconds = proc.time()[["elapsed"]] - began
   )
   if (!is.null(data)) fit$na.action <- sandwich_rows(model$data$choices)
-  structure(c(fit, curvature), class = c("rum", "rum_optimum"))
+  if (raised) fit$raised_draws <- TRUE
+  fit <- c(fit, found$curvature, found[intersect(c("simulation", "working"), names(found))])
+  announce_findings(fit)
+  structure(fit, class = c("rum", "rum_optimum"))
 }
 
 check_person_weights <- function(model) {
@@ -49,34 +54,6 @@ check_person_weights <- function(model) {
   }
 }
 
-#' The matrices behind the covariances
-#' @param problem A result of `new_problem()`.
-#' @param optimum A result of `maximize()`.
-#' @noRd
-curvature_at <- function(problem, optimum) {
-  par <- optimum$par
-  analytic <- !is.na(problem$hessian_cost)
-  last <- optimum$last
-  want <- Filter(function(name) is.null(last[[name]]), c("bhhh", if (analytic) "hessian"))
-  if (length(want) > 0L) last[want] <- evaluate_problem(problem, par, want)[want]
-  hessian <- if (analytic) last$hessian else differenced_hessian(problem, par)
-  sets <- engine_sets(problem$model)
-  plain <- is.null(sets$weight) && is.null(sets$cluster)
-  meat <- if (plain) last$bhhh else evaluate_problem(problem, par, "meat")$meat
-  named <- function(x) array(x, c(length(par), length(par)), list(names(par), names(par)))
-  directions <- free_directions(optimum, problem$constraints)
-  list(
-    hessian = named(hessian), hessian_kind = if (analytic) "analytic" else "differences",
-    bhhh = named(last$bhhh), meat = named(meat), directions = directions,
-    covariance = invert_information(-named(hessian), directions)
-  )
-}
-
-differenced_hessian <- function(problem, par) {
-  gradient <- function(at) evaluate_problem(problem, at, "gradient")$gradient
-  difference_hessian(gradient, par, problem$scale, problem$lower, problem$upper)
-}
-
 #' The same model fitted again, without reading the data again
 #' @param fit A `"rum"` object.
 #' @param start Named numeric: starting values; by default the estimates.
@@ -90,4 +67,11 @@ refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fi
   given <- !table$fixed & table$name %in% names(start)
   model$parameters$start[given] <- start[table$name[given]]
   estimate(model, draws, control, fit$call, fit$data)
+}
+
+announce_findings <- function(fit) {
+  singular <- describe_singular(fit$optimum$singular)
+  if (!is.null(singular)) message(singular)
+  noisy <- describe_noisy_errors(fit$se_error)
+  if (!is.null(noisy) && fit$optimum$converged) warn(noisy, class = "rumfit_noisy_errors")
 }

@@ -12,8 +12,9 @@ new_problem <- function(model, draws, control) {
   problem$control <- control
   problem$free <- !table$fixed
   problem$theta <- stats::setNames(table$start, table$name)
-  problem$lower <- table$lower[problem$free]
-  problem$upper <- table$upper[problem$free]
+  problem$model_lower <- table$lower[problem$free]
+  problem$model_upper <- table$upper[problem$free]
+  release_bounds(problem)
   if (length(model$constraints) > 0L) {
     problem$constraints <- fix_constraints(
       parse_constraints(model$constraints, table$name), problem$theta[table$fixed]
@@ -23,12 +24,21 @@ new_problem <- function(model, draws, control) {
   problem
 }
 
+# A stage of the fit may narrow the bounds for a while.
+release_bounds <- function(problem) {
+  problem$lower <- problem$model_lower
+  problem$upper <- problem$model_upper
+}
+
 # Gives the problem a new likelihood, with plain draws.
 load_model <- function(problem, model) {
   close_likelihood(problem$likelihood)
   problem$likelihood <- open_likelihood(model, problem$draws, problem$control)
   about <- ask(problem$likelihood, "describe_likelihood")
   problem$hessian_cost <- about$hessian_cost / about$parts
+  problem$size <- about[c("people", "answers", "cells")]
+  # Tolerances are set for weights near 1. Dividing by a power of two loses no digit.
+  problem$weight <- 2^round(log2(about$weight / about$people))
   problem$centre <- NULL
   problem$n_centred <- 0L
   map_model(problem, model)
@@ -49,14 +59,24 @@ all_parameters <- function(problem, par) replace(problem$theta, problem$free, pa
 
 problem_slots <- function(problem, par) slot_values(problem$map, all_parameters(problem, par))
 
-#' @param slots Numeric: where draws are centred, or `NULL` for plain draws.
+#' Fits the proposals of importance sampling
+#' @param centre The slots at which to fit them; or an earlier `problem$centre`; or `NULL` for plain
+#'   draws.
+#' @param n_draws Integer: the draws that new proposals will serve.
 #' @noRd
-centre_problem <- function(problem, slots) {
+centre_problem <- function(problem, centre, n_draws = problem$draws$n) {
+  if (is.numeric(centre)) {
+    everyone <- isTRUE(problem$draws$importance) || has_many_answers(problem)
+    centre <- new_centre(centre, n_draws, everyone, length(problem$model$shapes))
+  }
   was_plain <- problem$n_centred == 0L
-  problem$n_centred <- ask(problem$likelihood, "centre_draws", slots)$centred
-  problem$centre <- if (problem$n_centred > 0L) slots
+  problem$n_centred <- ask(problem$likelihood, "centre_draws", centre)$centred
+  problem$centre <- if (problem$n_centred > 0L) centre
   if (!was_plain || problem$n_centred > 0L) problem$known <- NULL
 }
+
+# Whether people mostly have more than one answer for their draws to explain.
+has_many_answers <- function(problem) problem$size$answers >= 1.5 * problem$size$people
 
 #' The log-likelihood and its derivatives by the free parameters
 #' @param want Character, as for `evaluate_slots()`.
@@ -98,7 +118,6 @@ remembered <- function(problem, point, want) {
 #' @noRd
 problem_objective <- function(problem, n_draws = problem$draws$n, adaptive = TRUE) {
   model <- problem$model
-  choices <- model$data$choices
   most <- if (is_simulated(model)) n_draws else 0L
   step <- if (problem$draws$type == "mc") "any" else "doubling"
   # With draws, the outer products cost next to nothing, and save a pass for the covariance.
@@ -108,14 +127,10 @@ problem_objective <- function(problem, n_draws = problem$draws$n, adaptive = TRU
       if (length(want) > 0L) want <- union(want, extra)
       evaluate_problem(problem, theta, want, if (n_draws > 0L) n_draws else most)
     },
-    n_obs = n_situations(choices), weight = typical_weight(model),
-    n_units = if (is_mixture(model)) n_people(choices) else n_situations(choices),
+    n_obs = problem$size$answers, n_units = problem$size$people, weight = problem$weight,
     hessian_cost = problem$hessian_cost, has_bhhh = TRUE, n_draws = most,
     draw_step = if (adaptive && most > 0L) step else "none"
   )
 }
-
-# Tolerances are set for weights near 1. Dividing by a power of two loses no digit.
-typical_weight <- function(model) 2^round(log2(mean(model$data$choices$weight %||% 1)))
 
 into_bounds <- function(problem, par) pmin(pmax(par, problem$lower), problem$upper)

@@ -1,23 +1,31 @@
 # From one start to a maximum, in stages if the likelihood is simulated.
 
-max_centring_rounds <- 30L
+first_draws <- 32L
+most_centred_runs <- 5L
 
 #' One run of the optimiser, added to the record of the runs before it
 #' @param before `NULL` or an optimum.
 #' @param rough Logical: whether the result is only a start for a later run.
-#' @param ... Passed to `problem_objective()`.
+#' @param n_draws,adaptive As for `problem_objective()`.
 #' @noRd
-run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
+run_stage <- function(problem, start, before = NULL, rough = FALSE, n_draws = problem$draws$n,
+                      adaptive = TRUE) {
   control <- problem$control
   control$max_iter <- control$max_iter - (max(1L, NROW(before$iterations)) - 1L)
   if (rough) {
-    control[c("criterion", "tol")] <- list("relative_gradient", max(control$tol, 3e-4))
-    control$max_iter <- min(control$max_iter, 50L)
+    tol <- max(control$tol, if (n_draws > first_draws) 3e-4 else 3e-3)
+    control[c("criterion", "tol")] <- list("relative_gradient", tol)
+    control$max_iter <- min(control$max_iter, 30L)
+  }
+  objective <- problem_objective(problem, n_draws, adaptive)
+  if (problem$n_centred > 0L && all(control[c("method", "hessian")] == "auto")) {
+    objective$hessian_cost <- NA_real_
+    objective$curvature <- first_curvature(problem, start, before, n_draws)
   }
   # Without iterations left, the last iterate is still evaluated on the full number of draws.
   optimum <- maximize(
-    problem_objective(problem, ...), start, control, problem$lower, problem$upper,
-    problem$constraints, problem$scale
+    objective, start, control, problem$lower, problem$upper, problem$constraints, problem$scale,
+    function(par) users_parameters(problem, par)
   )
   if (optimum$status %in% c("evaluated", "iterations") && problem$control$max_iter > 0L) {
     optimum[c("status", "diagnostic")] <- c(
@@ -25,8 +33,20 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, ...) {
     )
   }
   optimum <- accept_kink(problem, optimum)
-  optimum$gain <- (optimum$value - optimum$iterations$loglik[1L]) / typical_weight(problem$model)
+  optimum$gain <- (optimum$value - optimum$iterations$loglik[1L]) / problem$weight
   if (is.null(before)) optimum else join_runs(before, optimum)
+}
+
+# On centred draws the analytic Hessian estimates the true one, and is not the derivative of the
+# simulated gradient. So it is taken once for each number of draws, on fewer, and BFGS learns the
+# rest. Otherwise BFGS goes on from the run before.
+first_curvature <- function(problem, start, before, n_draws) {
+  if (n_draws <= first_draws || problem$control$max_iter == 0L) return(NULL)
+  learnt <- if (identical(start, before$par)) before$curvature
+  again <- !is.null(learnt) && utils::tail(before$iterations$draws, 1L) == n_draws
+  if (again || is.na(problem$hessian_cost)) return(learnt)
+  few <- as.integer(2^floor(log2(min(max(n_draws / 4, first_draws), 1024))))
+  made_positive(-evaluate_problem(problem, start, "hessian", few)$hessian, problem$scale)
 }
 
 # Each draw of a censored coefficient puts a small kink in the log-likelihood, and the maximum is
@@ -35,7 +55,7 @@ accept_kink <- function(problem, optimum) {
   if (optimum$status != "stalled" || !"censored" %in% problem$model$link) return(optimum)
   at <- evaluate_problem(problem, optimum$par, "bhhh", utils::tail(optimum$iterations$draws, 1L))
   covariance <- invert_information(at$bhhh, free_directions(optimum, problem$constraints))
-  enough <- 0.05^2 * typical_weight(problem$model)
+  enough <- 0.05^2 * problem$weight
   if (isTRUE(sum(at$gradient * covariance %*% at$gradient) < enough)) {
     optimum[c("converged", "status", "diagnostic")] <- list(
       TRUE, "within_noise", "The maximum is on a kink that one censored draw makes."
@@ -49,61 +69,101 @@ accept_kink <- function(problem, optimum) {
 #' @noRd
 climb <- function(problem, start) {
   if (!is_simulated(problem$model)) return(run_stage(problem, start))
-  centring <- may_centre(problem$model, problem$draws)
-  rough <- rough_fit(problem, start, centring)
-  if (!is.null(rough)) start <- with_positive_spreads(problem, rough$par)
-  if (problem$draws$factor == "pca") {
-    load_model(problem, rotate_spreads(problem$model, all_parameters(problem, start)))
+  rough <- rough_fit(problem, start)
+  if (!is.null(rough)) {
+    start <- with_positive_spreads(problem, rough$par)
+    if (problem$control$starts == 1L && !isFALSE(problem$draws$importance)) {
+      start <- pivot_problem(problem, start) %||% start
+    }
   }
-  optimum <- settle(problem, start, rough, centring, problem$draws$n, 0.05)
-  mirror_spreads(problem, optimum)
+  if (problem$draws$factor == "pca") turn_to_components(problem, start)
+  settle_draws(problem, start, rough)
 }
 
-# A fit on few draws: first plain, then centred. They are centred even when the final ones will not
-# be, because a likelihood on few plain draws has false maxima that the final fit would stay near.
-rough_fit <- function(problem, start, centring) {
+turn_to_components <- function(problem, par) {
+  load_model(problem, rotate_spreads(unturned(problem$model), all_parameters(problem, par)))
+}
+
+# A fit on few draws. They are centred even when the final ones will not be, because a likelihood on
+# few plain draws has false maxima that the final fit would stay near.
+rough_fit <- function(problem, start) {
   control <- problem$control
   n <- problem$draws$n
+  centring <- may_centre(problem$model, problem$draws)
   wanted <- control$method %in% c("auto", if (centring) "btrda") | problem$draws$factor == "pca"
-  if (!wanted || n < 128L || control$max_iter == 0L) return(NULL)
+  if (!wanted || n < 4L * first_draws || control$max_iter == 0L) return(NULL)
   few <- as.integer(2^min(floor(log2(n)) - 2, 7))
-  possible <- may_centre(problem$model, list(importance = NA))
-  optimum <- run_stage(problem, start, NULL, TRUE, if (possible) 32L else few)
-  if (!possible) return(optimum)
-  optimum <- settle(problem, with_positive_spreads(problem, optimum$par), optimum, TRUE, few, 1)
-  if (!centring) centre_problem(problem, NULL)
-  optimum
+  if (!can_centre(problem$model)) return(run_stage(problem, start, NULL, TRUE, few))
+  optimum <- if (has_many_answers(problem)) {
+    run_centred(problem, start, NULL, first_draws)
+  } else {
+    run_stage(problem, start, NULL, TRUE, first_draws)
+  }
+  run_centred(problem, with_positive_spreads(problem, optimum$par), optimum, few)
 }
 
-#' Centres the draws and optimises, until doing so no longer pays
+#' Fits the proposals at `start` and optimises; and again if that led far from `start`
 #'
-#' A negative spread is reversed once: the model is the same, but the draws are not symmetric. One
-#' that is caught at zero is released once.
+#' Proposals move with the parameters, so a further run seldom gains. Any proposal gives an unbiased
+#' likelihood, and a poor one shows in the simulation error.
 #' @param before `NULL` or the optimum of the stage before.
-#' @param centring Logical: whether draws may be centred.
 #' @param n_draws Integer.
-#' @param enough Number: the gain in log-likelihood below which the estimates have stopped moving.
 #' @noRd
-settle <- function(problem, start, before, centring, n_draws, enough) {
+run_centred <- function(problem, start, before, n_draws) {
   rough <- n_draws < problem$draws$n
-  reversed <- problem$control$max_iter == 0L
-  for (round in seq_len(max_centring_rounds)) {
-    if (centring) centre_problem(problem, problem_slots(problem, start))
-    adaptive <- is.null(before)
+  leeway <- if (!rough) 1 else if (n_draws > first_draws) 40 else 1000
+  far <- leeway * max(0.05, sum(problem$free) / 200)
+  for (run in seq_len(most_centred_runs)) {
+    centre_problem(problem, problem_slots(problem, start), n_draws)
+    adaptive <- is.null(before) && !rough
     before <- run_stage(problem, start, before, rough, n_draws, adaptive)
     start <- before$par
-    if (!reversed) {
-      start <- with_positive_spreads(problem, released_spreads(problem, before, n_draws))
-    }
-    turned <- !identical(start, before$par)
-    reversed <- reversed || turned
-    moved <- centring & (adaptive | isTRUE(before$gain > enough))
-    if (!before$converged || !any(turned, moved)) return(before)
-  }
-  if (!rough) {
-    before[c("converged", "status", "diagnostic")] <- list(
-      FALSE, "unsettled", "The estimates kept moving each time the draws were centred again."
-    )
+    if (!isTRUE(before$gain > far) || !(rough || before$converged)) break
   }
   before
+}
+
+#' The optimum on all the draws, with positive spreads
+#' @param before `NULL` or the optimum of the stage before.
+#' @noRd
+settle_draws <- function(problem, start, before) {
+  run <- function(start, before) {
+    if (may_centre(problem$model, problem$draws)) {
+      return(run_centred(problem, start, before, problem$draws$n))
+    }
+    centre_problem(problem, NULL)
+    run_stage(problem, start, before, adaptive = is.null(before))
+  }
+  optimum <- run(start, before)
+  if (optimum$converged && problem$control$max_iter > 0L) {
+    released <- released_spreads(problem, optimum, problem$draws$n)
+    if (!identical(released, optimum$par)) optimum <- run(released, optimum)
+  }
+  canonical_optimum(problem, optimum)
+}
+
+#' The optimum with positive spreads
+#'
+#' A negative spread is the same model on reversed draws. Centred draws are simply reversed with it.
+#' Plain ones are to be those that a new call with these estimates would use, so the fit goes on
+#' from the positive side; and if it comes back, from there with zero as a bound.
+#' @noRd
+canonical_optimum <- function(problem, optimum) {
+  if (problem$n_centred > 0L || problem$control$max_iter == 0L) {
+    return(mirror_spreads(problem, optimum))
+  }
+  on.exit(problem$lower <- lower)
+  lower <- problem$lower
+  table <- problem$model$parameters[problem$free, ]
+  diagonal <- table$name %in% setdiff(table$sign_of, irreversible_spreads(problem$model))
+  for (run in seq_len(most_centred_runs + 4L)) {
+    start <- with_positive_spreads(problem, optimum$par)
+    spreads <- problem$model$spreads
+    if (problem$draws$factor == "pca") turn_to_components(problem, start)
+    if (identical(start, optimum$par) && identical(spreads, problem$model$spreads)) break
+    if (run == 2L) problem$lower[diagonal] <- pmax(lower[diagonal], 0)
+    optimum <- run_stage(problem, start, optimum, adaptive = FALSE)
+  }
+  optimum$own_bounds <- diagonal & lower < 0 & optimum$active$lower
+  optimum
 }

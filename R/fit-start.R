@@ -116,7 +116,7 @@ logit_estimates <- function(problem, size) {
   n_obs <- n_situations(model$data$choices)
   objective <- list(
     evaluate = evaluate, n_obs = n_obs, n_units = n_obs, hessian_cost = 2, has_bhhh = TRUE,
-    n_draws = 0L, draw_step = "none", weight = typical_weight(model)
+    n_draws = 0L, draw_step = "none", weight = problem$weight
   )
   control <- rum_control(tol = 2e-3, max_iter = 10, verbose = FALSE)
   replace(coefs, free, maximize(objective, coefs[free], control, scale = size[free])$par)

@@ -6,12 +6,6 @@
 draw_cache_bytes <- 2^26
 bias_groups <- 4L
 max_person_values <- 2^27
-max_importance_dim <- 50L
-
-# The Kullback-Leibler divergence of a person's posterior from the prior above which centred Sobol'
-# points have the smaller variance. The curve follows the crossing points measured on simulated
-# panels in 2 to 20 dimensions; below its floor, plain points are already very accurate.
-importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
 
 #' @param model A model description with data.
 #' @param draws A `"rum_draws"` object.
@@ -96,8 +90,9 @@ engine_of_copies <- function(likelihood) {
 }
 
 # Storing the draws costs as much as making them three or four times, and most fits need them fewer
-# times than that.
+# times than that. Centred draws move, and are never stored.
 note_full_pass <- function(likelihood, slots) {
+  if (isTRUE(likelihood$mostly_centred)) return(invisible())
   likelihood$full_passes <- likelihood$full_passes + 1L
   if (likelihood$full_passes == 4L && likelihood$plan$n_groups == 1L) {
     likelihood$cache <- .Call(
@@ -120,37 +115,15 @@ evaluate_logit <- function(likelihood, coefs, want, offset = TRUE) {
   .Call(ffi_evaluate, engine, coefs, NULL, want)
 }
 
-#' Centres each person's draws on their posterior at `slots`; `NULL` gives plain draws again
-#' @noRd
-centre_draws <- function(likelihood, slots) {
-  proposal <- NULL
-  centred <- 0L
-  if (!is.null(slots)) {
-    dim <- length(likelihood$model$shapes)
-    threshold <- if (isTRUE(likelihood$draws$importance)) -Inf else importance_threshold(dim)
-    proposal <- .Call(ffi_proposals, likelihood$engine, slots, likelihood$plan, threshold)
-    classes <- n_classes(likelihood$model)
-    factors <- proposal[seq(1L, nrow(proposal), by = nrow(proposal) / classes), , drop = FALSE]
-    centred <- sum(colSums(!is.na(factors)) > 0L)
-  }
-  if (centred > 0L || !is.null(likelihood$proposal)) {
-    likelihood$proposal <- if (centred > 0L) proposal
-    likelihood$cache <- NULL
-    likelihood$full_passes <- 0L
-  }
-  list(centred = centred)
-}
-
+# `cells` is the rows that a pass goes through for each draw.
 describe_likelihood <- function(likelihood) {
-  list(hessian_cost = hessian_cost(likelihood$engine, likelihood$draws), parts = 1)
-}
-
-#' Whether importance sampling may be used
-#' @noRd
-may_centre <- function(model, draws) {
-  dim <- length(model$shapes)
-  if (isTRUE(draws$importance) && dim > max_importance_dim) {
-    abort("Importance sampling takes at most ", max_importance_dim, " random coefficients.")
-  }
-  !isFALSE(draws$importance) && dim > 0L && dim <= max_importance_dim
+  engine <- likelihood$engine
+  situations <- function(part) length(part$sets$first_row) - 1
+  list(
+    hessian_cost = hessian_cost(engine, likelihood$draws), parts = 1,
+    people = length(engine$sets$first_situation) - 1,
+    weight = sum(engine$sets$weight %||% (length(engine$sets$first_situation) - 1)),
+    answers = sum(vapply(engine$outcomes %||% list(engine), situations, 0)),
+    cells = max(engine$sets$first_row) * as.double(n_classes(likelihood$model))
+  )
 }

@@ -43,6 +43,18 @@ difference_hessian <- function(gradient_function, theta, scale = NULL, lower = N
   structure((jacobian + t(jacobian)) / 2, dimnames = list(names(theta), names(theta)))
 }
 
+#' A positive definite matrix near a symmetric one, whose eigenvalues are taken at their size
+#' @param x A matrix.
+#' @param scale Numeric: the units in which eigenvalues are compared.
+#' @return `NULL` if `x` is not finite, or is zero.
+#' @noRd
+made_positive <- function(x, scale) {
+  if (!all(is.finite(x)) || all(x == 0)) return(NULL)
+  parts <- eigen(x * tcrossprod(scale), symmetric = TRUE)
+  size <- pmax(abs(parts$values), 1e-3 * stats::median(abs(parts$values)))
+  tcrossprod(parts$vectors * rep(sqrt(size), each = nrow(x)) / scale)
+}
+
 #' The covariance Z (Z'AZ)^-1 Z'
 #' @param information The symmetric matrix A, with names.
 #' @param directions `NULL`, or the basis Z from `free_directions()`.
@@ -116,4 +128,12 @@ dependent_columns <- function(product) {
   if (rank == length(size)) return(integer())
   weights <- backsolve(root, root[, rank + 1L], rank)
   sort(attr(root, "pivot")[c(which(abs(weights) > 1e-5), rank + 1L)])
+}
+
+# Parameters without a variance stay so, and do not spoil the others.
+sandwiched <- function(bread, meat) {
+  unknown <- is.na(bread)
+  bread[unknown] <- 0
+  product <- bread %*% meat %*% bread
+  replace((product + t(product)) / 2, unknown, NA)
 }

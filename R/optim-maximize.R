@@ -8,6 +8,7 @@
 #'   * `n_obs`, `n_units`: the terms of the sum, and the independent units that have scores.
 #'   * `hessian_cost`: of a pass with the analytic Hessian in gradient passes, or `NA` for none.
 #'   * `has_bhhh`: logical.
+#'   * `curvature`: `NULL`, or a positive definite model of minus the Hessian to start from.
 #'   * `weight`: `NULL`, or the typical weight of a term. The optimiser sees values divided by it.
 #'   * `n_draws`: the full number, or 0. `draw_step`: which smaller numbers may be used: "any",
 #'     "doubling" (powers of two from 32) or "none".
@@ -16,11 +17,13 @@
 #' @param lower,upper `NULL`, or numbers as long as `start`.
 #' @param constraints A result of `parse_constraints()`.
 #' @param scale `NULL`, or the typical size of a change in each parameter.
-#' @return A list; `last` is what `evaluate` returned at `par` on all the draws. An error or an
-#'   interrupt is passed on with the field `last_iterate`.
+#' @param as_reported Function: from the parameters to those that a condition should carry.
+#' @return A list; `last` is what `evaluate` returned at `par` on all the draws, and
+#'   `curvature` the last model, if any. An error or an interrupt is passed on with the field
+#'   `last_iterate`.
 #' @noRd
 maximize <- function(objective, start, control, lower = NULL, upper = NULL, constraints = NULL,
-                     scale = NULL) {
+                     scale = NULL, as_reported = identity) {
   check_method_suits(control, objective)
   storage.mode(start) <- "double"
   scale <- usable_scale(scale, length(start))
@@ -37,13 +40,14 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
     report = function(theta, figures, curvature) {
       history$add(theta, figures * c(weight, 1, 1, 1), if (!is.null(curvature)) curvature * weight)
     },
-    scale = scale,
+    scale = scale, curvature = rescaled(objective$curvature, scale, 1 / weight),
     n_obs = max(objective$n_obs, 1), n_units = max(objective$n_units, 1),
     hessian_cost = objective$hessian_cost, has_bhhh = objective$has_bhhh,
     n_draws = objective$n_draws, draw_step = objective$draw_step %||% "none"
   ))
   result <- with_last_iterate(
-    .Call(ffi_maximize, problem, control_for_c(control), start), history$last_iterate
+    .Call(ffi_maximize, problem, control_for_c(control), start),
+    function() as_reported(history$last_iterate())
   )
   result$last <- reweighted(result$last, weight)
   status <- result$status
@@ -58,8 +62,12 @@ maximize <- function(objective, start, control, lower = NULL, upper = NULL, cons
     hessian_model = final_hessian_model(control, result$hessian),
     iterations = history$table(), n_evaluations = n_evaluations,
     active = active_set(region, result$par, constraints, scale), last = result$last,
-    hessians = history$hessians()
+    hessians = history$hessians(), curvature = rescaled(result$curvature, 1 / scale, weight)
   )
+}
+
+rescaled <- function(curvature, scale, factor) {
+  if (!is.null(curvature)) factor * curvature * tcrossprod(scale)
 }
 
 # An evaluation with every weight multiplied by `factor`.

@@ -53,14 +53,6 @@ default_vcov_type <- function(fit) {
   if (plain) "hessian" else "robust"
 }
 
-# Parameters without a variance stay so, and do not spoil the others.
-sandwiched <- function(bread, meat) {
-  unknown <- is.na(bread)
-  bread[unknown] <- 0
-  product <- bread %*% meat %*% bread
-  replace((product + t(product)) / 2, unknown, NA)
-}
-
 #' A matrix over the free parameters, with zeros added for the fixed ones
 #' @param fit A `"rum"` object.
 #' @noRd
@@ -77,8 +69,8 @@ over_all_parameters <- function(fit, x) {
 #' @param fit A `"rum"` object.
 #' @noRd
 unit_scores <- function(fit) {
-  problem <- problem_of(fit)
-  scores <- evaluate_problem(problem, problem$par, "scores")$scores
+  problem <- maximised_problem(fit)
+  scores <- by_own_parameters(problem, evaluate_problem(problem, problem$par, "scores")$scores)
   colnames(scores) <- names(problem$par)
   sum_stages(scores * (staged_sets(fit$model)$weight %||% 1), fit$model)
 }

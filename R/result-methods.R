@@ -37,6 +37,7 @@ print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   writeLines(c(describe_fit(check_fit(x, "x")), ""))
   print(x$coefficients, digits = digits)
   writeLines(c("", paste("Log-likelihood:", format_loglik(x$loglik))))
+  writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(x$se_error))))
   if (!x$optimum$converged) writeLines(paste("Not converged.", x$optimum$diagnostic))
   invisible(x)
 }
@@ -122,6 +123,7 @@ describe_missing <- function(sets) {
 describe_draws <- function(fit) {
   paste0(
     format(fit$draws),
+    if (isTRUE(fit$raised_draws)) paste0(" (raised from ", big_number(rum_draws()$n), ")"),
     if (fit$n_centred > 0L) {
       paste(", with importance sampling for", count_of(fit$n_centred, "person", "people"))
     },

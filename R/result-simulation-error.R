@@ -12,10 +12,13 @@
 #' large bias. The estimates are then biased too, which `coef` does not show.
 #' @param fit A `"rum"` object.
 #' @param replicates Whole number, at least 2: the randomisations. The default falls from 16 to 2 as
-#'   the number of people grows, since their errors average out.
+#'   the number of people grows, since their errors average out. A fit that chose its own number of
+#'   draws has already made them.
 #' @return A list with the standard deviation `sd`, the 90% `radius` and the `bias` of the total
 #'   log-likelihood, and `coef`, the simulation standard deviation of each estimate. All are zero
-#'   for a model without draws, and the bias is zero when the fit has corrected for it.
+#'   for a model without draws, and the bias is zero when the fit has corrected for it. With
+#'   random coefficients, `effective` is each person's effective number of draws: the square of
+#'   the sum of their weighted likelihoods, over the sum of the squares.
 #' @seealso [compare_draws()] for other kinds and numbers of draws; `vignette("mixed-logit")`.
 #' @references
 #' Bastin, F., Cirillo, C. and Toint, P. L. (2006). Application of an adaptive Monte Carlo algorithm
@@ -33,18 +36,29 @@ simulation_error <- function(fit, replicates = NULL) {
     return(list(sd = 0, radius = 0, bias = 0, coef = fit$coefficients * 0))
   }
   check_randomised(fit$draws)
-  by_default <- min(16, 1 + ceiling(4000 / n_people(fit$model$data$choices)))
-  replicates <- check_count(replicates %||% by_default, "replicates", 2L, 10000L)
-  spread <- replicate_spread(fit, replicates)
-  # A pass's own estimate is the steadier, but is too low when a few draws carry a person's whole
-  # likelihood, and ignores that classes share their draws.
-  variance <- max(spread$loglik, if (fit$draws$type == "mc") spread$within)
-  covariance <- over_all_parameters(fit, sandwiched(fit$covariance, spread$score))
+  error <- simulation_of(fit, replicates)
+  covariance <- over_all_parameters(fit, sandwiched(fit$covariance, error$score))
   list(
-    sd = sqrt(variance), radius = stats::qnorm(0.95) * sqrt(variance),
-    bias = if (fit$draws$correct_bias) 0 else -spread$per_weight * variance / 2,
-    coef = sqrt(pmax(diag(covariance), 0))
+    sd = error$sd, radius = stats::qnorm(0.95) * error$sd, bias = error$bias,
+    coef = sqrt(pmax(diag(covariance), 0)), effective = by_person_label(error$effective, fit)
   )
+}
+
+# As from `measure_simulation()`, which a fit that chose its own number of draws has already called.
+simulation_of <- function(fit, replicates = NULL) {
+  if (is.null(replicates) && !is.null(fit$simulation)) return(fit$simulation)
+  if (!is.null(replicates)) replicates <- check_count(replicates, "replicates", 2L, 10000L)
+  problem <- maximised_problem(fit)
+  error <- measure_simulation(problem, problem$par, replicates)
+  error$score <- by_own_parameters(problem, t(by_own_parameters(problem, error$score)))
+  error
+}
+
+by_person_label <- function(x, fit) {
+  choices <- fit$model$data$choices
+  labels <- choices$id %||% choices$obs
+  if (length(labels) == length(x)) names(x) <- as_labels(labels)
+  if (length(fit$model$shapes) > 0L) x
 }
 
 check_randomised <- function(draws) {
@@ -62,38 +76,18 @@ check_simulated <- function(fit) {
   }
 }
 
-# The variances over randomisations of the total log-likelihood and score, by Welford's updates for
-# each person; and `within`, the mean of the variances that each pass estimates by itself.
-replicate_spread <- function(fit, replicates) {
-  problem <- problem_of(fit)
-  weight <- staged_sets(fit$model)$weight %||% 1
-  mean <- square <- by_person <- within <- 0
-  for (i in seq_len(replicates)) {
-    pass <- evaluate_problem(problem, problem$par, c("loglik", "scores"), replicate = i)
-    step <- cbind(pass$loglik, pass$scores) - mean
-    mean <- mean + step / i
-    if (i > 1L) square <- square + crossprod(step * weight) * (i - 1) / i
-    by_person <- by_person + step[, 1L]^2 * (i - 1) / i
-    within <- within + pass$variance / replicates
-  }
-  square <- square / (replicates - 1)
-  # A weight counts once in the bias and twice in the variance.
-  per_weight <- sum(weight * by_person) / max(sum(weight^2 * by_person), 1e-300)
-  list(
-    loglik = square[1L, 1L], score = square[-1L, -1L, drop = FALSE], within = within,
-    per_weight = per_weight
-  )
-}
-
-#' The number of draws at which simulation error would be small, or `NULL` if it is small now
-#'
-#' Small is a tenth of each standard error, and a bias in the log-likelihood under 1. The rate of
-#' Monte Carlo is assumed, which the other point sets match or beat.
-#' @param error A result of `simulation_error()`.
-#' @param se Numeric: the standard errors.
-#' @param n Whole number: the present draws.
+#' What to tell the user of people whose likelihood rests on very few of their draws, or `NULL`
+#' @param effective Named numeric, as from `simulation_error()`.
+#' @param n Whole number: the draws.
 #' @noRd
-draws_needed <- function(error, se, n) {
-  factor <- max((error$coef / se / 0.1)[se > 0]^2, abs(error$bias), na.rm = TRUE)
-  if (factor > 1) 2^ceiling(log2(n * factor))
+describe_poor_draws <- function(effective, n) {
+  if (length(effective) == 0L) return(NULL)
+  names(effective) <- names(effective) %||% seq_along(effective)
+  poor <- sort(effective[which(effective < min(16, n / 8))])
+  if (length(poor) == 0L) return(NULL)
+  named <- paste0(names(poor), " (", format(poor, digits = 2L, trim = TRUE), ")")
+  paste0(
+    "The effective number of draws is poor for ", count_of(length(poor), "person", "people"), ": ",
+    enumerate(named, quote = ""), "."
+  )
 }

@@ -20,8 +20,9 @@
 #' @return A list of class `"summary.rum"`. It holds the matrix `coefficients` (estimate, standard
 #'   error, z value and p value); the matrix `errors` of classical and robust standard errors;
 #'   `against_one`, the tests of nest and scale parameters; `status`, which marks parameters that
-#'   are fixed, on a bound or constrained; the named vector `statistics`; and `simulation`, as from
-#'   [simulation_error()]. For a joint model it also holds `groups`, each parameter's heading; and
+#'   are fixed, on a bound, constrained or zero in a singular covariance; the named vector
+#'   `statistics`; and `simulation`, as from [simulation_error()].
+#'   For a joint model it also holds `groups`, each parameter's heading; and
 #'   the data frame `outcomes`.
 #' @examples
 #' fit <- rum(
@@ -43,6 +44,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
   estimate <- object$coefficients
   unit <- object$model$parameters$role %in% c("nest", "scale") & !object$model$parameters$fixed
   simulation <- if (is_simulated(object$model) && object$draws$type != "halton") {
+    object$simulation <- simulation_of(object)
     simulation_error(object)
   }
   structure(list(
@@ -50,9 +52,12 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
     coefficients = z_table(estimate, se, 0), errors = errors,
     against_one = z_table(estimate[unit], se[unit], 1), status = parameter_status(object),
     statistics = fit_statistics(object), simulation = simulation,
-    draws_needed = if (!is.null(simulation)) draws_needed(simulation, se, object$draws$n),
+    draws_needed = if (!is.null(simulation)) {
+      draws_needed(object$simulation, object$covariance, object)
+    },
     clusters = describe_clusters(object, cluster), hessian_kind = object$hessian_kind,
-    notes = fit_notes(object), optimum = object$optimum, seconds = object$seconds,
+    notes = c(describe_poor_draws(simulation$effective, object$draws$n), fit_notes(object)),
+    optimum = object$optimum, seconds = object$seconds,
     groups = parameter_headings(object$model),
     outcomes = if (is_joint(object$model)) outcome_table(object)
   ), class = "summary.rum")
@@ -88,6 +93,7 @@ parameter_status <- function(fit) {
   free[is.na(diag(fit$covariance))] <- "not identified"
   free[active$lower] <- "lower bound"
   free[active$upper] <- "upper bound"
+  free[names(fit$optimum$par) %in% fit$optimum$singular$held] <- "singular"
   stats::setNames(replace(rep("fixed", nrow(table)), !table$fixed, free), table$name)
 }
 
@@ -103,6 +109,7 @@ fit_notes <- function(fit) {
   shares <- if (!is.null(fit$model$classes)) class_shares(fit$model, fit$coefficients)
   c(
     if (!is.null(shares)) paste("Class shares:", paste(sprintf("%.3f", shares), collapse = ", ")),
+    describe_singular(fit$optimum$singular), describe_noisy_errors(fit$se_error),
     describe_starts(fit$optimum$optima)
   )
 }

@@ -18,15 +18,15 @@ rum_draws(
 )
 }
 \arguments{
-\item{n}{Whole number: the points per person.}
+\item{n}{Whole number: the points per person. See "How many" for the default.}
 
 \item{type}{String: the point set, from the table below.}
 
 \item{seed}{Whole number that selects the randomisation.}
 
 \item{importance}{\code{TRUE}, \code{FALSE} or \code{NA}: whether each person's points are moved to where that
-person's likelihood is concentrated, and weighted to match (importance sampling). It helps most
-in long panels. \code{NA} uses it for the people for whom it is the more accurate.}
+person's likelihood is concentrated, and weighted to match (importance sampling). \code{NA} uses it for
+everyone in a panel, and on single choices only where it is clearly the more accurate.}
 
 \item{...}{Must be empty: the arguments after it are given by their full names.}
 
@@ -81,6 +81,29 @@ folded by the baker's transformation.
 \code{"halton"} is the traditional scheme: person \code{i} gets points \code{(i - 1) * n + 1} to \code{i * n} of one
 sequence in the bases 2, 3, 5, and so on. Only point 0, the origin, is skipped. Nothing in it is
 random, so \code{seed} has no effect and its simulation error cannot be estimated.
+}
+
+\section{How many}{
+
+A number that you give is kept. Without one, a fit starts with 1,024 points and takes more until
+simulation moves no estimate by more than a tenth of its standard error, and the log-likelihood
+by no more than 0.5 (or, with over 400 people, 1 / 40 times the root of their number). It stops
+at 16,384, or earlier where the points times the rows of the data would pass 2^29. The fit prints
+how many it took, and \code{\link[=summary.rum]{summary.rum()}} says if they are still too few. \code{"halton"} stays at 1,024.
+}
+
+\section{Importance sampling}{
+
+A person's likelihood on a panel is a narrow peak that most plain points miss. So the points are
+drawn from a proposal that is fitted to that person's peak, and are weighted to match. The
+proposal has heavy tails and moves with the parameters. It takes at most 50 random coefficients.
+
+The Hessian is simulated too, and its own error is measured on fresh points. Where that is large
+it is taken again with importance sampling on more points, unless \code{importance = FALSE}. If
+simulation still moves a standard error by more than 15\%, the fit warns.
+
+With plain points, \code{start = coef(fit)} and \code{max_iter = 0} give the fit's log-likelihood exactly;
+with importance sampling, within its simulation error.
 }
 
 \examples{

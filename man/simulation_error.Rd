@@ -10,12 +10,15 @@ simulation_error(fit, replicates = NULL)
 \item{fit}{A \code{"rum"} object.}
 
 \item{replicates}{Whole number, at least 2: the randomisations. The default falls from 16 to 2 as
-the number of people grows, since their errors average out.}
+the number of people grows, since their errors average out. A fit that chose its own number of
+draws has already made them.}
 }
 \value{
 A list with the standard deviation \code{sd}, the 90\% \code{radius} and the \code{bias} of the total
 log-likelihood, and \code{coef}, the simulation standard deviation of each estimate. All are zero
-for a model without draws, and the bias is zero when the fit has corrected for it.
+for a model without draws, and the bias is zero when the fit has corrected for it. With
+random coefficients, \code{effective} is each person's effective number of draws: the square of
+the sum of their weighted likelihoods, over the sum of the squares.
 }
 \description{
 How far the log-likelihood and the estimates would move with other draws.

@@ -24,8 +24,9 @@
 A list of class \code{"summary.rum"}. It holds the matrix \code{coefficients} (estimate, standard
 error, z value and p value); the matrix \code{errors} of classical and robust standard errors;
 \code{against_one}, the tests of nest and scale parameters; \code{status}, which marks parameters that
-are fixed, on a bound or constrained; the named vector \code{statistics}; and \code{simulation}, as from
-\code{\link[=simulation_error]{simulation_error()}}. For a joint model it also holds \code{groups}, each parameter's heading; and
+are fixed, on a bound, constrained or zero in a singular covariance; the named vector
+\code{statistics}; and \code{simulation}, as from \code{\link[=simulation_error]{simulation_error()}}.
+For a joint model it also holds \code{groups}, each parameter's heading; and
 the data frame \code{outcomes}.
 }
 \description{

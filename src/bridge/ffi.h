@@ -32,7 +32,7 @@ SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads);
 
 /* ffi_engine.c */
 SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want);
-SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP threshold);
+SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP settings);
 SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes);
 SEXP ffi_moments(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
 SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);

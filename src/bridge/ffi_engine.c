@@ -25,8 +25,7 @@ typedef struct {
 } pass;
 
 static job job_from(const model *m, field slots, field plan) {
-  job j = {
-      .model = m, .slot = as_doubles(slots, all_slots(m)), .threshold = INFINITY, .divisor = -1};
+  job j = {.model = m, .slot = as_doubles(slots, all_slots(m)), .divisor = -1};
   j.draws.n_groups = 1;
   if (point_dim(m) < 0)
     return j;
@@ -123,12 +122,18 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
   if (j.hessian && (!has_analytic_hessian(&m) || j.draws.n_groups > 1))
     bridge_abort("This model has no analytic Hessian.");
 
-  const char *names[] = {"value",   "variance", "gradient", j.outer == OUTER_MEAT ? "meat" : "bhhh",
-                         "hessian", "loglik",   "scores",   "posterior",
-                         ""};
+  const char *names[] = {
+      "value",           "variance", "gradient", j.outer == OUTER_MEAT ? "meat" : "bhhh",
+      "hessian",         "loglik",   "scores",   "posterior",
+      "weight_variance", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   if (wants(want, "loglik"))
     j.loglik = add_zeros(result, 5, n_people, -1);
+  /* As if the draws were independent, which tells how many of them count. */
+  if (wants(want, "weight_variance")) {
+    j.variance = add_zeros(result, 8, n_people, -1);
+    j.draws.independent = true;
+  }
   if (wants(want, "scores"))
     j.score = add_zeros(result, 6, n_people, n_slots);
   if (wants(want, "posterior"))
@@ -159,10 +164,12 @@ static SEXP fill_columns(pass p, size_t size) {
   return out;
 }
 
-SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP threshold) {
+SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP settings) {
   const model m = model_from(ARGUMENT(engine));
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
-  j.threshold = fmin(as_double(ARGUMENT(threshold)), 1e300);
+  const field list = ARGUMENT(settings);
+  const centring how = {as_double(member(list, "threshold")), as_flag(member(list, "moving"))};
+  j.centring = &how;
   return fill_columns(pass_of(TASK_CENTRE, &j, engine, plan),
                       proposal_size(&m) * m.mixing.n_classes);
 }
@@ -172,6 +179,7 @@ SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes) {
   const model m = model_from(ARGUMENT(engine));
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   const size_t size = cached_size(&j) * m.mixing.n_classes;
+  j.draws.proposal = NULL;
   pass p = pass_of(TASK_CACHE, &j, engine, plan);
   p.n_people =
       (int)fmin(p.n_people, fmax(0, as_double(ARGUMENT(bytes))) / (double)(sizeof(double) * size));

@@ -103,6 +103,7 @@ static optim_problem problem_from(field list, closures *r) {
       .has_bhhh = as_flag(member(list, "has_bhhh")),
       .n_draws = as_int(member(list, "n_draws"), 0, INT_MAX),
       .draw_step = (optim_draw_step)kind_named(&draw_step_kinds, member(list, "draw_step")),
+      .curvature = optional_doubles(member(list, "curvature"), (R_xlen_t)n * n),
       .scale = as_doubles(member(list, "scale"), n),
       .n_rows = n_rows,
       .normals = as_doubles(member(list, "normals"), (R_xlen_t)n * n_rows),
@@ -141,12 +142,14 @@ SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start) {
   const optim_control control = control_from(ARGUMENT(control_list));
   const optim_result result = optim_maximize(&problem, &control, as_doubles(ARGUMENT(start), r.n));
 
-  const char *fields[] = {"status", "hessian", "par", "last", ""};
+  const char *fields[] = {"status", "hessian", "par", "last", "curvature", ""};
   SEXP answer = PROTECT(Rf_mkNamed(VECSXP, fields));
   SET_VECTOR_ELT(answer, 0, Rf_mkString(status_kinds.name[result.status]));
   SET_VECTOR_ELT(answer, 1, Rf_mkString(hessian_kinds.name[result.hessian]));
   SET_VECTOR_ELT(answer, 2, new_parameters(&r, result.point->theta));
   SET_VECTOR_ELT(answer, 3, VECTOR_ELT(r.results, result.point->slot));
+  if (result.curvature)
+    SET_VECTOR_ELT(answer, 4, new_doubles(result.curvature, (R_xlen_t)r.n * r.n));
   UNPROTECT(3);
   return answer;
 }

@@ -19,18 +19,17 @@ INLINE void shape_from_uniform(block *b, draw_shape shape) {
   }
 }
 
-static void shape_from_normal(block *b, draw_shape shape) {
-  if (shape == SHAPE_NORMAL)
+/* In place, and sets `rate` to the derivative of the shaped draw by the normal one. */
+static void shape_from_normal(block *b, draw_shape shape, block *rate) {
+  if (shape == SHAPE_NORMAL) {
+    block_fill(rate, 1);
     return;
+  }
+  BY_VEC(rate, vec_exp(-0.5 * b->v[u] * b->v[u] - LOG_ROOT_2PI));
   BY_LANE(b, normal_cdf(b->lane[i]));
   shape_from_uniform(b, shape);
-}
-
-/* The derivative of shape_from_normal(), which took `normal` to `shaped`. */
-static double shape_rate(double normal, double shaped, draw_shape shape) {
-  if (shape == SHAPE_NORMAL)
-    return 1;
-  return normal_density(normal) / (shape == SHAPE_UNIFORM ? 0.5 : fmax(1 - fabs(shaped), 1e-8));
+  BY_VEC(rate, rate->v[u] / (shape == SHAPE_UNIFORM ? splat(0.5)
+                                                    : vec_max(1 - vec_abs(b->v[u]), splat(1e-8))));
 }
 
 #endif

@@ -7,10 +7,7 @@
 #define RUMFIT_MIXING_CURVATURE_H
 
 #include "mixing/conditional.h"
-
-INLINE int pair_index(int k, int l) {
-  return k > l ? k * (k + 1) / 2 + l : l * (l + 1) / 2 + k;
-}
+#include "mixing/transport.h"
 
 /* Writes out the person's differenced rows in full, and their products. */
 static void curvature_prepare(const model *m, workspace *w) {
@@ -117,8 +114,9 @@ static void curvature_through_links(const model *m, workspace *w) {
   }
 }
 
-/* Adds `weight` times L'' / L, by pairs of slots, to `sum`. */
-static void curvature_add(const model *m, workspace *w, const block *weight, vec *sum) {
+/* Adds `weight` times L'' / L, by pairs of slots, to `sum`; or for centred draws, which have
+   `moved` sums, what transport.h has in its place. */
+static void curvature_add(const model *m, workspace *w, const block *weight, vec *sum, vec *moved) {
   const mixing_spec *mix = &m->mixing;
   const int n = m->utility.n_coefs;
   block *pair = w->curvature.pair;
@@ -126,6 +124,8 @@ static void curvature_add(const model *m, workspace *w, const block *weight, vec
   if (mix->multiplier >= 0)
     curvature_through_multiplier(m, w);
   curvature_through_links(m, w);
+  if (moved)
+    transport_draws(m, w, pair, w->curvature.total, weight, moved);
   for (size_t p = 0; p < pairs_of(n); p++)
     *sum++ += block_dot(pair + p, weight);
   for (int e = 0; e < mix->n_spreads; e++) {

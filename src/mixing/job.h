@@ -19,6 +19,12 @@ typedef struct {
   int n_cached;
 } draw_plan;
 
+/* How proposals are fitted; see pilot.h. */
+typedef struct {
+  double threshold; /* the divergence of posterior from prior above which draws are centred */
+  bool moving;      /* if not, the first approximation is used, and stays where it is */
+} centring;
+
 typedef enum {
   OUTER_NONE,
   OUTER_BHHH, /* the sum over people of w s s' */
@@ -31,13 +37,12 @@ struct job {
   const double *slot; /* [all_slots()] */
   draw_plan draws;
 
-  /* TASK_EVALUATE. The three arrays are by column, and may be NULL. */
+  /* TASK_EVALUATE. The arrays are by column, and may be NULL. */
   bool gradient, hessian;
   outer_kind outer;
-  double *loglik, *score, *posterior; /* [n_people] by 1, all_slots(), n_classes */
+  double *loglik, *variance, *score, *posterior; /* [n_people] by 1, 1, all_slots(), n_classes */
 
-  /* TASK_CENTRE: the least divergence of posterior from prior at which draws are moved. */
-  double threshold;
+  const centring *centring; /* for TASK_CENTRE, whose draws are the pilot's; else NULL */
 
   /* TASK_PREDICT, TASK_MOMENTS and TASK_INTEGRAND, for one class. */
   int class_number;
@@ -65,7 +70,8 @@ static inline sums_layout layout_of(const job *j) {
 }
 
 static inline size_t proposal_size(const model *m) {
-  return 1 + (size_t)m->mixing.dim * (m->mixing.dim + 1);
+  return 1 + (size_t)m->mixing.dim * (m->mixing.dim + 4) +
+         (size_t)m->mixing.n_varying * (m->mixing.dim + 1);
 }
 
 static inline size_t cached_size(const job *j) {

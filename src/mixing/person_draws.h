@@ -1,23 +1,16 @@
 /* A person's draws and their weights, a block at a time.
 
-   Plain draws have weight 1. Centred draws are z = mode + C y in the space of standard normals,
-   where y has independent logistic coordinates, and have the weight density(z) / proposal(z). The
-   logistic's tails outlast those of any posterior, so the weights stay bounded. */
+   Plain draws have weight 1. Centred draws come from a proposal (proposal.h) in the space of the
+   standard normals z, and have the weight density(z) / proposal(z). */
 #ifndef RUMFIT_MIXING_PERSON_DRAWS_H
 #define RUMFIT_MIXING_PERSON_DRAWS_H
 
 #include "draws/random.h"
-#include "draws/shape.h"
-#include "mixing/workspace.h"
-#include "simd/matrix.h"
-
-/* A proposal is this constant, the mode [dim], then C [dim][dim], which is upper triangular. The
-   constant is the log of the factor common to all weights, or NaN for plain draws. */
-enum { PROPOSAL_LOG_FACTOR, PROPOSAL_MODE };
+#include "mixing/proposal.h"
 
 typedef struct {
   const double *proposal, *cached; /* either may be NULL */
-  double log_factor;
+  double log_factor;               /* of what all weights share */
 } draw_source;
 
 /* Lanes past the last draw repeat the first, with weight 0. */
@@ -38,6 +31,18 @@ static uint64_t situation_key(const job *j, uint64_t stream, uint32_t replicate)
   return random_bits(random_bits(random_bits(1, j->draws.seed), stream), replicate);
 }
 
+/* Readies the draws centre + factor y of the workspace, and returns their source's log_factor. */
+static double open_centred(const job *j, workspace *w, uint64_t stream, uint32_t replicate) {
+  const proposal_space *s = &w->proposal;
+  const int dim = j->model->mixing.dim;
+  fill_uniforms(j, w, stream, replicate);
+  double log_factor = -0.5 * inner_product(s->centre, s->centre, dim);
+  for (int d = 0; d < dim; d++)
+    log_factor += log(4 * s->factor[d * s->stride + d]) - LOG_ROOT_2PI;
+  return log_factor;
+}
+
+/* w->at must be ready for the person and the class. */
 static draw_source open_draws(const job *j, workspace *w, int person, int class_number,
                               uint32_t replicate) {
   const model *m = j->model;
@@ -46,36 +51,39 @@ static draw_source open_draws(const job *j, workspace *w, int person, int class_
   draw_source source = {NULL, NULL, 0};
   if (j->draws.proposal && !isnan(j->draws.proposal[unit * proposal_size(m)])) {
     source.proposal = j->draws.proposal + unit * proposal_size(m);
-    source.log_factor = source.proposal[PROPOSAL_LOG_FACTOR];
-  }
-  if (person < j->draws.n_cached)
+    place_proposal(m, w, source.proposal);
+    source.log_factor = open_centred(j, w, stream, replicate);
+  } else if (person < j->draws.n_cached) {
     source.cached = j->draws.cache + unit * cached_size(j);
-  else
+  } else {
     fill_uniforms(j, w, stream, replicate);
+  }
   w->at.key = situation_key(j, stream, replicate);
   return source;
 }
 
-/* From uniforms in at->z. The logistic density at y = log(u / (1 - u)) is u (1 - u). */
-INLINE void centre_block(const mixing_spec *mix, const double *proposal, lanes *at) {
-  const int dim = mix->dim;
-  const double *mode = proposal + PROPOSAL_MODE, *factor = mode + dim;
+/* The logistic density at y = log(u / (1 - u)) is u (1 - u). */
+INLINE void centred_block(const mixing_spec *mix, workspace *w, int first) {
+  const proposal_space *s = &w->proposal;
+  lanes *at = &w->at;
   block density, square = {0};
   block_fill(&density, 1);
-  for (int d = 0; d < dim; d++) {
+  for (int d = 0; d < mix->dim; d++) {
     EACH_VEC (u) {
-      const vec p = at->z[d].v[u];
+      const vec p = vec_load(w->uniform + d * w->uniform_stride + first + (size_t)u * LANES);
       density.v[u] *= 4 * p * (1 - p);
-      at->z[d].v[u] = vec_log(p / (1 - p));
+      s->z[d].v[u] = vec_log(p / (1 - p));
     }
   }
-  for (int d = 0; d < dim; d++, factor += dim) {
+  for (int d = 0; d < mix->dim; d++) {
+    const double centre = s->centre[d], *factor = s->factor + d * s->stride;
     block shift = {0};
-    for (int e = d; e < dim; e++)
-      BY_VEC(&shift, shift.v[u] + factor[e] * at->z[e].v[u]);
-    BY_VEC(&square, square.v[u] + shift.v[u] * (shift.v[u] + 2 * mode[d]));
-    BY_VEC(at->z + d, mode[d] + shift.v[u]);
-    shape_from_normal(at->z + d, (draw_shape)mix->shape[d]);
+    for (int e = d; e < mix->dim; e++)
+      BY_VEC(&shift, shift.v[u] + factor[e] * s->z[e].v[u]);
+    BY_VEC(&square, square.v[u] + shift.v[u] * (shift.v[u] + 2 * centre));
+    BY_VEC(at->z + d, s->z[d].v[u] = centre + shift.v[u]);
+    if (mix->shape[d] != SHAPE_NORMAL)
+      shape_from_normal(at->z + d, (draw_shape)mix->shape[d], s->rate + d);
   }
   BY_VEC(&at->weight, vec_exp(-0.5 * square.v[u]) / density.v[u]);
 }
@@ -95,19 +103,20 @@ static void next_draws(const job *j, workspace *w, const draw_source *source, in
     block_load(&at->weight, from);
     return;
   }
-  for (int d = 0; d < mix->dim; d++) {
-    block_load(at->z + d, w->uniform + d * w->uniform_stride + first);
-    if (!source->proposal)
+  if (source->proposal) {
+    centred_block(mix, w, first);
+  } else {
+    for (int d = 0; d < mix->dim; d++) {
+      block_load(at->z + d, w->uniform + d * w->uniform_stride + first);
       shape_from_uniform(at->z + d, (draw_shape)mix->shape[d]);
-  }
-  if (source->proposal)
-    centre_block(mix, source->proposal, at);
-  else
+    }
     block_fill(&at->weight, 1);
+  }
   for (int i = j->draws.n - first; i < BLOCK; i++)
     at->weight.lane[i] = 0;
 }
 
+/* Of a job without proposals: centred draws move, so only plain ones are stored. */
 static void cache_draws(const job *j, workspace *w, int person) {
   const mixing_spec *mix = &j->model->mixing;
   for (int c = 0; c < mix->n_classes; c++) {

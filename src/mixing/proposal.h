@@ -1,202 +1,174 @@
-/* Where a person's draws should go: a normal approximation to the posterior of the standard normal
-   draws, found by a safeguarded Newton iteration.
+/* A person's proposal for importance sampling, which moves with the parameters.
 
-   The curvature is measured between points on either side of the mode, a standard deviation
-   along each axis of the current approximation. That suits skewed and kinked posteriors better
-   than the curvature at the mode, and the points fill the lanes that a single one would waste. */
+   The coefficients' indices are x = m + L s(z), with z standard normal and s the draws' shapes.
+   What is stored is a quadratic g'x - |R'x - r0|^2 / 2 that stands in for the person's
+   log-likelihood, and a line a + c z for each shape. Neither depends much on m and L. With the
+   lines taken into m and L, V = R'L and r = r0 - R'm, the posterior of z would be normal with
+
+     precision A = I + V'V = U'U  and  mean mu = A^-1 (L'g + V'r).
+
+   The draws are z = mu + C (d + B y), where C is the inverse of U and y has independent logistic
+   coordinates, whose tails outlast those of any posterior and so keep the weights bounded. The
+   stored d and B mend what the quadratic misses. Scores are differentiated through all of this, so
+   they are exact for the simulated likelihood, and have no noise where the posterior is normal. */
 #ifndef RUMFIT_MIXING_PROPOSAL_H
 #define RUMFIT_MIXING_PROPOSAL_H
 
-#include "mixing/conditional.h"
-#include "mixing/person_draws.h"
-#include "mixing/shelf.h"
+#include "draws/shape.h"
+#include "mixing/coefficients.h"
+#include "simd/small.h"
 
-/* The logistic's scale, in standard deviations of the posterior. A scale of 0.6 matches the normal
-   best. A wider one makes the integrand smoother at the faces of the cube, which helps quasi-random
-   points, but wastes more of them with each dimension. */
-static double logistic_scale(size_t dim) {
-  return 0.6 + 0.35 / sqrt((double)dim);
-}
-
+/* Where each part lies among a proposal's proposal_size() numbers. The first of these is 1, or NaN
+   for a person whose draws stay plain. */
 typedef struct {
-  int dim;
-  double *mode, *factor; /* the covariance is factor factor', with factor upper triangular */
-  double *trial, *step;
-  double reach;      /* of the probes from `trial`, in standard deviations */
-  double *value;     /* [2 dim + 1] the log posterior at each probe */
-  double *gradient;  /* [2 dim + 1][dim] of the log posterior at each probe */
-  double *curvature; /* [dim][dim] along the axes */
-} search;
+  size_t offset, level, rate, target; /* [dim] d, a, c and r0 */
+  size_t factor;                      /* [dim][dim] B, upper triangular */
+  size_t slope, root;                 /* [n_varying] g, [n_varying][dim] R */
+} proposal_layout;
 
-static double probe_coordinate(const search *s, int probe, int d) {
-  if (probe == 0 || probe > 2 * s->dim)
-    return s->trial[d];
-  return s->trial[d] + (probe % 2 ? s->reach : -s->reach) * s->factor[d * s->dim + (probe - 1) / 2];
+INLINE proposal_layout proposal_parts(const model *m) {
+  const size_t dim = m->mixing.dim, slope = 1 + dim * (4 + dim);
+  return (proposal_layout){
+      1, 1 + dim, 1 + 2 * dim, 1 + 3 * dim, 1 + 4 * dim, slope, slope + m->mixing.n_varying};
 }
 
-/* Fills s->value and s->gradient. Probe 0 is s->trial; the others lie on both sides of each axis.
- */
-static void probe_posterior(const model *m, workspace *w, const search *s) {
+/* Sets the workspace's V', U, C, r and mu at the slots of w->at. */
+static void solve_quadratic(const model *m, workspace *w, const double *proposal) {
   const mixing_spec *mix = &m->mixing;
-  lanes *at = &w->at;
-  const int dim = s->dim;
-  for (int first = 0; first <= 2 * dim; first += BLOCK) {
-    for (int d = 0; d < dim; d++) {
-      BY_LANE(at->z + d, probe_coordinate(s, first + i, d));
-      shape_from_normal(at->z + d, (draw_shape)mix->shape[d]);
+  const proposal_space *s = &w->proposal;
+  const proposal_layout part = proposal_parts(m);
+  const int dim = mix->dim;
+  const size_t stride = s->stride;
+  const double *spread = spreads_of(m, &w->at);
+  double *pull = s->vector[0];
+  small_copy(s->root, as_is(proposal + part.root, dim), mix->n_varying, dim, stride);
+  memset(s->effect, 0, sizeof(double) * dim * stride);
+  memset(pull, 0, sizeof(double) * dim);
+  memcpy(s->residual, proposal + part.target, sizeof(double) * dim);
+  for (int k = 0, e = 0; k < mix->n_varying; k++) {
+    double level = w->at.slot[k];
+    for (; e < mix->n_spreads && mix->spread_coef[e] == k; e++) {
+      const int d = mix->spread_dim[e];
+      const double entry = spread[e] * proposal[part.rate + d];
+      level += spread[e] * proposal[part.level + d];
+      pull[d] += entry * proposal[part.slope + k];
+      add_multiple(s->effect + d * stride, entry, s->root + k * stride, dim);
     }
-    conditional_likelihood(m, w, true);
-    take_logs(at);
-    for (int i = 0; i < BLOCK && first + i <= 2 * dim; i++) {
-      double *gradient = s->gradient + (size_t)(first + i) * dim;
-      s->value[first + i] = at->like.lane[i];
-      memset(gradient, 0, sizeof(double) * dim);
-      for (int e = 0; e < mix->n_spreads; e++)
-        gradient[mix->spread_dim[e]] +=
-            spreads_of(m, at)[e] * at->gain[mix->spread_coef[e]].lane[i];
-      for (int d = 0; d < dim; d++) {
-        const double z = probe_coordinate(s, first + i, d);
-        s->value[first + i] -= 0.5 * z * z;
-        gradient[d] = gradient[d] * shape_rate(z, at->z[d].lane[i], (draw_shape)mix->shape[d]) - z;
-      }
-    }
+    add_multiple(s->residual, -level, s->root + k * stride, dim);
   }
-}
-
-static double along_axis(const search *s, int axis, const double *vector) {
-  double sum = 0;
-  for (int d = 0; d <= axis; d++)
-    sum += s->factor[d * s->dim + axis] * vector[d];
-  return sum;
-}
-
-static double axis_difference(const search *s, int axis, int moved) {
-  const double *ahead = s->gradient + (size_t)(2 * moved + 1) * s->dim;
-  return along_axis(s, axis, ahead + s->dim) - along_axis(s, axis, ahead);
-}
-
-/* With the curvature along the axes equal to L L', multiplies the factor by the inverse of L'.
-   Pivots are kept from falling so low that an axis more than doubles, which also copes with
-   posteriors that are not concave. Returns how far the curvature was from the identity. LAPACK is
-   avoided because this runs in threads. */
-static double whiten(const search *s) {
-  const int dim = s->dim;
-  double *lower = s->curvature, change = 0;
-  for (int i = 0; i < dim; i++) {
-    for (int k = 0; k <= i; k++) {
-      double entry = (axis_difference(s, i, k) + axis_difference(s, k, i)) / 4;
-      change = fmax(change, fabs(entry - (i == k)));
-      for (int l = 0; l < k; l++)
-        entry -= lower[i * dim + l] * lower[k * dim + l];
-      lower[i * dim + k] = k < i ? entry / lower[k * dim + k] : sqrt(fmax(entry, 0.25));
-    }
-  }
+  small_copy(s->matrix[0], transposed(s->effect, stride), dim, dim, stride);
+  small_product(s->upper, as_is(s->effect, stride), s->matrix[0], dim, dim, stride);
   for (int d = 0; d < dim; d++) {
-    double *row = s->factor + (size_t)d * dim;
-    for (int i = d; i < dim; i++) {
-      for (int l = d; l < i; l++)
-        row[i] -= row[l] * lower[i * dim + l];
-      row[i] /= lower[i * dim + i];
-    }
+    s->upper[d * stride + d] += 1;
+    pull[d] += inner_product(s->effect + d * stride, s->residual, dim);
   }
-  return change;
+  small_factor(s->upper, dim, stride, 0.5);
+  small_invert(s->inverse, s->upper, dim, stride);
+  small_times(s->vector[1], transposed(s->inverse, stride), pull, dim);
+  small_times(s->mean, as_is(s->inverse, stride), s->vector[1], dim);
 }
 
-/* Sets the Newton step, and returns its squared length in standard deviations. */
-static double newton_step(const search *s) {
-  double length = 0;
-  memset(s->step, 0, sizeof(double) * s->dim);
-  for (int axis = 0; axis < s->dim; axis++) {
-    const double slope = along_axis(s, axis, s->gradient);
-    length += slope * slope;
-    for (int d = 0; d <= axis; d++)
-      s->step[d] += s->factor[d * s->dim + axis] * slope;
-  }
-  return length;
+/* Sets the workspace's `centre` and `factor`, from which the draws are centre + factor y. */
+static void place_proposal(const model *m, workspace *w, const double *proposal) {
+  const proposal_space *s = &w->proposal;
+  const proposal_layout part = proposal_parts(m);
+  const int dim = m->mixing.dim;
+  solve_quadratic(m, w, proposal);
+  small_times(s->centre, as_is(s->inverse, s->stride), proposal + part.offset, dim);
+  add_multiple(s->centre, 1, s->mean, dim);
+  small_copy(s->matrix[0], as_is(proposal + part.factor, dim), dim, dim, s->stride);
+  small_product(s->factor, as_is(s->inverse, s->stride), s->matrix[0], dim, dim, s->stride);
 }
 
-static void find_mode(const model *m, workspace *w, const search *s) {
-  double best = -INFINITY;
-  for (int iteration = 0; iteration < 40; iteration++) {
-    for (int d = 0; d < s->dim; d++)
-      s->trial[d] = s->mode[d] + s->step[d];
-    probe_posterior(m, w, s);
-    const double value = s->value[0];
-    if (!(value > best - 1e-6)) {
-      for (int d = 0; d < s->dim; d++)
-        s->step[d] *= 0.3;
-      continue;
-    }
-    best = value;
-    memcpy(s->mode, s->trial, sizeof(double) * s->dim);
-    const double change = whiten(s);
-    if (newton_step(s) < 1e-3 && change < 0.05)
-      break;
+/* Sets the workspace's `score` to the derivatives of the log posterior by z, from at->gain. */
+INLINE void posterior_score(const model *m, workspace *w) {
+  const mixing_spec *mix = &m->mixing;
+  const proposal_space *s = &w->proposal;
+  const double *spread = spreads_of(m, &w->at);
+  blocks_clear(s->score, mix->dim);
+  for (int e = 0; e < mix->n_spreads; e++) {
+    block *score = s->score + mix->spread_dim[e];
+    const block *gain = w->at.gain + mix->spread_coef[e];
+    const double entry = spread[e];
+    BY_VEC(score, score->v[u] + entry * gain->v[u]);
+  }
+  for (int d = 0; d < mix->dim; d++) {
+    if (mix->shape[d] != SHAPE_NORMAL)
+      BY_VEC(s->score + d, s->score[d].v[u] * s->rate[d].v[u]);
+    BY_VEC(s->score + d, s->score[d].v[u] - s->z[d].v[u]);
   }
 }
 
-/* A posterior may end in a wall on one side and trail off on the other, so that its curvature
-   understates its width. Stretches each axis until the log posterior falls by a fair amount on both
-   sides, three standard deviations out; a normal one falls by 4.5. */
-static void cover_tails(const model *m, workspace *w, search s) {
-  const double fair_fall = 3.5;
-  s.reach = 3;
-  s.trial = s.mode;
-  for (int round = 0, stretched = 1; round < 8 && stretched; round++) {
-    probe_posterior(m, w, &s);
-    stretched = 0;
-    for (int axis = 0; axis < s.dim; axis++) {
-      const double fall = s.value[0] - fmax(s.value[2 * axis + 1], s.value[2 * axis + 2]);
-      const double stretch = fall < fair_fall ? sqrt(fair_fall / fmax(fall, fair_fall / 4)) : 1;
-      stretched |= stretch > 1.05;
-      for (int d = 0; d <= axis; d++)
-        s.factor[d * s.dim + axis] *= stretch;
-    }
+/* Adds to motion_sums() sums: `weight` times each score, alone and times the z from its own on. */
+INLINE void add_motion(const model *m, workspace *w, const block *weight, vec *sum) {
+  const proposal_space *s = &w->proposal;
+  posterior_score(m, w);
+  for (int d = 0; d < m->mixing.dim; d++) {
+    block weighted;
+    BY_VEC(&weighted, weight->v[u] * s->score[d].v[u]);
+    *sum++ += block_fold(&weighted);
+    for (int l = d; l < m->mixing.dim; l++)
+      *sum++ += block_dot(&weighted, s->z + l);
   }
 }
 
-/* Writes a proposal as person_draws.h describes it. It is used if the Kullback-Leibler divergence
-   of the approximate posterior from the prior is above the job's threshold. */
-static void find_proposal(const job *j, workspace *w, int person, int class_number) {
-  const model *m = j->model;
-  const size_t dim = m->mixing.dim;
-  double *out = j->out + ((size_t)person * m->mixing.n_classes + class_number) * proposal_size(m);
-  const search s = {.dim = (int)dim,
-                    .mode = out + PROPOSAL_MODE,
-                    .factor = out + PROPOSAL_MODE + dim,
-                    .trial = w->proposal,
-                    .step = w->proposal + dim,
-                    .curvature = w->proposal + 2 * dim,
-                    .reach = 1,
-                    .gradient = w->proposal + (2 + dim) * dim,
-                    .value = w->proposal + (3 + 3 * dim) * dim};
-  memset(out, 0, sizeof(double) * proposal_size(m));
-  memset(s.step, 0, sizeof(double) * dim);
-  for (size_t d = 0; d < dim; d++)
-    s.factor[d * dim + d] = 0.5;
-  conditional_prepare(j, w, person, class_number);
-  const model smooth = uncensored(m, w->smooth_link);
-  find_mode(&smooth, w, &s);
-  cover_tails(&smooth, w, s);
-  for (int k = 0; k < m->mixing.n_varying; k++)
-    if (m->mixing.link[k] == LINK_CENSORED)
-      cover_shelf(m, &w->at, k, s.mode, s.factor, w->proposal);
+/* With Z the mean of score (z - mu)', a change in A that leaves mu alone changes the log-likelihood
+   by -tr(C' dA C T) / 2, where T is the lower triangle of I + U Z' C, mirrored. Sets `symmetric` to
+   T and `mean_score` to the mean score. */
+static void motion_moments(const proposal_space *s, int dim, const vec *sum, double total,
+                           double *symmetric, double *spare, double *mean_score) {
+  const size_t stride = s->stride;
+  memset(symmetric, 0, sizeof(double) * dim * stride);
+  for (int d = 0; d < dim; d++) {
+    mean_score[d] = vec_sum(*sum++) / total;
+    for (int l = d; l < dim; l++)
+      symmetric[d * stride + l] = vec_sum(*sum++) / total - mean_score[d] * s->mean[l];
+  }
+  small_product(spare, transposed(symmetric, stride), s->inverse, dim, dim, stride);
+  small_product(symmetric, as_is(s->upper, stride), spare, dim, dim, stride);
+  for (int d = 0; d < dim; d++) {
+    symmetric[d * stride + d] += 1;
+    for (int l = 0; l < d; l++)
+      symmetric[l * stride + d] = symmetric[d * stride + l];
+  }
+}
 
-  double log_volume = 0, distance = 0, trace = 0;
-  const double scale = logistic_scale(dim);
-  for (size_t d = 0; d < dim; d++) {
-    log_volume += log(s.factor[d * dim + d]);
-    distance += s.mode[d] * s.mode[d];
-    for (size_t e = d; e < dim; e++) {
-      trace += s.factor[d * dim + e] * s.factor[d * dim + e];
-      s.factor[d * dim + e] *= scale;
+/* Adds to the score of the means and spreads what comes from their moving the draws. */
+static void add_motion_score(const model *m, workspace *w, const double *proposal, const vec *sum,
+                             double total, double *score) {
+  const mixing_spec *mix = &m->mixing;
+  const proposal_space *s = &w->proposal;
+  const proposal_layout part = proposal_parts(m);
+  const int dim = mix->dim;
+  const size_t stride = s->stride;
+  double *by_effect = s->matrix[0], *spare = s->matrix[1];
+  double *step = s->vector[0], *by_residual = s->vector[1], *left = s->vector[2];
+  motion_moments(s, dim, sum, total, by_effect, spare, step);
+  small_times(left, transposed(s->inverse, stride), step, dim);
+  small_times(step, as_is(s->inverse, stride), left, dim);
+  small_times(by_residual, transposed(s->effect, stride), step, dim);
+  small_times(left, transposed(s->effect, stride), s->mean, dim);
+  add_multiple(left, -1, s->residual, dim);
+
+  /* Minus the derivative by V': C T C'V' + mu (V step)' + step (V mu - r)'. */
+  small_product(spare, as_is(s->inverse, stride), by_effect, dim, dim, stride);
+  small_product(s->upper, transposed(s->inverse, stride), s->effect, dim, dim, stride);
+  small_product(by_effect, as_is(spare, stride), s->upper, dim, dim, stride);
+  for (int d = 0; d < dim; d++) {
+    add_multiple(by_effect + d * stride, s->mean[d], by_residual, dim);
+    add_multiple(by_effect + d * stride, step[d], left, dim);
+  }
+  double *by_spread = score + (spreads_of(m, &w->at) - w->at.slot);
+  for (int k = 0, e = 0; k < mix->n_varying; k++) {
+    const double *root = s->root + k * stride, by_level = -inner_product(root, by_residual, dim);
+    score[k] += by_level;
+    for (; e < mix->n_spreads && mix->spread_coef[e] == k; e++) {
+      const int d = mix->spread_dim[e];
+      const double by_entry =
+          proposal[part.slope + k] * step[d] - inner_product(root, by_effect + d * stride, dim);
+      by_spread[e] += proposal[part.rate + d] * by_entry + proposal[part.level + d] * by_level;
     }
   }
-  const double divergence = 0.5 * (trace + distance - (double)dim) - log_volume;
-  const bool usable =
-      isfinite(divergence) && trace < 4.0 * (double)dim && divergence > j->threshold;
-  out[PROPOSAL_LOG_FACTOR] =
-      usable ? log_volume + (double)dim * (log(4 * scale) - LOG_ROOT_2PI) - 0.5 * distance : NAN;
 }
 
 #endif

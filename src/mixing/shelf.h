@@ -5,13 +5,7 @@
 #define RUMFIT_MIXING_SHELF_H
 
 #include "mixing/coefficients.h"
-
-static double inner_product(const double *a, const double *b, int n) {
-  double sum = 0;
-  for (int d = 0; d < n; d++)
-    sum += a[d] * b[d];
-  return sum;
-}
+#include "simd/small.h"
 
 /* Sets row[dim] to the derivatives of coefficient k's index by the draws. */
 static void spread_row(const model *m, const lanes *at, int k, double *row) {

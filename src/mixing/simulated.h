@@ -9,15 +9,17 @@
    exp(shift). They lie together in w->sum. */
 typedef struct {
   vec square;
-  vec *all, *first_half, *slot, *row, *pair, *end;
+  vec *all, *first_half, *slot, *row, *pair, *motion, *moved, *end;
   double shift;
 } draw_sums;
 
-static draw_sums open_sums(const job *j, workspace *w) {
+static draw_sums open_sums(const job *j, workspace *w, bool centred) {
   draw_sums s = {.all = w->sum, .first_half = w->sum + 1, .slot = w->sum + 2, .shift = -INFINITY};
   s.row = s.slot + class_slots(j->model);
   s.pair = s.row + (has_fixed_coefs(j->model) ? w->at.n_rows : 0);
-  s.end = s.pair + (j->hessian ? pairs_of(class_slots(j->model)) : 0);
+  s.motion = s.pair + (j->hessian ? pairs_of(class_slots(j->model)) : 0);
+  s.moved = s.motion + (centred ? motion_sums(j->model) : 0);
+  s.end = s.moved + (centred && j->hessian ? transport_sums(j->model) : 0);
   memset(s.all, 0, (char *)s.end - (char *)s.all);
   return s;
 }
@@ -113,9 +115,12 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
                                    double *variance, double *score, double *sums) {
   const model *m = j->model;
   const int half = j->draws.n / 2;
-  draw_sums s = open_sums(j, w);
+  const bool centred = source->proposal != NULL;
+  draw_sums s = open_sums(j, w, centred);
   if (j->hessian)
     curvature_prepare(m, w);
+  if (j->hessian && centred)
+    transport_prepare(m, w);
   for (int first = 0; first < j->draws.n; first += BLOCK) {
     block term;
     next_draws(j, w, source, first);
@@ -130,13 +135,20 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
         (*s.first_half)[0] += term.lane[i];
     if (score)
       add_gradient(m, w, &term, &s);
+    if (score && centred)
+      add_motion(m, w, &term, s.motion);
     if (j->hessian)
-      curvature_add(m, w, &term, s.pair);
+      curvature_add(m, w, &term, s.pair, centred ? s.moved : NULL);
   }
   const double total = vec_sum(*s.all);
   if (score)
     finish_score(m, w, &s, total, score);
-  if (score && j->hessian)
+  if (score && centred)
+    add_motion_score(m, w, source->proposal, s.motion, total, score);
+  if (j->hessian && centred)
+    transport_finish(m, w, s.pair, s.moved, total, person_weight(m, w->at.person),
+                     sums + layout_of(j).hessian, layout_of(j).stride);
+  else if (score && j->hessian)
     finish_hessian(j, w->at.person, &s, total, score, sums);
   *variance = relative_variance(&j->draws, &s, total);
   return log(total / j->draws.n) + s.shift + source->log_factor;

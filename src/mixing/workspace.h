@@ -3,7 +3,7 @@
 #define RUMFIT_MIXING_WORKSPACE_H
 
 #include "kernel/dispatch.h"
-#include "mixing/job.h"
+#include "mixing/proposal_space.h"
 #include "utility/tape.h"
 
 /* People handled together; and how many vectors wait before their outer products are added. */
@@ -50,9 +50,8 @@ struct workspace {
   curvature_space curvature;
   double *uniform; /* [dim][uniform_stride] */
   size_t uniform_stride;
-  vec *sum;         /* see simulated.h */
-  double *proposal; /* see proposal.h */
-  int *smooth_link; /* see shelf.h */
+  vec *sum; /* see simulated.h */
+  proposal_space proposal;
   /* Of a batch. Scores are rows of layout_of().stride. */
   double *loglik, *variance, *score; /* [groups + 1][BATCH] */
   double *class_loglik, *class_variance, *class_share;
@@ -64,8 +63,9 @@ struct workspace {
 
 /* What a pass asks of one outcome of its model. */
 static job outcome_job(const job *j, const outcome *o) {
-  return (job){
-      .model = o->model, .draws = j->draws, .gradient = j->gradient, .threshold = INFINITY};
+  draw_plan draws = j->draws;
+  draws.proposal = NULL;
+  return (job){.model = o->model, .draws = draws, .gradient = j->gradient};
 }
 
 /* Returns an outcome's slots, given those of a class of the joint model. */
@@ -93,9 +93,9 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   /* The extra block keeps the dimensions out of each other's cache sets. */
   w->uniform_stride = padded(j->draws.n, WIDEST_BLOCK) + WIDEST_BLOCK;
   TAKE(w->uniform, dim * w->uniform_stride);
-  TAKE(w->sum, 2 + class_slots(m) + rows + (j->hessian ? pairs_of(class_slots(m)) : 0));
-  if (j->threshold < INFINITY)
-    TAKE(w->proposal, dim * (3 * dim + 5) + 1), TAKE(w->smooth_link, n_varying);
+  const size_t second = j->hessian ? pairs_of(class_slots(m)) + transport_sums(m) : 0;
+  TAKE(w->sum, 2 + class_slots(m) + rows + second + (j->draws.proposal ? motion_sums(m) : 0));
+  lay_proposal(a, j, &w->proposal);
   if (j->hessian) {
     const size_t n = m->utility.n_coefs;
     curvature_space *c = &w->curvature;

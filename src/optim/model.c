@@ -16,10 +16,17 @@ static bool is_discredited(const trust_model *model) {
   return model->n_misled >= 2;
 }
 
+/* A first model from the caller is updated by BFGS, unless the user chose a model. */
+static bool is_given(const optim_run *run) {
+  return run->problem->curvature && run->control->hessian == HESSIAN_AUTO;
+}
+
 trust_model model_new(const optim_run *run) {
   const optim_problem *problem = run->problem;
   optim_hessian kind = run->control->hessian, later = kind;
-  if (kind == HESSIAN_AUTO || kind == HESSIAN_HYBRID) {
+  if (is_given(run)) {
+    kind = later = HESSIAN_BFGS;
+  } else if (kind == HESSIAN_AUTO || kind == HESSIAN_HYBRID) {
     later = kind == HESSIAN_AUTO && problem->has_hessian ? HESSIAN_EXACT : HESSIAN_BFGS;
     const bool newton_throughout = later == HESSIAN_EXACT && problem->n_draws == 0;
     kind = problem->has_bhhh && !newton_throughout ? HESSIAN_BHHH : later;
@@ -34,6 +41,8 @@ static int want_for(const optim_run *run, optim_hessian kind) {
 }
 
 int model_first_want(const trust_model *model, const optim_run *run, int n_draws) {
+  if (is_given(run))
+    return WANT_GRADIENT;
   if (model->kind == HESSIAN_BFGS && run->problem->has_bhhh &&
       run->control->first != FIRST_IDENTITY)
     return want_for(run, HESSIAN_BHHH);
@@ -77,6 +86,10 @@ void model_refresh(trust_model *model, optim_run *run) {
 }
 
 void model_start(trust_model *model, optim_run *run) {
+  if (is_given(run)) {
+    dense_copy(square(run->n), run->problem->curvature, run->curvature);
+    return;
+  }
   if (model->kind == HESSIAN_BFGS) {
     curvature_first(run, run->control->first);
     model->guessed = !(run->current->want & WANT_BHHH);

@@ -29,5 +29,6 @@ optim_result optim_maximize(const optim_problem *problem, const optim_control *c
   if (result.status != STATUS_INFEASIBLE && run->current->n_draws != problem->n_draws)
     run_evaluate(run, run->current, WANT_GRADIENT, problem->n_draws);
   result.point = run->current;
+  result.curvature = run->iteration > 0 ? run->curvature : NULL;
   return result;
 }

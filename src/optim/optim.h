@@ -74,7 +74,8 @@ typedef struct {
   bool has_bhhh;
   int n_draws; /* the full number, or 0 */
   optim_draw_step draw_step;
-  const double *scale; /* n typical sizes of a change in each parameter */
+  const double *curvature; /* n x n: a first model of minus the Hessian of theta / scale, or NULL */
+  const double *scale;     /* n typical sizes of a change in each parameter */
 
   /* The feasible set is normal_i . (theta / scale) <= limit_i, or = limit_i. These rows include
      the finite bounds, which `lower` and `upper` repeat so that they can be met exactly. */
@@ -107,6 +108,7 @@ typedef struct {
   optim_status status;
   const optim_point *point; /* on the full number of draws; not evaluated if infeasible */
   optim_hessian hessian;    /* the trust region's last model */
+  const double *curvature;  /* n x n: as in optim_problem, at the end; NULL if there is none */
 } optim_result;
 
 optim_result optim_maximize(const optim_problem *problem, const optim_control *control,

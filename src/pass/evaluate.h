@@ -40,6 +40,8 @@ static void add_batch(const job *j, const batch *b, double *sums) {
       add_multiple(sums + layout.gradient, weight, score, n_slots);
     if (j->loglik)
       j->loglik[person] = b->loglik[i];
+    if (j->variance)
+      j->variance[person] = b->variance[i];
     for (int k = 0; j->score && k < n_slots; k++)
       j->score[(size_t)k * j->model->sets.n_people + person] = score[k];
   }

@@ -2,7 +2,7 @@
 #ifndef RUMFIT_PASS_PATH_H
 #define RUMFIT_PASS_PATH_H
 
-#include "mixing/proposal.h"
+#include "mixing/pilot.h"
 #include "pass/evaluate.h"
 #include "pass/pass.h"
 #include "pass/predict.h"

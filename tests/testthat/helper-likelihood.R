@@ -46,6 +46,8 @@ central_differences <- function(f, x, step = 1e-5) {
 
 # Checks a fit's gradient, scores and analytic Hessian at its coefficients against differences.
 expect_derivatives <- function(fit, hessian = fit$hessian_kind == "analytic") {
+  # On centred draws the Hessian is an estimate of the true one: see test-mixing-transport.R.
+  hessian <- hessian && fit$n_centred == 0L
   problem <- problem_of(fit)
   at <- function(par, want) evaluate_problem(problem, par, want)
   par <- problem$par

@@ -126,7 +126,7 @@ test_that("a fit on plain draws does not stop at a false maximum of its early st
     rum(electricity_formula, electricity, "obs", "alt", "id", random = six_normals,
         correlated = TRUE, ...)
   }
-  plain <- fit(draws = plain_draws(1024))
+  plain <- suppressWarnings(fit(draws = plain_draws(1024)), "rumfit_noisy_errors")
   expect_identical(plain$n_centred, 0L)
   expect_gt(fit(start = coef(plain), control = at_start)$loglik, fit()$loglik - 10)
 })

@@ -114,18 +114,23 @@ test_that("spreads that start negative end positive, and the estimates reproduce
   }
 })
 
-test_that("a spread with no positive maximum is reversed together with its draws", {
+test_that("on plain draws the estimates give the fit's log-likelihood, whatever their signs were", {
   data <- normal_panel(150, 4, 3, sd = c(1, 0, 0), seed = 4)
-  fit <- fit_panel(data, draws = plain_draws(50, "mc"))
-  reversed <- fit$model$mirrored
-  expect_gt(length(reversed), 0)
-  expect_true(all(coef(fit)[reversed] > 0))
-  sign <- ifelse(names(coef(fit)) %in% reversed, -1, 1)
-  signed <- problem_of(fit_panel(data, draws = fit$draws, control = at_start))
-  at <- evaluate_problem(signed, coef(fit) * sign, c("hessian", "bhhh"))
-  expect_equal(at$value, fit$loglik)
-  expect_equal(at$hessian * outer(sign, sign), fit$hessian, ignore_attr = TRUE)
-  expect_equal(at$bhhh * outer(sign, sign), fit$bhhh, ignore_attr = TRUE)
+  start <- c(x1 = 0, x2 = 0, x3 = 0, sd.x1 = -1, sd.x2 = -0.2, sd.x3 = 0.2)
+  cases <- list(
+    list(draws = plain_draws(50, "mc")), list(draws = plain_draws(128), start = start),
+    list(draws = plain_draws(64, "halton"), correlated = TRUE),
+    list(draws = plain_draws(128, factor = "pca"), correlated = c("x1", "x2"))
+  )
+  for (case in cases) {
+    fit <- suppressMessages(suppressWarnings(do.call(fit_panel, c(list(data), case))))
+    expect_true(converged(fit))
+    expect_true(all(coef(fit)[grep("^sd", names(coef(fit)))] >= 0))
+    expect_true(all(is.finite(vcov(fit))))
+    case[c("start", "control")] <- list(coef(fit), at_start)
+    again <- suppressWarnings(do.call(fit_panel, c(list(data), case)))
+    expect_equal(again$loglik, fit$loglik, tolerance = 1e-12)
+  }
 })
 
 test_that("every type of points gives the same fit, with and without importance sampling", {
@@ -145,10 +150,10 @@ test_that("every type of points gives the same fit, with and without importance 
 test_that("a restricted spread ends positive, and is not caught on a bound at zero", {
   data <- electricity[electricity$id <= 30, ]
   spread <- function(seed, ...) {
-    fit <- fit_long(
+    fit <- suppressWarnings(classes = "rumfit_noisy_errors", fit_long(
       electricity_formula, data, id = "id", random = c(cl = "n"),
       draws = plain_draws(32, "mc", seed), ...
-    )
+    ))
     coef(fit)[["sd.cl"]]
   }
   expect_equal(spread(1, upper = c(sd.cl = 0.05), start = c(sd.cl = -0.3)), 0.05)

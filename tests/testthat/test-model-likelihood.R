@@ -87,7 +87,9 @@ test_that("derivatives hold with centred draws and with the bias correction", {
 })
 
 test_that("the general path agrees with the fused one", {
-  fit <- function() evaluated(c(beta, spreads[1:2]), random = c(x1 = "n", x2 = "ln"), draws = 70)
+  fit <- function() {
+    evaluated(c(beta, spreads[1:2]), random = c(x1 = "n", x2 = "ln"), draws = plain_draws(70))
+  }
   fused <- fit()
   general <- withr::with_options(list(rumfit.fused = FALSE), fit())
   expect_identical(c(fused$hessian_kind, general$hessian_kind), c("analytic", "differences"))

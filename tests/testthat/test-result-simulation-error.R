@@ -7,7 +7,9 @@ test_that("the reported errors match the spread of fits over seeds", {
   )
   first <- fit_panel(data, draws = 64)
   for (draws in kinds) {
-    fits <- lapply(1:40, function(seed) refit(first, draws = replace(draws, "seed", seed)))
+    fits <- lapply(1:40, function(seed) {
+      suppressWarnings(refit(first, draws = replace(draws, "seed", seed)), "rumfit_noisy_errors")
+    })
     error <- simulation_error(fits[[1]])
     expect_within_factor(error$sd, sd(sapply(fits, logLik)), 1.5)
     expect_within_factor(error$coef, apply(sapply(fits, coef), 1, sd), 1.5)
