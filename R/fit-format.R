@@ -14,6 +14,6 @@ check_fit <- function(fit, arg = "fit") {
 # Format 1 holds only the slots at which its proposals were fitted, without a pilot.
 stored_centre <- function(fit) {
   if (fit$format > 1L) return(fit$centre)
-  everyone <- isTRUE(fit$draws$importance)
-  new_centre(fit$centre, fit$draws$n, everyone, length(fit$model$shapes))[c("slots", "threshold")]
+  threshold <- importance_threshold(fit$draws$importance, FALSE, length(fit$model$shapes))
+  list(slots = fit$centre, threshold = threshold)
 }

@@ -104,7 +104,7 @@ information_draws <- function(problem) {
   if (!may_centre(problem$model, problem$draws)) return(integer())
   n <- c(1024L, 4096L, 16384L, 65536L)
   passes <- if (is.na(problem$hessian_cost)) 2 * sum(problem$free) else problem$hessian_cost
-  everyone <- identical(problem$centre$threshold, -Inf)
+  everyone <- problem$n_centred >= 0.9 * problem$size$people
   n <- n[n > everyone * problem$draws$n]
   n[seq_along(n) == 1L | n * passes * problem$size$cells <= most_information_cells]
 }

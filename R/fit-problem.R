@@ -66,8 +66,9 @@ problem_slots <- function(problem, par) slot_values(problem$map, all_parameters(
 #' @noRd
 centre_problem <- function(problem, centre, n_draws = problem$draws$n) {
   if (is.numeric(centre)) {
-    everyone <- isTRUE(problem$draws$importance) || has_many_answers(problem)
-    centre <- new_centre(centre, n_draws, everyone, length(problem$model$shapes))
+    dim <- length(problem$model$shapes)
+    threshold <- importance_threshold(problem$draws$importance, has_many_answers(problem), dim)
+    centre <- new_centre(centre, n_draws, threshold, dim)
   }
   was_plain <- problem$n_centred == 0L
   problem$n_centred <- ask(problem$likelihood, "centre_draws", centre)$centred

@@ -16,24 +16,27 @@ may_centre <- function(model, draws) {
 can_centre <- function(model) length(model$shapes) %in% seq_len(max_importance_dim)
 
 #' Where and how draws are centred. A fit keeps this, and its proposals are made again from it.
-#'
-#' On panels every person's draws are centred. On single choices plain points are about as accurate
-#' and cost less, unless the posterior is far from the prior.
 #' @param slots Numeric.
 #' @param n_draws Integer: the draws that the proposals will serve.
-#' @param everyone Logical.
+#' @param threshold A result of `importance_threshold()`.
 #' @param dim Integer: the draws of a person.
-#' @return A list of `slots`, the `threshold` of `importance_threshold()` and the `pilot`'s draws.
 #' @noRd
-new_centre <- function(slots, n_draws, everyone, dim) {
-  list(
-    slots = slots, threshold = if (everyone) -Inf else importance_threshold(dim),
-    pilot = as.integer(2^ceiling(log2(max(min(n_draws / 4, 2048), 12 * dim, 64))))
-  )
+new_centre <- function(slots, n_draws, threshold, dim) {
+  pilot <- 2^ceiling(log2(max(min(n_draws / 4, 2048), 12 * dim, 64)))
+  list(slots = slots, threshold = threshold, pilot = as.integer(pilot))
 }
 
-# The Kullback-Leibler divergence of a person's posterior from the prior above which centring pays.
-importance_threshold <- function(dim) max(0.75, 1.15 * log(dim))
+#' The Kullback-Leibler divergence of a person's posterior from the prior above which to centre
+#'
+#' On panels centring pays unless the spreads are about zero, where plain points are exact. On
+#' single choices plain points cost less and are about as accurate, up to a curve that follows
+#' measurements in 2 to 20 dimensions.
+#' @param importance Logical, as in `rum_draws()`.
+#' @param panel Logical.
+#' @noRd
+importance_threshold <- function(importance, panel, dim) {
+  if (isTRUE(importance)) -Inf else if (panel) 0.002 else max(0.75, 1.15 * log(dim))
+}
 
 #' Fits a proposal to each person of a likelihood
 #' @param centre A result of `new_centre()`, or `NULL` for plain draws. Without a pilot the

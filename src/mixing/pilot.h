@@ -309,7 +309,7 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
   double divergence = approximate_posterior(m, w);
   if (isnan(divergence) && j->centring->moving) {
     start_from_prior(&w->proposal, dim);
-    divergence = 0;
+    divergence = 0.5; /* unknown: enough to centre on a panel, but not on single choices */
   }
   out[0] = divergence > j->centring->threshold ? 1 : NAN;
   if (isnan(out[0]))

@@ -22,9 +22,9 @@ test_that("each distribution recovers its parameters", {
 })
 
 test_that("a maximum on a censored draw's kink counts as converged", {
-  fits <- lapply(1:5, function(seed) {
+  fits <- lapply(1:10, function(seed) {
     data <- taste_panel(function(n) cbind(pmax(0, rnorm(n, 0.5)), -1), 200, 8, seed)
-    fit_panel(data, c(x1 = "censored"), draws = 64)
+    fit_panel(data, c(x1 = "censored"), draws = rum_draws(64, importance = seed <= 5))
   })
   expect_true(all(vapply(fits, converged, NA)))
   kinked <- Find(function(fit) grepl("kink", fit$optimum$diagnostic), fits)

@@ -8,7 +8,7 @@ expect_true_hessian <- function(data, beta_of, start, ..., within = 0.01, step =
   slope <- function(theta) drop(central_differences(loglik, theta, 1e-4))
   exact <- central_differences(slope, start, 1e-4)
   on_every_path({
-    fit <- evaluated(start, ..., data = data, draws = rum_draws(4096, importance = TRUE))
+    fit <- evaluated(start, ..., data = data, draws = rum_draws(16384, importance = TRUE))
     expect_identical(fit$hessian_kind, "analytic")
     found <- fit$hessian[names(start), names(start)]
     expect_lt(max(abs(found - exact) / sqrt(tcrossprod(abs(diag(exact))))), within)

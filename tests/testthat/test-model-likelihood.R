@@ -224,7 +224,8 @@ test_that("centred draws cover a posterior that ends in a wall", {
 })
 
 test_that("stored draws give the same results, for some people or for all", {
-  fit <- evaluated(c(beta, spreads), random = c(x1 = "n", x2 = "u", x3 = "n"), draws = 70)
+  random <- c(x1 = "n", x2 = "u", x3 = "n")
+  fit <- evaluated(c(beta, spreads), random = random, draws = plain_draws(70))
   for (bytes in c(2e4, 1e6)) {
     withr::local_options(rumfit.cache_bytes = bytes)
     problem <- problem_of(fit)
