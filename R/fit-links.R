@@ -129,7 +129,7 @@ rough_utilities <- function(model, theta) {
 #' @param covariance Matrix over the free parameters.
 #' @noRd
 warn_of_rule <- function(problem, optimum, covariance) {
-  se <- sqrt(pmax(diag(covariance), 0) * typical_weight(problem$model))
+  se <- sqrt(pmax(diag(covariance), 0) * problem$weight)
   if (!optimum$converged) se[] <- 0
   fault <- diagnose_rule(problem$model$rule, all_parameters(problem, optimum$par), se)
   if (!is.null(fault)) warn(fault$message, class = fault$class)
