@@ -109,7 +109,7 @@ new_choices <- function(layout, sets, chosen, alt, weight) {
   heads <- set_heads(sets)
   people <- if (!is.null(layout$id)) .Call(ffi_find_runs, heads, layout$id_key, NULL, NULL)
   label <- function(x) if (is.factor(x)) as.character(x) else as.vector(x, typeof(x))
-  list(
+  choices <- list(
     row = row, alt = alt$index[row], alternatives = alt$levels, first_row = sets$first,
     first_situation = people %||% 0:length(heads), weight = weight, obs = label(layout$obs[heads]),
     id = if (!is.null(people)) label(layout$id[heads[people[-1L]]]), n_rows = layout$n,
@@ -120,6 +120,15 @@ new_choices <- function(layout, sets, chosen, alt, weight) {
     ),
     one_row = layout$one_row, has_choice = !is.null(chosen)
   )
+  choices$incomplete <- incomplete_rows(layout, sets)
+  choices
+}
+
+# Integer or `NULL`: the table rows of the situations that were dropped for missing values.
+incomplete_rows <- function(layout, sets) {
+  if (length(sets$origin) == length(layout$sets$origin)) return(NULL)
+  row <- keep_situations(layout$kept, !layout$kept$origin %in% sets$origin)$row
+  sort(unique(layout$source[row] %||% row))
 }
 
 unavailable_rows <- function(layout, sets) {

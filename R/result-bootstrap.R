@@ -3,7 +3,8 @@
 #' Fits the model again to samples of its people, drawn with replacement, each with all their
 #' choices. Without `id`, choice situations are drawn. Each fit starts from the estimates, which
 #' keeps the numbering of latent classes. The samples depend on `seed` alone: R's random state is
-#' not used, and `workers` do not change the result.
+#' not used, and `workers` do not change the result. Once broom is attached, its function of this
+#' name masks this one: write `rumfit::bootstrap()`.
 #' @param fit A `"rum"` object.
 #' @param replications Whole number: the samples.
 #' @param seed Whole number that selects the samples.
@@ -27,16 +28,11 @@ bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
   check_fit(fit)
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_count(seed, "seed", min = -.Machine$integer.max)
-  workers <- rum_control(workers = workers)$workers
   check_copies(fit$model$data$choices, "The bootstrap")
   if (n_respondents(fit$model$data$choices) < 2L) {
     abort("The bootstrap needs at least two people.")
   }
-  light <- fit
-  light["data"] <- list(NULL)
-  light$control <- quiet_control(fit)
-  if (!is.null(workers)) light$control$threads <- worker_threads(fit$control)
-  results <- map_on_workers(workers, seq_len(replications), "bootstrap_estimates", light, seed)
+  results <- map_refits(fit, replications, "Samples", workers, "bootstrap_estimates", seed)
   failed <- vapply(results, is.character, NA)
   if (any(failed)) {
     text <- paste0(
@@ -60,22 +56,22 @@ resampled_people <- function(n, seed, replication) {
 #' @param replication Integer: the sample's number.
 #' @noRd
 bootstrap_estimates <- function(replication, fit, seed) {
-  model <- fit$model
-  people <- resampled_people(n_respondents(model$data$choices), seed, replication)
-  model$data <- data_of_respondents(model$data, people)
-  tryCatch(rumfit_error = conditionMessage, {
-    again <- suppressWarnings(refit(fit, model = model), classes = "rumfit_warning")
-    if (again$optimum$converged) again$coefficients else again$optimum$diagnostic
-  })
+  people <- resampled_people(n_respondents(fit$model$data$choices), seed, replication)
+  again <- refit_respondents(fit, people)
+  if (is.character(again)) again else again$coefficients
 }
 
 #' @rdname bootstrap
 #' @export
-vcov.rum_bootstrap <- function(object, ...) stats::cov(object$estimates, use = "complete.obs")
+vcov.rum_bootstrap <- function(object, ...) {
+  warn_unused(names_of_dots(...), "vcov", "complete")
+  stats::cov(object$estimates, use = "complete.obs")
+}
 
 #' @rdname bootstrap
 #' @export
 confint.rum_bootstrap <- function(object, parm = NULL, level = 0.95, ...) {
+  warn_unused(names_of_dots(...), "confint")
   levels <- tail_levels(check_level(level))
   ends <- apply(object$estimates, 2L, stats::quantile, levels, na.rm = TRUE, names = FALSE)
   interval_matrix(t(ends), object, parm, level)

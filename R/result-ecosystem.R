@@ -1,21 +1,28 @@
 #' Fits in other packages
 #'
-#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`), lmtest (`coeftest()`,
-#' `lrtest()`, `waldtest()`), car (`linearHypothesis()`), broom (`tidy()`, `glance()`, `augment()`)
-#' and, through broom, texreg (`screenreg()`, `texreg()`).
+#' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`, `vcovOPG()`), lmtest
+#' (`coeftest()`, `lrtest()`, `waldtest()`), car (`linearHypothesis()`, `Anova()`), broom (`tidy()`,
+#' `glance()`, `augment()`) and, through broom, texreg (`screenreg()`, `texreg()`).
 #'
 #' `estfun()` has a row for each person, or without `id` for each choice situation, in the order of
 #' the data, and a column for each parameter. So `sandwich(fit)` is `vcov(fit, "robust")`. The
 #' `cluster` of `vcovCL()` is a formula, or a vector with a value for each row of the data or of
 #' `estfun()`, and must not split a person. `vcovCL()` multiplies by `G / (G - 1)` for `G` clusters,
-#' which [vcov.rum()] does not.
+#' which [vcov.rum()] does not. `vcovOPG()` leaves out the fixed parameters.
+#'
+#' `Anova()` gives a Wald test of each term of a formula: of all its coefficients, in every class,
+#' and of their means if they are random. `vif()` is refused.
 #' @inheritParams delta_method
 #' @param x A `"rum"` object.
 #' @param conf.int Logical: whether to add confidence intervals.
 #' @param conf.level Number: their level.
-#' @param newdata A data frame like that of the fit; by default that data.
+#' @param exponentiate Logical: whether estimates and intervals are given as odds ratios.
+#' @param cluster,robust As in [vcov.rum()].
+#' @param sandwich Logical: `FALSE` gives the meat alone.
+#' @param newdata,data A data frame like that of the fit; by default that data.
 #' @param conditional As in [predict.rum()].
 #' @param type String: `"HC1"` multiplies `"HC0"` by `n / (n - k)`, for `n` rows of `estfun()`.
+#'   For `Anova()`, `"II"` or `"III"`.
 #' @param vcov.,df As in `lmtest::coeftest()`.
 #' @param ... For `coeftest()`, passed on. Otherwise not used.
 #' @param outcome For a fit of [rum_joint()]: the name of an outcome; by default the first.
@@ -38,12 +45,22 @@ NULL
 #' @rdname rum-ecosystem
 #' @importFrom generics tidy
 #' @export
-tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...) {
+tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...,
+                     exponentiate = FALSE, cluster = NULL, robust = NULL) {
+  extra <- names_of_dots(...)
+  warn_unused(extra, "tidy", setdiff(extra, c("type", "se", "se.type", "vcov.")))
+  if (!is.null(cluster) || !is.null(robust)) {
+    vcov <- vcov.rum(x, vcov_type(check_fit(x, "x"), robust_type(vcov, robust), cluster), cluster)
+  }
   tests <- z_table(check_fit(x, "x")$coefficients, errors_from(x, vcov), 0)
   colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
   table <- data.frame(term = rownames(tests), tests, row.names = NULL)
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint.rum(x, level = conf.level, vcov = vcov))
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    own <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[own] <- exp(table[own])
   }
   as_tibble(table)
 }
@@ -65,7 +82,10 @@ glance.rum <- function(x, ...) {
 #' @rdname rum-ecosystem
 #' @importFrom generics augment
 #' @export
-augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = NULL) {
+augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = NULL,
+                        data = NULL) {
+  warn_unused(names_of_dots(...), "augment")
+  newdata <- newdata %||% data
   x <- outcome_fit(check_fit(x, "x"), outcome)
   model <- scenario_model(x, newdata)
   choices <- model$data$choices
@@ -87,9 +107,8 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = N
 estfun.rum <- function(x, ...) {
   check_fit(x, "x")
   caller <- parent.frame()
-  if (environmentName(topenv(caller)) == "sandwich") {
-    check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
-  }
+  in_sandwich <- environmentName(topenv(caller)) == "sandwich"
+  if (in_sandwich) check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
   choices <- real_people(x$model$data$choices)
   check_copies(choices, "`estfun()`")
   scores <- unit_scores(x) / (copies_of_people(choices) %||% 1)
@@ -98,6 +117,10 @@ estfun.rum <- function(x, ...) {
   labels <- as_labels(choices$id %||% choices$obs)
   all <- matrix(0, nrow(scores), length(names), dimnames = list(labels, names))
   all[, colnames(scores)] <- scores
+  # vcovOPG() inverts the outer product, in which a fixed parameter would be a row of zeros.
+  if (in_sandwich && identical(sys.function(sys.parent()), sandwich::vcovOPG)) {
+    all <- all[, colnames(scores), drop = FALSE]
+  }
   all[people_behind(choices)[order(respondent_rows(choices))], , drop = FALSE]
 }
 
@@ -109,9 +132,11 @@ bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_respondents(x$model$dat
 #' @rdname rum-ecosystem
 #' @method vcovHC rum
 #' @rawNamespace S3method(sandwich::vcovHC, rum)
-vcovHC.rum <- function(x, type = c("HC0", "HC1"), ...) {
+vcovHC.rum <- function(x, type = c("HC0", "HC1"), ..., sandwich = TRUE) {
+  warn_unused(names_of_dots(...), "vcovHC")
   n <- n_respondents(check_fit(x, "x")$model$data$choices)
   k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
+  if (!check_flag(sandwich, "sandwich")) return(over_all_parameters(x, x$meat) / (n - k))
   vcov.rum(x, "robust") * n / (n - k)
 }
 

@@ -40,6 +40,10 @@ elasticities <- function(fit, variable, newdata = NULL, type = c("elasticity", "
     abort("`variable` must name a column of the data, as in `\"price\"`.")
   }
   table <- if (is.null(newdata)) used_data(fit) else plain_rows(newdata)
+  variable <- respell(variable, names(table))
+  for (name in intersect(variable, names(Filter(is.numeric, table)))) {
+    table[[name]] <- plain_values(table[[name]], name)
+  }
   model <- model_on(fit$model, table)
   base <- list(fit = fit, table = table, choices = model$data$choices, type = type)
   base$model <- model

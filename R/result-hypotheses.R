@@ -214,7 +214,9 @@ pair_statistics <- function(covariance, first, second) {
 #' @noRd
 parameter_names <- function(fit, which, arg) {
   names <- names(fit$coefficients)
-  if (is.character(which)) return(check_known(which, names, arg, "a parameter of the model"))
+  if (is.character(which)) {
+    return(check_known(respell(which, names), names, arg, "a parameter of the model"))
+  }
   if (!is_row_numbers(which, length(names))) abort("`", arg, "` must name or number parameters.")
   names[which]
 }

@@ -15,6 +15,7 @@ logLik.rum_maximum <- function(object, ...) {
 #' @rdname rum_maximize
 #' @export
 vcov.rum_maximum <- function(object, type = c("hessian", "robust", "bhhh"), ...) {
+  warn_unused(names_of_dots(...), "vcov", "complete")
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
   if (type != "hessian" && is.null(object$bhhh)) {
     abort("The \"", type, "\" covariance needs a value or a score for each observation.")
@@ -33,6 +34,7 @@ vcov.rum_maximum <- function(object, type = c("hessian", "robust", "bhhh"), ...)
 #' @rdname rum_maximize
 #' @export
 summary.rum_maximum <- function(object, type = c("hessian", "robust", "bhhh"), ...) {
+  warn_unused(names_of_dots(...), "summary")
   optimum <- object$optimum
   type <- check_choice(type, c("hessian", "robust", "bhhh"), "type")
   coefficients <- z_table(optimum$par, standard_errors(stats::vcov(object, type)), 0)

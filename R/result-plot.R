@@ -77,6 +77,7 @@ plot_distributions <- function(fit, which, given) {
   coefs <- check_varying(fit)
   names(coefs) <- names(fit$model$coefs)[coefs]
   if (length(which) > 0L) {
+    which <- respell(which, names(coefs))
     coefs <- coefs[check_known(which, names(coefs), "which", "a coefficient that varies")]
   }
   if (length(coefs) > 1L) {
@@ -162,7 +163,7 @@ segment_shares <- function(fit, by, newdata) {
   choices <- model$data$choices
   segment <- rep("all", length(choices$row))
   if (!is.null(by)) {
-    check_columns(as_table(newdata %||% fit$data), check_string(by, "by"), "by")
+    check_columns(as_table(newdata %||% fit$data), unquoted(check_string(by, "by")), "by")
     labels <- label_values(column_at(newdata %||% fit$data, by, choices))
     segment <- factor(labels$levels[labels$index], labels$levels)
   }

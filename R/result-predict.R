@@ -32,7 +32,9 @@
 #'   With an interval, `estimate`, `se`, `lower` and `upper` each have that shape: they form a data
 #'   frame for long data, and a list otherwise.
 #'
-#'   `fitted()` gives the probabilities, and `residuals()` the choices (0 or 1) less these.
+#'   `fitted()` gives the probabilities, and `residuals()` the choices (0 or 1) less these. As in
+#'   mlogit, `outcome = TRUE`, or `type = "outcome"` in `fitted()`, gives one value for each
+#'   situation: that of the alternative that was chosen.
 #' @seealso [shares()], [elasticities()], [simulate.rum()]
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
@@ -45,7 +47,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
                         conditional = FALSE, interval = c("none", "delta", "krinsky_robb"),
                         level = 0.95, ..., outcome = NULL) {
   check_fit(object, "object")
-  if (isTRUE(type %in% c("response", "prob", "probs", "probabilities"))) type <- "probability"
+  if (isTRUE(type %in% names(peer_types))) type <- peer_types[[type]]
   if (identical(type, "class")) type <- "choice"
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
@@ -66,16 +68,40 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   if (choices$one_row) columns else list2DF(columns)
 }
 
+# What other packages call the types of a prediction.
+peer_types <- c(
+  response = "probability", prob = "probability", probs = "probability",
+  probabilities = "probability", class = "choice", link = "utility", linpred = "utility"
+)
+
 #' @rdname predict.rum
 #' @export
-fitted.rum <- function(object, conditional = FALSE, ..., outcome = NULL) {
-  predict.rum(object, conditional = conditional, outcome = outcome)
+fitted.rum <- function(object, conditional = FALSE, ..., outcome = NULL, type = NULL) {
+  warn_unused(names_of_dots(...), "fitted")
+  if (isTRUE(outcome) || identical(type, "outcome")) {
+    return(chosen_probabilities(object, conditional, if (!is.logical(outcome)) outcome))
+  }
+  if (isFALSE(outcome)) outcome <- NULL
+  predict.rum(object, NULL, type %||% "probability", conditional, outcome = outcome)
+}
+
+# Numeric, for each situation in the data's order: the probability of what was chosen first.
+chosen_probabilities <- function(fit, conditional, outcome) {
+  fit <- outcome_fit(check_fit(fit, "object"), outcome, answered = TRUE)
+  choices <- fit$model$data$choices
+  check_probabilities(fit$model, "probability of its outcome")
+  if (!is.null(choices$answers$count)) abort("Counts have no single outcome in a situation.")
+  p <- new_predictor(fit, first_choice_model(fit$model), conditional)()$probability
+  by_situation(p[first_choices(choices) == 1], situations_in_order(fit$model, fit$data))
 }
 
 #' @rdname predict.rum
 #' @export
 residuals.rum <- function(object, type = c("response", "pearson"), conditional = FALSE, ...,
                           outcome = NULL) {
+  warn_unused(names_of_dots(...), "residuals")
+  if (isTRUE(outcome) && missing(type)) return(1 - chosen_probabilities(object, conditional, NULL))
+  if (isFALSE(outcome)) outcome <- NULL
   object <- outcome_fit(check_fit(object, "object"), outcome, answered = TRUE)
   choices <- object$model$data$choices
   type <- check_choice(type, c("response", "pearson"), "type")

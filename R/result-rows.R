@@ -77,7 +77,7 @@ by_situation <- function(values, situations) stats::setNames(values[situations],
 scenario_weights <- function(weights, table, choices) {
   weight <- if (is.null(weights)) choices$weight
   if (!is.null(weights) && !isFALSE(weights)) {
-    check_columns(as_table(table), check_string(weights, "weights"), "weights")
+    check_columns(as_table(table), unquoted(check_string(weights, "weights")), "weights")
     values <- column_at(table, weights, choices)
     weight <- values[leading_rows(choices)]
     usable <- is.numeric(values) && all(is.finite(values) & values >= 0)

@@ -7,6 +7,7 @@
 #' @param object,x,formula A `"rum"` object.
 #' @param formula. A formula in which a dot stands for what was there.
 #' @param ... For `update()`, arguments to change; `NULL` removes one. Otherwise not used.
+#' @param data For `model.frame()`, a data frame to take in place of the fit's.
 #' @param evaluate Logical: `FALSE` returns the call.
 #' @return `update()`: a new fit. `formula()`: the formula, with all its parts; for a model given by
 #'   its utilities, the choice and the columns that these use. `terms()`: the terms of all parts
@@ -53,6 +54,7 @@ own_data <- function(fit) {
 
 updated_formula <- function(old, change) {
   if (is.null(old)) abort("The model is given by its utilities, so there is no formula to change.")
+  if (is.character(change)) change <- tryCatch(stats::as.formula(change), error = function(e) NULL)
   if (!inherits(change, "formula")) abort("`formula.` must be a formula, such as `. ~ . + time`.")
   parts <- Formula::as.Formula(old)
   change <- stats::formula(change)
@@ -84,6 +86,10 @@ formula.rum <- function(x, ...) {
   reader <- check_fit(x, "x")$model$reader
   formula <- reader$spec$formula %||% columns_formula(x$model)
   environment(formula) <- list2env(own_data(x), parent = environment(formula))
+  # sandwich finds its clusters with this function, which would run `ranks()` and the like.
+  if (identical(sys.function(sys.parent()), stats::expand.model.frame)) {
+    formula[[2L]] <- reader$spec$survey$columns[[1L]] %||% formula[[2L]]
+  }
   formula
 }
 
@@ -101,8 +107,10 @@ terms.rum <- function(x, ...) {
 
 #' @rdname update.rum
 #' @export
-model.frame.rum <- function(formula, ...) {
+model.frame.rum <- function(formula, ..., data = NULL) {
+  warn_unused(names_of_dots(...), "model.frame")
   model <- check_fit(formula, "formula")$model
+  if (!is.null(data)) formula[c("model", "data")] <- list(model_on(model, data), data)
   data <- used_data(formula)
   reader <- model$reader
   own <- reader$spec$variables %||% reader$variables %||%

@@ -9,6 +9,8 @@
 #' price coefficient multiplies, per choice situation, and is positive for a gain. It assumes that
 #' utility is linear in the price. It does not exist when the price coefficient reaches zero for
 #' some people, as a normal one does, or for non-normalised nests.
+#'
+#' Once mlogit is attached, its `logsum()` masks this one: write `rumfit::logsum()`.
 #' @inheritParams shares
 #' @param newdata A data frame like that of the fit; by default that data.
 #' @param price String: the price coefficient. Not needed in willingness-to-pay space.
@@ -89,23 +91,6 @@ check_welfare <- function(fit, price) {
       name, "` is the whole marginal utility of the price, with no other parameter or draw in it."
     )
   }
-}
-
-# What turns the price coefficient, as C holds it, into the marginal utility of the price. Utilities
-# that are not linear do not show it, and a price is taken to be disliked.
-price_sign <- function(fit, price) {
-  model <- fit$model
-  if (!is.null(model$reader$price)) return(1)
-  means <- vapply(coefficient_laws(model)(fit$coefficients), law_means, 0, price)
-  means <- means * law_signs(model)[price]
-  sign <- if (is.null(model$tape)) column_signs(model)[price] else -sign(sum(means))
-  if (any(sign * means > 0)) {
-    warn(
-      "The marginal utility of `", names(model$coefs)[price], "` is positive",
-      if (length(means) > 1L) " in a class", ", so gains count as losses."
-    )
-  }
-  sign
 }
 
 # Integer: where each situation of the baseline is among those of the new data.

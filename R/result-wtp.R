@@ -6,14 +6,17 @@
 #' With random coefficients the result is the mean of that ratio over people. The mean exists when
 #' the price coefficient is fixed or lognormal, or uniform or triangular without reaching zero. A
 #' normal or censored one gives a warning, and the ratio of the means instead. A price coefficient
-#' that cannot be told from zero also gives a warning. With classes there are rows for each class,
-#' named as in `class2.time`, after those for the population. In willingness-to-pay space the result
-#' is the mean of the coefficients themselves.
+#' that is positive, or cannot be told from zero, also gives a warning. With classes there are rows
+#' for each class, named as in `class2.time`, after those for the population. In willingness-to-pay
+#' space the result is the mean of the coefficients themselves.
 #'
 #' The ratio is of two coefficients. Where the price or the attribute enters several terms, write
 #' the ratio of the derivatives for [delta_method()]. In [rum_utilities()], a random coefficient
 #' goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
 #' what each coefficient multiplies, such as `cost / 100`.
+#'
+#' Once logitr is attached, its `wtp()` masks this one. It works on a fit, but takes the price
+#' alone; for the other arguments, write `rumfit::wtp()`.
 #' @inheritParams delta_method
 #' @param price String: the price coefficient. Not needed in willingness-to-pay space.
 #' @param attributes Character: coefficients, or terms such as a factor; by default all others.
@@ -38,6 +41,7 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   laws <- coefficient_laws(model)
   value <- wtp_formula(fit, laws, price, plan)
   signs <- column_signs(model) * law_signs(model)
+  if (is.null(model$tape)) price_sign(fit, price)
   names <- names(model$coefs)[coefs]
   classes <- if (n_classes(model) > 1L) seq_len(n_classes(model))
   names <- c(names, sprintf("class%d.%s", rep(as.integer(classes), each = length(names)), names))
@@ -47,6 +51,11 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   }, plan)
 }
 
+#' @rawNamespace S3method(logitr::wtp, rum, logitr_wtp)
+logitr_wtp <- function(object, scalePar) { # nolint: object_name_linter.
+  wtp(object, if (!missing(scalePar)) scalePar)
+}
+
 #' Integer: the position of the price among the coefficients
 #' @param price The user's argument.
 #' @noRd
@@ -54,13 +63,15 @@ price_position <- function(model, price) {
   names <- names(model$coefs)
   own <- model$reader$price
   if (!is.null(own)) {
-    if (check_string(price %||% "scale", "price") %in% c("scale", model$terms[[own]])) return(own)
+    price <- unquoted(check_string(price %||% "scale", "price"))
+    if (price %in% c("scale", unquoted(model$terms[[own]]))) return(own)
     abort("The model is in willingness-to-pay space, and its price is `", model$terms[[own]], "`.")
   }
   if (is.null(price)) {
     abort("Name the coefficient of the price in `price`: ", enumerate(names, 8L, last = "or"), ".")
   }
-  check_known(check_string(price, "price"), names, "price", "a coefficient of the model")
+  price <- respell(check_string(price, "price"), names)
+  check_known(price, names, "price", "a coefficient of the model")
   position <- match(price, names)
   variables <- lapply(model$terms, function(term) all.vars(str2lang(term)))
   shared <- vapply(variables, function(own) any(own %in% variables[[position]]), NA)
@@ -134,4 +145,22 @@ mean_ratio <- function(law, coefs, price) {
     abort("The price shares a bounded draw with an attribute, so their ratio has no closed form.")
   }
   -law_means(law, coefs) * mean(1 / marginal_grid(x, if (x$sd == 0) 1L else 16384L))
+}
+
+# What turns the price coefficient, as C holds it, into the marginal utility of the price. Utilities
+# that are not linear do not show it, and a price is taken to be disliked.
+price_sign <- function(fit, price) {
+  model <- fit$model
+  if (!is.null(model$reader$price)) return(1)
+  means <- vapply(coefficient_laws(model)(fit$coefficients), law_means, 0, price)
+  means <- means * law_signs(model)[price]
+  sign <- if (is.null(model$tape)) column_signs(model)[price] else -sign(sum(means))
+  if (any(sign * means > 0)) {
+    warn(
+      "The marginal utility of `", names(model$coefs)[price], "` is positive",
+      if (length(means) > 1L) " in a class", ", so gains count as losses.",
+      class = "rumfit_price_sign"
+    )
+  }
+  sign
 }

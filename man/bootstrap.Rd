@@ -44,7 +44,8 @@ Pass the result as \code{vcov} to \code{\link[=wtp]{wtp()}}, \code{\link[=delta_
 Fits the model again to samples of its people, drawn with replacement, each with all their
 choices. Without \code{id}, choice situations are drawn. Each fit starts from the estimates, which
 keeps the numbering of latent classes. The samples depend on \code{seed} alone: R's random state is
-not used, and \code{workers} do not change the result.
+not used, and \code{workers} do not change the result. Once broom is attached, its function of this
+name masks this one: write \code{rumfit::bootstrap()}.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

@@ -62,6 +62,8 @@ the price coefficient within each draw and class. It is in the units of the vari
 price coefficient multiplies, per choice situation, and is positive for a gain. It assumes that
 utility is linear in the price. It does not exist when the price coefficient reaches zero for
 some people, as a normal one does, or for non-normalised nests.
+
+Once mlogit is attached, its \code{logsum()} masks this one: write \code{rumfit::logsum()}.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

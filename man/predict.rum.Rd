@@ -17,7 +17,7 @@
   outcome = NULL
 )
 
-\method{fitted}{rum}(object, conditional = FALSE, ..., outcome = NULL)
+\method{fitted}{rum}(object, conditional = FALSE, ..., outcome = NULL, type = NULL)
 
 \method{residuals}{rum}(
   object,
@@ -57,7 +57,9 @@ outcome gives its mean, in one column. Rows where an outcome does not apply have
 With an interval, \code{estimate}, \code{se}, \code{lower} and \code{upper} each have that shape: they form a data
 frame for long data, and a list otherwise.
 
-\code{fitted()} gives the probabilities, and \code{residuals()} the choices (0 or 1) less these.
+\code{fitted()} gives the probabilities, and \code{residuals()} the choices (0 or 1) less these. As in
+mlogit, \code{outcome = TRUE}, or \code{type = "outcome"} in \code{fitted()}, gives one value for each
+situation: that of the alternative that was chosen.
 }
 \description{
 Choice probabilities, utilities or the most likely choice, on the fit's data or on new data.

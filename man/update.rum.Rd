@@ -13,7 +13,7 @@
 
 \method{terms}{rum}(x, ...)
 
-\method{model.frame}{rum}(formula, ...)
+\method{model.frame}{rum}(formula, ..., data = NULL)
 }
 \arguments{
 \item{object, x, formula}{A \code{"rum"} object.}
@@ -23,6 +23,8 @@
 \item{...}{For \code{update()}, arguments to change; \code{NULL} removes one. Otherwise not used.}
 
 \item{evaluate}{Logical: \code{FALSE} returns the call.}
+
+\item{data}{For \code{model.frame()}, a data frame to take in place of the fit's.}
 }
 \value{
 \code{update()}: a new fit. \code{formula()}: the formula, with all its parts; for a model given by

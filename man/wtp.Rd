@@ -41,14 +41,17 @@ what people dislike, so the value of saving time is minus that of time.
 With random coefficients the result is the mean of that ratio over people. The mean exists when
 the price coefficient is fixed or lognormal, or uniform or triangular without reaching zero. A
 normal or censored one gives a warning, and the ratio of the means instead. A price coefficient
-that cannot be told from zero also gives a warning. With classes there are rows for each class,
-named as in \code{class2.time}, after those for the population. In willingness-to-pay space the result
-is the mean of the coefficients themselves.
+that is positive, or cannot be told from zero, also gives a warning. With classes there are rows
+for each class, named as in \code{class2.time}, after those for the population. In willingness-to-pay
+space the result is the mean of the coefficients themselves.
 
 The ratio is of two coefficients. Where the price or the attribute enters several terms, write
 the ratio of the derivatives for \code{\link[=delta_method]{delta_method()}}. In \code{\link[=rum_utilities]{rum_utilities()}}, a random coefficient
 goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
 what each coefficient multiplies, such as \code{cost / 100}.
+
+Once logitr is attached, its \code{wtp()} masks this one. It works on a fit, but takes the price
+alone; for the other arguments, write \code{rumfit::wtp()}.
 }
 \examples{
 fit <- rum(choice ~ vcost + travel + wait, travel_mode, obs = "obs", alt = "alt")

@@ -14,7 +14,7 @@ test_that("choices are laid out as worked out by hand", {
     row = c(3L, 5L, 7L, 2L, 1L, 4L), alt = c(2L, 1L, 1L, 2L, 3L, 1L),
     alternatives = c("a", "b", "c"), first_row = c(0L, 2L, 4L, 6L), first_situation = c(0L, 2L, 3L),
     weight = NULL, obs = c(1, 2, 1), id = c("2", "10"), n_rows = 9L, unavailable = 6L,
-    dropped = c(missing = 1L, subset = 0L), one_row = FALSE, has_choice = TRUE
+    dropped = c(missing = 1L, subset = 0L), one_row = FALSE, has_choice = TRUE, incomplete = 8:9
   ))
 })
 

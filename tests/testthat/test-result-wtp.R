@@ -131,3 +131,22 @@ test_that("a rise of every price by one costs everyone one, in every family", {
   loose <- fit_at(family_values, nests = nesting(list(a = 1:3), normalised = FALSE))
   expect_refused(consumer_surplus(loose, data, "x2"), "Non-normalised")
 })
+
+test_that("a price that people like gives a warning, and a name may have backticks or not", {
+  trips <- travel_mode
+  trips$`the cost` <- trips$gcost
+  fit <- fit_travel(choice ~ `the cost` + wait, trips)
+  plain <- fit_travel()
+  for (name in c("the cost", "`the cost`")) {
+    expect_equal(wtp(fit, name, "wait"), wtp(plain, "gcost", "wait"))
+    expect_equal(c(elasticities(fit, name)), c(elasticities(plain, "gcost")))
+    expect_equal(c(confint(fit, name)), c(confint(plain, "gcost")))
+  }
+  expect_warning(wtp(fit_travel(choice ~ I(-gcost) + wait), "I(-gcost)"),
+                 class = "rumfit_price_sign")
+})
+
+test_that("logitr's generic reaches the method", {
+  skip_if_not_installed("logitr")
+  expect_identical(logitr::wtp(fit_travel(), "gcost"), wtp(fit_travel(), "gcost"))
+})
