@@ -36,6 +36,7 @@
 #' @param scale String: a column that puts rows in groups. The utilities of the choices in each
 #'   group but the first are multiplied by a parameter `scale.<group>`.
 #' @return An object of class `"rum"`.
+#' @seealso `vignette("hybrid")`
 #' @examples
 #' # Simulated data: an attitude affects five choices and two answers of each person.
 #' set.seed(1)

@@ -1,6 +1,7 @@
 #' @section Where to start:
 #' [rum()] fits a model from a formula, [rum_utilities()] from one utility per alternative, and
-#' [run_biogeme()] from a model file. `vignette("rumfit")` is a tour.
+#' [run_biogeme()] from a model file. [rum_ordered()] fits answers on a scale, and [rum_joint()]
+#' several outcomes at once, as in hybrid choice models. `vignette("rumfit")` is a tour.
 #' @section Vector instructions:
 #' The widest that the processor has are used. The environment variable `RUMFIT_SIMD` can ask for
 #' `"avx512"`, `"avx2"` or `"baseline"`; results then differ by rounding only.

@@ -42,9 +42,12 @@ definition_model <- function(tree, fit) {
   attach_data(model, built$rows, fit$data)
 }
 
-# Integer: of the coefficients `coefs`, those that hold a draw which is in no definition.
+# Integer: of the coefficients `coefs`, those that hold no draw or discrete value of a definition.
 undefined_coefs <- function(model, coefs) {
-  if (is.null(model$definitions)) return(coefs)
-  defined <- names(model$shapes) %in% tree_names(model$definitions$trees)
-  intersect(coefs, model$spreads$coef[!defined[model$spreads$dim]])
+  defined <- tree_names(model$definitions$trees)
+  discrete <- if (isFALSE(model$classes$latent)) names(model$classes$rename[[1L]])
+  discrete <- intersect(discrete, defined)
+  holds <- vapply(model$coefs, function(slot) any(all.vars(slot) %in% discrete), NA)
+  drawn <- names(model$shapes)[model$spreads$dim] %in% defined
+  setdiff(coefs, c(which(holds), model$spreads$coef[drawn]))
 }

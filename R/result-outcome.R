@@ -13,10 +13,7 @@ outcome_fit <- function(fit, outcome = NULL, answered = FALSE) {
     return(fit)
   }
   name <- outcome_name(model, outcome)
-  own <- outcome_model(model, name)
-  reader <- own$reader
-  own$reader$subset_rows <- model$reader$subset
-  fit$model <- replace(model_on(own, fit$data, answered), "reader", list(reader))
+  fit$model <- outcome_on_own_data(model, name, fit$data, answered)
   fit[c("joint", "outcome")] <- list(model, name)
   fit
 }

@@ -53,3 +53,41 @@ with_common_bases <- function(tree, scope, keep, depth = 0L) {
   complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
   with_bases(tree, lapply(inputs, take_rows, which(complete)), scope$env)
 }
+
+#' What `conditionals()` and the diagnosis need of the definitions that vary over people at random
+#' @param common The list that `outcomes_model()` makes.
+#' @noRd
+describe_definitions <- function(common) {
+  declared <- common$declared
+  draws <- setdiff(names(declared$draws), if (!is.null(common$id)) common$per_obs)
+  trees <- Filter(function(tree) {
+    used <- intersect(all.vars(tree), names(c(declared$draws, declared$mixtures)))
+    length(used) > 0L && all(used %in% c(draws, names(declared$mixtures)))
+  }, common$written$definitions)
+  unset <- setdiff(declared$parameters, common$parameters$name)
+  trees <- Filter(function(tree) !any(all.vars(tree) %in% unset), trees)
+  if (length(trees) == 0L) return(NULL)
+  unknowns <- c(common$parameters$name, names(declared$mixtures))
+  graph <- new_node_graph(unknowns, declared$draws[draws], character(), common$written$constants)
+  list(
+    trees = trees, draws = declared$draws[draws], constants = common$written$constants,
+    unknowns = unknowns, terms = latent_terms(trees, graph)
+  )
+}
+
+#' For each definition, its own parameters that are a `spread` and those that set its `location`
+#'
+#' A parameter belongs to the smallest definition that has it.
+#' @param graph A result of `new_node_graph()`.
+#' @noRd
+latent_terms <- function(trees, graph) {
+  taken <- character()
+  lapply(trees[order(lengths(lapply(trees, all.vars)))], function(tree) {
+    terms <- node_terms(graph, lower_tree(graph, tree))
+    kind <- vapply(terms, function(term) term$random$op, "")
+    own <- function(terms) setdiff(tree_names(lapply(terms, function(x) node_call(x$slot))), taken)
+    found <- list(spread = own(terms[kind == "draw"]), location = own(terms[kind == "number"]))
+    taken <<- union(taken, all.vars(tree))
+    found
+  })
+}

@@ -148,34 +148,6 @@ add_choice_scales <- function(model, column, table, rows) {
   replace(model, "scale", list(NULL))
 }
 
-#' The result of `read_rows()` for a joint model
-#' @param outcomes Named list: that for each outcome, or `NULL` where it has no answer.
-#' @param table A result of `as_table()`.
-#' @noRd
-joint_rows <- function(reader, outcomes, table) {
-  used <- unlist(lapply(outcomes, function(own) own$choices$obs))
-  if (length(used) == 0L) abort("`", table$arg, "` holds no answer to any outcome.")
-  layout <- read_layout(table, reader$roles, flag_rows(used, table$n), "answers")
-  weight <- read_weights(table, reader$roles$weights, sort(unique(used)))[[1L]]
-  choices <- new_choices(layout, layout$sets, NULL, layout$alt, weight[layout$sets$row])
-  if (reader$outcomes[[1L]]$clusters) choices <- people_as_clusters(choices)
-  person <- person_columns(reader$person, reader$outcomes[[1L]], table, choices)
-  list(choices = choices, dense = list(), outcomes = outcomes, person = person)
-}
-
-#' @export
-read_rows.joint_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
-  if (!need_choice) abort("A joint model is forecast one `outcome` at a time.")
-  columns <- as_table(table, "newdata")
-  check_new_columns(columns, setdiff(reader$variables, reader$roles[c("id", "weights")]))
-  outcomes <- map_outcomes(reader$outcomes, function(own) {
-    applies <- counted_rows(own, columns, NULL, FALSE) %||% TRUE
-    answered <- stats::complete.cases(lapply(columns$columns[own$answers[1L]], blank_as_missing))
-    if (any(applies & answered)) read_rows(own, table, extra, TRUE)
-  })
-  joint_rows(with_present_roles(reader, columns), outcomes, columns)
-}
-
 #' Named character: the heading under which each parameter is shown
 #' @param written A result of `read_formulas()`.
 #' @param own Named list: the parameters that each outcome has added.
@@ -192,59 +164,4 @@ parameter_groups <- function(written, own) {
   by_outcome[names(by_outcome) %in% names(by_outcome)[duplicated(names(by_outcome))]] <- "Shared"
   groups <- c(heading(defined, "Definition of %s"), by_outcome)
   groups[!duplicated(names(groups))]
-}
-
-# What conditionals() and the diagnosis need of the definitions that hold draws.
-describe_definitions <- function(common) {
-  declared <- common$declared
-  draws <- setdiff(names(declared$draws), if (!is.null(common$id)) common$per_obs)
-  trees <- Filter(function(tree) {
-    used <- intersect(all.vars(tree), names(declared$draws))
-    length(used) > 0L && all(used %in% draws)
-  }, common$written$definitions)
-  unset <- setdiff(declared$parameters, common$parameters$name)
-  trees <- Filter(function(tree) !any(all.vars(tree) %in% unset), trees)
-  if (length(trees) == 0L) return(NULL)
-  unknowns <- c(common$parameters$name, names(declared$mixtures))
-  graph <- new_node_graph(unknowns, declared$draws[draws], character(), common$written$constants)
-  list(
-    trees = trees, draws = declared$draws[draws], constants = common$written$constants,
-    unknowns = unknowns, terms = latent_terms(trees, graph)
-  )
-}
-
-#' For each definition, its own parameters that are a `spread` and those that set its `location`
-#'
-#' A parameter belongs to the smallest definition that has it.
-#' @param graph A result of `new_node_graph()`.
-#' @noRd
-latent_terms <- function(trees, graph) {
-  taken <- character()
-  lapply(trees[order(lengths(lapply(trees, all.vars)))], function(tree) {
-    terms <- node_terms(graph, lower_tree(graph, tree))
-    kind <- vapply(terms, function(term) term$random$op, "")
-    own <- function(terms) setdiff(tree_names(lapply(terms, function(x) node_call(x$slot))), taken)
-    found <- list(spread = own(terms[kind == "draw"]), location = own(terms[kind == "number"]))
-    taken <<- union(taken, all.vars(tree))
-    found
-  })
-}
-
-#' The model with its thresholds in order, or an error if it is not defined at the start
-#' @param before Data frame: the parameters without the user's values.
-#' @param data The data frame that the model was read from.
-#' @noRd
-with_checked_starts <- function(model, before, data) {
-  model <- with_rising_thresholds(model, before)
-  table <- model$parameters
-  negative <- table$role == "sigma" & table$start <= 0
-  if (any(negative)) abort(enumerate(table$name[negative]), " must be positive.")
-  if (!is_joint(model)) check_start_utilities(model)
-  for (name in names(model$outcomes)) {
-    own <- outcome_model(model, name)
-    own$data <- model$data$outcomes[[name]]
-    if (!is.null(own$tape)) own <- outcome_on_own_data(model, name, data, TRUE)
-    in_outcome(name, check_start_utilities(own))
-  }
-  model
 }

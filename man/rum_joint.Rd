@@ -128,3 +128,6 @@ fit <- rum_joint(
 )
 summary(fit)
 }
+\seealso{
+\code{vignette("hybrid")}
+}

@@ -11,7 +11,8 @@ Estimates discrete choice models by maximum likelihood and maximum simulated lik
 \section{Where to start}{
 
 \code{\link[=rum]{rum()}} fits a model from a formula, \code{\link[=rum_utilities]{rum_utilities()}} from one utility per alternative, and
-\code{\link[=run_biogeme]{run_biogeme()}} from a model file. \code{vignette("rumfit")} is a tour.
+\code{\link[=run_biogeme]{run_biogeme()}} from a model file. \code{\link[=rum_ordered]{rum_ordered()}} fits answers on a scale, and \code{\link[=rum_joint]{rum_joint()}}
+several outcomes at once, as in hybrid choice models. \code{vignette("rumfit")} is a tour.
 }
 
 \section{Vector instructions}{

@@ -265,3 +265,12 @@ test_that("three latent variables and nine indicators are recovered", {
   expect_within_factor(mean(z^2), 1, 2)
   expect_gt(min(diag(cor(conditionals(fit)$mean, lv))), 0.75)
 })
+
+test_that("normal answers are fitted in any units, from the same start", {
+  data <- hybrid_data(200)
+  expected <- fit_hybrid(data)$loglik
+  for (unit in c(1e-4, 1e4)) {
+    fit <- fit_hybrid(transform(data, amount = unit * amount))
+    expect_equal(fit$loglik + 200 * log(unit), expected, tolerance = 1e-3)
+  }
+})

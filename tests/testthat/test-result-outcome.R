@@ -104,3 +104,12 @@ test_that("a joint fit is saved, resampled and compared, and refuses what has no
   expect_refused(logsum(fit, outcome = "worry"), "no logsum")
   expect_refused(predict(fit_travel(), outcome = "mode"), "`rum_joint\\(\\)`")
 })
+
+test_that("a latent variable with a discrete part has the mean that its classes imply", {
+  fit <- rum_joint(
+    hybrid_outcomes(), data, c(hybrid_start, w = 0.3), "id", define = list(lv = ~ g * age + e),
+    discrete = list(e = list(-1 ~ w, 1 ~ 1 - w)), control = at_start
+  )
+  expected <- 0.5 * data$age[!duplicated(data$id)] + class_probabilities(fit) %*% c(-1, 1)
+  expect_equal(conditionals(fit)$mean, cbind(lv = expected[, 1]))
+})
