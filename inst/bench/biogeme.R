@@ -34,7 +34,8 @@ growth <- data.frame(terms = c("share three parameters", "have a parameter each,
 for (n in c(500, 5000)) {
   growth[[paste0("seconds_", n)]] <- vapply(c(FALSE, TRUE), function(own_parameters) {
     model <- long_model(n, own_parameters)
-    median_seconds(function() summary(rumfit::run_biogeme(model, commute)), 3)
+    run <- function() summary(rumfit::run_biogeme(model, commute))
+    median_seconds(run, if (n > 500) 1 else 3)
   }, 0)
 }
 growth$ratio <- growth$seconds_5000 / growth$seconds_500
