@@ -8,7 +8,9 @@ library(testthat)
 invisible(loadNamespace("lintr"))
 known <- attach(as.list(asNamespace("rumfit")), name = "known", warn.conflicts = FALSE)
 invisible(source_test_helpers("tests/testthat", known))
-for (file in c("measure.R", "destinations.R")) sys.source(file.path("inst", "bench", file), known)
+for (file in c("measure.R", "destinations.R", "panels.R")) {
+  sys.source(file.path("inst", "bench", file), known)
+}
 
 cores <- if (.Platform$OS.type == "unix") 2 else 1
 lints <- parallel::mclapply(files, lintr::lint, mc.cores = cores)

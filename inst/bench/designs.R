@@ -36,3 +36,16 @@ large_logit <- function(n_obs = 1e5, n_alts = 10, n_vars = 20, seed = 2) {
   data$nest <- 1 + (data$alt > n_alts / 2)
   data
 }
+
+# A conjoint study: dummy attributes whose part-worths are correlated normals.
+conjoint_covariance <- function(n_vars) {
+  0.6 * 0.7^abs(outer(1:n_vars, 1:n_vars, "-")) + diag(0.4, n_vars)
+}
+
+conjoint <- function(n_vars, n_people = 300, n_tasks = 12, n_alts = 3, seed = 2) {
+  set.seed(seed)
+  beta <- matrix(rnorm(n_people * n_vars), n_people) %*% chol(conjoint_covariance(n_vars)) +
+    rep(seq(-1, 1, length.out = n_vars), each = n_people)
+  x <- matrix(rbinom(n_people * n_tasks * n_alts * n_vars, 1, 0.4), ncol = n_vars)
+  choose_from(x, beta, n_people, n_tasks, n_alts)
+}

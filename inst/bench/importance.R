@@ -6,9 +6,9 @@ options(width = 120)
 
 # The mean squared error over seeds at fixed parameters, against a value from 32,768 draws.
 mean_squared_errors <- function(data, start, seeds = 1:30) {
-  loglik <- function(...) {
+  loglik <- function(n = 1024, ...) {
     control <- rum_control(max_iter = 0)
-    c(logLik(fit_design(data, start = start, draws = rum_draws(...), control = control)))
+    c(logLik(fit_design(data, start = start, draws = rum_draws(n, ...), control = control)))
   }
   exact <- loglik(2^15, seed = 0)
   mse <- function(importance) {
@@ -25,7 +25,7 @@ errors <- rbind(
   "bastin()" = at_truth(bastin(), 0.5), "bastin(1000, 5)" = at_truth(bastin(1000, 5), 0.5)
 )
 errors$reduction <- errors$plain / errors$default
-errors$target <- c(300, 300, 1 / 1.5, 1 / 1.5, 1 / 1.5)
+errors$target <- c(1000, 1000, 1 / 1.5, 1 / 1.5, 1 / 1.5)
 show_targets(
   "Mean squared error of the log-likelihood on 1,024 Sobol' points",
   data.frame(data = rownames(errors), errors, met = errors$reduction >= errors$target)

@@ -74,6 +74,17 @@ test_that("long panels converge to the errors of a sample of known coefficients"
   expect_within_factor(sqrt(diag(vcov(fit))), c(spread / sqrt(60), spread / sqrt(120)), 1.15)
 })
 
+test_that("proposals follow the parameters, far from where they were fitted", {
+  problem <- problem_of(at_truth(normal_panel(20, 40, 3), draws = 256))
+  far <- problem$par * c(3, -1, 2, 0.4, 2.5, 0.6)
+  spread <- function() {
+    sd(vapply(1:20, function(i) evaluate_problem(problem, far, replicate = i)$value, 0))
+  }
+  moved <- spread()
+  centre_problem(problem, problem_slots(problem, far))
+  expect_lt(moved, 3 * spread())
+})
+
 test_that("the electricity fit has the reference results", {
   fit <- rum(electricity_formula, electricity, "obs", "alt", "id", random = six_normals)
   expect_lt(abs(logLik(fit) + 3879), 1)
