@@ -34,9 +34,10 @@ by_parameters <- function(x, par) array(x, rep(length(par), 2L), list(names(par)
 # The `hessian`, its `hessian_kind` and the `covariance`, on the problem's own draws by default.
 inverted_hessian <- function(problem, par, directions, hessian = NULL, ...) {
   hessian <- by_parameters(hessian %||% hessian_at(problem, par, ...), par)
+  differenced <- is.na(problem$hessian_cost) || is_joint(problem$model)
   list(
     hessian = hessian, covariance = invert_information(-hessian, directions),
-    hessian_kind = if (is.na(problem$hessian_cost)) "differences" else "analytic"
+    hessian_kind = if (differenced) "differences" else "analytic"
   )
 }
 

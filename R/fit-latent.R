@@ -55,3 +55,13 @@ mean_advice <- function(name, location) {
     enumerate(location, last = "or"), ", or fix the constant or a threshold of one indicator."
   )
 }
+
+#' The curvature without the variances that only rounding and noise have made finite
+#' @param flat Character: the parameters that are not identified, or `NULL`.
+#' @noRd
+without_variances <- function(curvature, flat) {
+  if (length(flat) == 0L) return(curvature)
+  curvature$covariance[flat, ] <- curvature$covariance[, flat] <- NA
+  curvature$se_error <- NULL
+  curvature
+}

@@ -146,7 +146,15 @@ hessian_cost <- function(engine, draws) {
   mixing <- engine$mixing
   if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
   if (!mixing$simulated) return(2.5 - engine$fused + engine$utility$n_dense / 20)
+  if (!is.null(engine$outcomes)) return(if (draws$correct_bias) NA_real_ else joint_rounds(engine))
   pairs <- choose(engine$utility$n_coefs + 1, 2)
   too_large <- pairs > 5000 || pairs * engine$limits[2L] > 2e7
   if (too_large || draws$correct_bias) NA_real_ else 1.5 + pairs / (length(mixing$link) + 8)
+}
+
+# About as many passes as src/mixing/joint_hessian.h takes.
+joint_rounds <- function(engine) {
+  largest <- max(lengths(lapply(engine$outcomes, `[[`, "slot")))
+  3 + largest + length(engine$mixing$shape) +
+    length(engine$person$mixing$link)
 }

@@ -25,9 +25,10 @@ typedef struct {
 /* A row of kernel/table.h, or NULL past the last. */
 const kernel_facts *kernel_facts_of(int kind);
 
+/* That of a joint model is found in the same pass, but by differences; see joint_hessian.h. */
 static inline bool has_analytic_hessian(const model *m) {
   if (m->mixing.n_classes > 1 || m->mixing.simulated)
-    return m->mixing.n_classes == 1 && m->fused;
+    return m->mixing.n_classes == 1 && (m->fused || m->n_outcomes > 0);
   const kernel_facts *facts = kernel_facts_of(m->kernel.kind);
   return facts->has_hessian && facts->has_hessian(m) && m->sets.n_people == m->sets.n_situations;
 }

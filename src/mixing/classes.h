@@ -3,7 +3,7 @@
 #define RUMFIT_MIXING_CLASSES_H
 
 #include "mixing/exact.h"
-#include "mixing/simulated.h"
+#include "mixing/joint_hessian.h"
 
 typedef struct {
   int first, n;
@@ -69,8 +69,8 @@ static void batch_likelihoods(const job *j, workspace *w, const batch *b, uint32
     for (int i = 0; m->mixing.simulated && i < b->n; i++) {
       conditional_prepare(j, w, b->first + i, c);
       const draw_source source = open_draws(j, w, b->first + i, c, replicate);
-      loglik[i] = simulated_likelihood(j, w, &source, variance + i,
-                                       j->gradient ? score + i * stride : NULL, sums);
+      loglik[i] = (j->hessian && m->n_outcomes > 0 ? joint_with_hessian : simulated_likelihood)(
+          j, w, &source, variance + i, j->gradient ? score + i * stride : NULL, sums);
     }
   }
   for (int i = 0; mixed && i < b->n; i++)

@@ -3,6 +3,7 @@
 #define RUMFIT_MIXING_WORKSPACE_H
 
 #include "kernel/dispatch.h"
+#include "mixing/joint_space.h"
 #include "mixing/proposal_space.h"
 #include "utility/tape.h"
 
@@ -22,7 +23,7 @@ typedef struct {
   block *z;                                          /* [dim] */
   block *index, *own, *coef;                         /* [n_varying] see coefficients.h */
   block *gain;            /* [n_varying] d log like / d coef; then the tile's kernel_slope */
-  block *inner_gain;      /* [INNER_DRAWS + 1] copies of that */
+  block *inner_gain;      /* [2][kernel slots] see choose_on_average() */
   double *base;           /* [n_rows] utility of fixed coefficients */
   double *binary_base;    /* the same times log2(e) */
   block *utility, *slope; /* [n_rows] */
@@ -59,6 +60,7 @@ struct workspace {
   int *nonzero;
   workspace *past;
   outcome_space *outcomes;
+  joint_space joint;
 };
 
 /* What a pass asks of one outcome of its model. */
@@ -84,7 +86,7 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   TAKE(at->gain, n_gains);
   w->tile.kernel_slope = at->gain ? at->gain + n_varying : NULL;
   if (m->utility.tape.situation_draws)
-    TAKE(at->inner_gain, (INNER_DRAWS + 1) * n_gains);
+    TAKE(at->inner_gain, 2 * (size_t)m->kernel.n_slots);
   at->coef = at->own;
   if (m->mixing.multiplier >= 0)
     TAKE(at->coef, n_varying);
@@ -93,10 +95,13 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   /* The extra block keeps the dimensions out of each other's cache sets. */
   w->uniform_stride = padded(j->draws.n, WIDEST_BLOCK) + WIDEST_BLOCK;
   TAKE(w->uniform, dim * w->uniform_stride);
-  const size_t second = j->hessian ? pairs_of(class_slots(m)) + transport_sums(m) : 0;
+  const bool curved = j->hessian && m->n_outcomes == 0;
+  const size_t second = curved ? pairs_of(class_slots(m)) + transport_sums(m) : 0;
   TAKE(w->sum, 2 + class_slots(m) + rows + second + (j->draws.proposal ? motion_sums(m) : 0));
   lay_proposal(a, j, &w->proposal);
-  if (j->hessian) {
+  if (j->hessian && !curved)
+    lay_joint(a, j, &w->joint);
+  if (curved) {
     const size_t n = m->utility.n_coefs;
     curvature_space *c = &w->curvature;
     TAKE(c->x, rows * n), TAKE(c->product, rows * pairs_of(n));

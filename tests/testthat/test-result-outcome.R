@@ -91,14 +91,14 @@ test_that("outcomes simulated from one seed share their people, but not their er
 })
 
 test_that("a joint fit is saved, resampled and compared, and refuses what has no meaning", {
-  fit <- fit_hybrid(hybrid_data(100), draws = plain_draws(32))
+  fit <- fit_hybrid(hybrid_data(100), draws = 64)
   file <- withr::local_tempfile()
   saveRDS(fit, file)
   expect_identical(predict(readRDS(file), outcome = "worry"), predict(fit, outcome = "worry"))
   spread <- sqrt(diag(vcov(bootstrap(fit, 20))) / diag(vcov(fit, "robust")))
   expect_within_factor(median(spread), 1, 1.4)
   expect_equal(vcov(fit, cluster = "id"), vcov(fit, "robust"))
-  expect_refused(anova(fit, fit_hybrid(transform(fit$data, amount = amount + 1))), "same choices")
+  expect_refused(anova(fit, hybrid_at(transform(fit$data, amount = amount + 1))), "same choices")
   expect_refused(predict(fit, outcome = "wory"), "Did you mean `worry`")
   expect_refused(predict(fit, outcome = "gift", type = "choice"), "no probabilities")
   expect_refused(logsum(fit, outcome = "worry"), "no logsum")

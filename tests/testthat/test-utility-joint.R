@@ -112,7 +112,12 @@ test_that("h: four negative lognormals", {
     str2lang(sprintf("-exp(mu_%s + s_%s * z_%s)", k, k, k))
   })
   random <- setNames(rep("normal", 4), paste0("z_", names))
-  expect_apollo(fit_routes(start, define, random = random, draws = halton(500)), "h")
+  # These draws are too few for the spreads, and the fit says so.
+  expect_warning(
+    fit <- fit_routes(start, define, random = random, draws = halton(500)),
+    class = "rumfit_noisy_errors"
+  )
+  expect_apollo(fit, "h")
 })
 
 test_that("i: two latent classes", {
