@@ -7,26 +7,26 @@
 
 rough_draws <- 32L
 
-#' The rough maximum that follows from an assignment
+#' The rough maximum that EM steps lead to
 #' @param problem A result of `new_problem()` without workers.
 #' @param par Named numeric: the free parameters.
-#' @param share `NULL` to start from `par` itself, or a matrix of people by classes.
 #' @return A result of `maximize()`. It leaves at least half of `max_iter` to the final climb.
 #' @noRd
-climb_by_em <- function(problem, par, share = NULL) {
-  if (!is.null(share)) par <- fit_shares(problem, par, share, 2L)
+climb_by_em <- function(problem, par) {
   evaluate <- function(par, want) {
     at <- evaluate_roughly(problem, par, c("gradient", if ("bhhh" %in% want) "posterior"))
     if ("bhhh" %in% want) at$bhhh <- complete_data(problem, par, at$posterior)$bhhh
     at[c("value", "variance", "gradient", "bhhh")]
   }
   most <- min(100L, problem$control$max_iter %/% 2L)
-  em <- rough_run(problem, evaluate, par, "bhhh", min(3L, most %/% 2L), 1e-8)
+  n_steps <- min(3L, most %/% 2L)
+  em <- rough_run(problem, evaluate, par, "bhhh", n_steps, 1e-8)
   # EM crawls near a maximum. BFGS takes over from its matrix.
-  join_runs(em, rough_run(problem, evaluate, em$par, "bfgs", most - min(3L, most %/% 2L), 1e-4))
+  join_runs(em, rough_run(problem, evaluate, em$par, "bfgs", most - n_steps, 1e-4))
 }
 
 #' The M step: the free parameters after `n_steps` steps up Q
+#' @param share A matrix of people by classes.
 #' @noRd
 fit_shares <- function(problem, par, share, n_steps, tol = 1e-8) {
   evaluate <- function(par, want) complete_data(problem, par, share)

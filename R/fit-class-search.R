@@ -9,6 +9,10 @@ starts_per_round <- 8L
 most_class_starts <- 128L
 most_simulated_starts <- 32L
 
+# The fresh starts in turn: the people in each class, and the steps that fit the classes to them.
+# Few people fitted closely give extreme classes, which some maxima need.
+fresh_starts <- list(size = c(4L, 1L, 16L, 4L, 64L), n_steps = c(6L, 2L, 2L, 6L, 2L))
+
 #' The best optimum, as from `best_run()`
 #' @param problem A result of `new_problem()`, after `prepare_start()`.
 #' @param n_starts Integer, or `NA` to stop when the maxima found so far say so.
@@ -58,13 +62,15 @@ rough_class_run <- function(number, problem, pooled, best) {
   run <- if (number == 1L) {
     climb_by_em(problem, problem$theta[problem$free])
   } else if (is.null(best) || !is_regrouping(number, n)) {
-    climb_by_em(problem, pooled, random_shares(of_people, n, c(4L, 16L, 64L)[number %% 3L + 1L]))
+    kind <- lapply(fresh_starts, function(x) x[number %% length(x) + 1L])
+    share <- random_shares(of_people, n, kind$size)
+    climb_by_em(problem, fit_shares(problem, pooled, share, kind$n_steps))
   } else {
     posterior <- evaluate_roughly(problem, best, "posterior")$posterior
     regroup <- if (number %% 4L == 0L) shuffled_classes else split_class
     new <- regroup(posterior, uniform[seq_len(n)], of_people)
     reset <- problem$model$parameters$class[problem$free] %in% new$classes
-    climb_by_em(problem, replace(best, reset, pooled[reset]), new$share)
+    climb_by_em(problem, fit_shares(problem, replace(best, reset, pooled[reset]), new$share, 2L))
   }
   run$last <- NULL
   run

@@ -1,19 +1,17 @@
 # How far logsums that were estimated from a sample have moved a fit's estimates.
 
-# More choices than this add nothing useful to the precision of the bias.
-most_bias_choices <- 20000
-
 #' The estimated bias: the Newton step between the estimates with and without `correct_bias`
 #' @param fit A `"rum"` object.
+#' @param most Number: about how many choices are used. More add nothing useful to the precision.
 #' @return `NULL` where there is no such bias or no estimate of it, or a matrix with a row for each
 #'   free parameter and the columns `bias` and `std_error`, which is that of the bias.
 #' @noRd
-logsum_bias <- function(fit) {
+logsum_bias <- function(fit, most = 20000) {
   model <- fit$model
   biased <- has_sampled_logsums(model) && !is_mixture(model)
   if (!biased || !fit$optimum$converged || is.null(fit$data)) return(NULL)
   choices <- model$data$choices
-  every <- ceiling(n_situations(choices) / most_bias_choices)
+  every <- ceiling(n_situations(choices) / most)
   removed <- !is.null(model$data$swing)
   if (!removed) model$data <- with_design(model$data, fit$data)
   if (every > 1) model$data <- data_of_people(model$data, seq(1, n_people(choices), by = every))

@@ -110,7 +110,7 @@ fit_notes <- function(fit) {
   c(
     if (!is.null(shares)) paste("Class shares:", paste(sprintf("%.3f", shares), collapse = ", ")),
     describe_singular(fit$optimum$singular), describe_noisy_errors(fit$se_error),
-    describe_starts(fit$optimum$optima)
+    describe_starts(fit$optimum$optima), describe_logsum_bias(fit)
   )
 }
 

@@ -68,6 +68,19 @@ test_that("the correction brings lambda towards that of the full set, by the bia
   }
 })
 
+test_that("summary() reports the bias when it matters", {
+  notes <- function(data, ...) summary(rum(travel, data, nests = by_mode(...)))$notes
+  expect_match(notes(draw_zones(3, 3)), "bias the estimates.*\\+[0-9.]+ in lambda.*correct_bias")
+  expect_null(notes(draw_zones(20, 20)))
+  uniform <- draw_zones(6, 6, "uniform", city$trips[rep(1:1500, 6), ])
+  expect_match(notes(uniform, correct_bias = TRUE), "as much again can remain")
+})
+
+test_that("the bias of many choosers is estimated from some of them", {
+  fit <- rum(travel, draw_zones(4, 4), nests = by_mode())
+  expect_equal(logsum_bias(fit, 750)["lambda", 1], logsum_bias(fit)["lambda", 1], tolerance = 0.4)
+})
+
 test_that("the order of the rows changes nothing, and whole samples need no correction", {
   sampled <- draw_zones(5, 5, trips = city$trips[1:100, ])
   fit <- at_truth(sampled, correct_bias = TRUE)
