@@ -74,8 +74,9 @@
 #' sample is stratified, with at least two draws in a stratum.
 #'
 #' Only the leading term goes. With good importance weights that is three quarters of the bias or
-#' more. Where D* misses much of a nest's probability, as a small uniform sample does, it is about
-#' half. So use importance weights, and check that the estimates hold when the sizes are doubled.
+#' more. Where D* misses much of a nest's probability, as a small uniform sample does, it is half
+#' or less. `summary()` says so when the sampled sums have relative errors above a third or so. Use
+#' importance weights, and check that the estimates hold when the sizes are doubled.
 #'
 #' @section Random coefficients and classes:
 #' The same corrections are applied at each draw and in each class, with a warning: such estimates

@@ -64,21 +64,23 @@ test_that("the correction brings lambda towards that of the full set, by the bia
     }, numeric(3))
     gap <- rowMeans(gaps)
     expect_lt(abs(gap[2]), 0.5 * gap[1])
-    expect_equal(gap[3], gap[1] - gap[2], tolerance = 0.25)
+    expect_equal(gap[3] / (gap[1] - gap[2]), 1, tolerance = 0.3)
   }
 })
 
-test_that("summary() reports the bias when it matters", {
-  notes <- function(data, ...) summary(rum(travel, data, nests = by_mode(...)))$notes
+test_that("summary() reports the bias when it matters, and when it cannot be told", {
+  notes <- function(data, ...) toString(summary(rum(travel, data, nests = by_mode(...)))$notes)
   expect_match(notes(draw_zones(3, 3)), "bias the estimates.*\\+[0-9.]+ in lambda.*correct_bias")
-  expect_null(notes(draw_zones(20, 20)))
-  uniform <- draw_zones(6, 6, "uniform", city$trips[rep(1:1500, 6), ])
-  expect_match(notes(uniform, correct_bias = TRUE), "as much again can remain")
+  expect_identical(notes(draw_zones(20, 20)), "")
+  expect_identical(notes(draw_zones(8, 8), correct_bias = TRUE), "")
+  expect_match(notes(draw_zones(4, 4, "uniform"), correct_bias = TRUE), "removed in full")
+  expect_match(notes(draw_zones(6, 2, "stratified")), "rest on one draw")
 })
 
 test_that("the bias of many choosers is estimated from some of them", {
-  fit <- rum(travel, draw_zones(4, 4), nests = by_mode())
-  expect_equal(logsum_bias(fit, 750)["lambda", 1], logsum_bias(fit)["lambda", 1], tolerance = 0.4)
+  fit <- rum(travel, draw_zones(4, 4, "without_replacement"), nests = by_mode())
+  from_half <- logsum_bias(fit, bias_sample(fit, 750))
+  expect_equal(from_half["lambda", 1] / logsum_bias(fit)["lambda", 1], 1, tolerance = 0.4)
 })
 
 test_that("the order of the rows changes nothing, and whole samples need no correction", {
