@@ -26,13 +26,3 @@ warn_unused <- function(extra, fun, routine = character()) {
     class = "rumfit_unused"
   )
 }
-
-#' The `type` of a covariance, which other packages ask for with `robust`
-#' @param type,robust The user's arguments, or `NULL`.
-#' @noRd
-robust_type <- function(type, robust) {
-  if (is.null(robust)) return(type)
-  meant <- if (check_flag(robust, "robust")) "robust" else "hessian"
-  if (!identical(type %||% meant, meant)) abort("`robust` contradicts the named covariance.")
-  meant
-}

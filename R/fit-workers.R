@@ -22,7 +22,7 @@ open_likelihood <- function(model, draws, control) {
   for (i in seq_along(parts)) {
     part <- model
     part$reader <- NULL
-    part$data <- people_with_answers(model$data, parts[[i]])
+    part$data <- data_of_people(model$data, parts[[i]])
     call_workers(
       likelihood$workers[i], "open_part", likelihood$key, part, draws, worker_threads(control),
       parts[[i]][1L] - 1L

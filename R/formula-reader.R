@@ -151,7 +151,7 @@ valid_answer <- function(spec, table, read) {
     valid <- if (is.null(answer$kind)) {
       all(count_flags(read$sets, answer$value) == 1L)
     } else {
-      !anyNA(answer$known[read$sets$row])
+      !anyNA(answer$known[read$sets$row]) && !all(answer$lost %||% FALSE)
     }
     if (valid) answer
   })

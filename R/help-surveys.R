@@ -28,6 +28,10 @@
 #' classes, counts without `id` are the choices of different people. With `id` they are one person's
 #' repeated choices, and must be whole. Shares have robust errors by default.
 #'
+#' Time and memory grow with the alternatives of a question times those that have a count, and for a
+#' person of a mixture times the counts themselves. Laid out so, any answers may take 50
+#' million rows.
+#'
 #' @section An opt-out:
 #' `outside` is the label of an alternative such as "none of these". It always has a constant,
 #' `(Intercept):<label>`, and its cells are never read: the terms of the formula's first and third
@@ -48,7 +52,7 @@
 #'   among the alternatives.
 #' - [simulate.rum()] gives ranks as deep as the data's; a column of 1, 0 and -1; counts with the
 #'   data's totals; or a matrix of `choice` and `buy`.
-#' @seealso [as_long()] for wide data.
+#' @seealso [as_long()] for wide data, [cross_validate()].
 #' @examples
 #' # Simulated answers of 100 people to 6 questions with 4 products each.
 #' set.seed(1)

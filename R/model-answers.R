@@ -10,7 +10,7 @@
 # | pairs          | the best and the worst, among all ordered pairs, on their difference |
 # | counts         | each row that somebody chose, as often as it was                     |
 
-max_stage_rows <- 2e8
+max_stage_rows <- 5e7
 
 answer_titles <- c(
   ranks = "rank-ordered", best_worst = "best-worst", pairs = "paired best-worst",
@@ -44,11 +44,11 @@ stage_choices <- function(model) {
   times <- (stages$count %||% 1) * (choices$frequency[stages$question] %||% 1)
   weight <- sampling_weights(choices)
   if (is_mixture(model) && !is.null(choices$id)) {
-    check_stage_rows(sum(times * stages$size))
+    check_stage_rows(sum(times * stages$size), choices)
     stages <- lapply(stages, rep, times)
     weight <- weight[stages$question]
   } else {
-    check_stage_rows(sum(stages$size))
+    check_stage_rows(sum(stages$size), choices)
     weight <- if (!is.null(choices$weight)) times * (weight[stages$question] %||% 1)
   }
   question <- stages$question
@@ -83,8 +83,8 @@ stages_of_questions <- function(choices) {
   )
 }
 
-check_stage_rows <- function(n) {
-  if (n <= max_stage_rows) return(invisible())
+check_stage_rows <- function(n, choices) {
+  if (n <= max(max_stage_rows, length(choices$row))) return(invisible())
   abort(
     "Laid out as single choices, the answers would take ", big_number(n), " rows, and the limit ",
     "is ", big_number(max_stage_rows), "."

@@ -16,7 +16,3 @@ data_of_respondents <- function(data, respondents) {
   if (!is.null(choices$cluster)) people <- sequence(diff(first)[people], first[people] + 1L)
   data_of_people(data, people)
 }
-
-people_with_answers <- function(data, people) data_of_people(data, people)
-
-staged_sets <- function(model) engine_sets(model)

@@ -11,7 +11,8 @@ read_chosen <- function(response, name, layout) {
   if (!layout$one_row && !names_alternatives(response, flags, layout)) {
     check_flags(
       flags, response, layout, layout$sets, paste0("response `", name),
-      ", or the chosen alternative's label in every row of a situation"
+      ", or the chosen alternative's label in every row of a situation",
+      " For ranks, counts and best-worst answers, see `?surveys`."
     )
     return(flags$flag)
   }

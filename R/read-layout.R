@@ -97,14 +97,15 @@ read_availability <- function(values, layout) {
 #' @param flags The result of `read_flags()` for `values`.
 #' @param what String: the column, up to its closing backtick.
 #' @param or String: what else the column may hold.
+#' @param advice String: a sentence to follow.
 #' @noRd
-check_flags <- function(flags, values, layout, sets, what, or = NULL) {
+check_flags <- function(flags, values, layout, sets, what, or = NULL, advice = NULL) {
   other <- if (length(flags$other) > 0L) flags$other[flags$other %in% sets$row]
   if (length(other) == 0L) return(invisible())
   abort(
     "The ", what, "` must be logical, 0/1 or yes/no", or, ", but holds ",
     enumerate(as_labels(unique(values[other])), 3L), " in ",
-    name_situations(layout, sets, count_flags(sets, flag_rows(other, layout$n)) > 0L), "."
+    name_situations(layout, sets, count_flags(sets, flag_rows(other, layout$n)) > 0L), ".", advice
   )
 }
 

@@ -21,6 +21,7 @@
 #'   a value for each row of the data. With random coefficients or classes, a person must lie in one
 #'   cluster.
 #' @param ... Not used.
+#' @param robust Logical: `TRUE` means the `type` `"robust"`, and `FALSE` `"hessian"`.
 #' @return A numeric matrix with a row and a column for each element of `coef(object)`.
 #' @examples
 #' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
@@ -28,9 +29,11 @@
 #' sqrt(diag(vcov(fit, "robust")))
 #' sqrt(diag(vcov(fit, cluster = "income")))
 #' @export
-vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...) {
+vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...,
+                     robust = NULL) {
+  warn_unused(names_of_dots(...), "vcov", "complete")
   check_fit(object, "object")
-  type <- vcov_type(object, if (!missing(type)) type, cluster)
+  type <- vcov_type(object, robust_type(if (!missing(type)) type, robust), cluster)
   if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
   meat <- if (is.null(cluster)) object$meat else clustered_meat(object, cluster)
   over_all_parameters(object, switch(type,
@@ -44,6 +47,16 @@ vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NU
 vcov_type <- function(fit, type, cluster) {
   type <- type %||% if (is.null(cluster)) default_vcov_type(fit) else "robust"
   check_choice(type, c("hessian", "robust", "bhhh"), "type")
+}
+
+#' The `type` of a covariance, which other packages ask for with `robust`
+#' @param type,robust The user's arguments, or `NULL`.
+#' @noRd
+robust_type <- function(type, robust) {
+  if (is.null(robust)) return(type)
+  meant <- if (check_flag(robust, "robust")) "robust" else "hessian"
+  if (!identical(type %||% meant, meant)) abort("`robust` contradicts the named covariance.")
+  meant
 }
 
 default_vcov_type <- function(fit) {
@@ -72,7 +85,7 @@ unit_scores <- function(fit) {
   problem <- maximised_problem(fit)
   scores <- by_own_parameters(problem, evaluate_problem(problem, problem$par, "scores")$scores)
   colnames(scores) <- names(problem$par)
-  sum_stages(scores * (staged_sets(fit$model)$weight %||% 1), fit$model)
+  sum_stages(scores * (engine_sets(fit$model)$weight %||% 1), fit$model)
 }
 
 clustered_meat <- function(fit, cluster) {

@@ -64,7 +64,7 @@ law_signs <- function(model) {
 class_shares <- function(model, theta) {
   if (is.null(model$classes)) return(1)
   prior <- prior_probabilities(model, theta)
-  weight <- drop(sum_stages(staged_sets(model)$weight %||% rep(1, nrow(prior)), model))
+  weight <- drop(sum_stages(engine_sets(model)$weight %||% rep(1, nrow(prior)), model))
   colSums(prior * weight) / sum(weight)
 }
 

@@ -103,7 +103,7 @@ labelled_draws <- function(kinds, name, own) {
 # The bias and the variance of the total log-likelihood.
 loglik_errors <- function(draws, fit, replicates) {
   problem <- problem_of(fit, draws)
-  weight <- staged_sets(fit$model)$weight %||% 1
+  weight <- engine_sets(fit$model)$weight %||% 1
   loglik <- do.call(cbind, lapply(seq_len(replicates), function(i) {
     evaluate_problem(problem, problem$par, "loglik", replicate = i)$loglik
   }))

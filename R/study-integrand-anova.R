@@ -104,7 +104,7 @@ relative_integrand <- function(problem, replicate) {
   model <- problem$model
   loglik <- evaluate_problem(problem, problem$par, "loglik", replicate = replicate)$loglik
   shift <- log(prior_probabilities(model, all_parameters(problem, problem$par))) - loglik
-  weight <- staged_sets(model)$weight %||% rep(1, length(loglik))
+  weight <- engine_sets(model)$weight %||% rep(1, length(loglik))
   at <- function(points) {
     total <- 0
     for (class in seq_len(ncol(shift))) {

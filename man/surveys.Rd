@@ -39,6 +39,10 @@ with a missing answer is dropped, and one whose counts are all zero is left out.
 Whole numbers count choices, so write percentages as fractions. With random coefficients or
 classes, counts without \code{id} are the choices of different people. With \code{id} they are one person's
 repeated choices, and must be whole. Shares have robust errors by default.
+
+Time and memory grow with the alternatives of a question times those that have a count, and for a
+person of a mixture times the counts themselves. Laid out so, any answers may take 50
+million rows.
 }
 
 \section{An opt-out}{
@@ -86,5 +90,5 @@ fit <- rum(bought ~ brand + price | 0, d, obs = "task", alt = "product", id = "i
 shares(fit)
 }
 \seealso{
-\code{\link[=as_long]{as_long()}} for wide data.
+\code{\link[=as_long]{as_long()}} for wide data, \code{\link[=cross_validate]{cross_validate()}}.
 }

@@ -4,7 +4,13 @@
 \alias{vcov.rum}
 \title{Covariance of the estimates}
 \usage{
-\method{vcov}{rum}(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...)
+\method{vcov}{rum}(
+  object,
+  type = c("hessian", "robust", "bhhh"),
+  cluster = NULL,
+  ...,
+  robust = NULL
+)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
@@ -17,6 +23,8 @@ a value for each row of the data. With random coefficients or classes, a person 
 cluster.}
 
 \item{...}{Not used.}
+
+\item{robust}{Logical: \code{TRUE} means the \code{type} \code{"robust"}, and \code{FALSE} \code{"hessian"}.}
 }
 \value{
 A numeric matrix with a row and a column for each element of \code{coef(object)}.

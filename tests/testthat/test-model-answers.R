@@ -6,7 +6,7 @@ test_that("ranks equal a Cox model, in full and in part", {
   strata <- survival::strata
   for (depth in c(4, 2)) {
     d$top <- ifelse(d$rank <= depth, d$rank, NA)
-    fit <- survey_fit(ranks(top) ~ brand + size + price | 0, d)
+    fit <- survey_fit(ranks(top) ~ brand + size + price | 0, d, control = rum_control(tol = 1e-9))
     cox <- survival::coxph(
       survival::Surv(rank, rank <= depth) ~ brand + size + price + strata(obs), d, cluster = obs
     )
@@ -184,4 +184,22 @@ test_that("the ranked drug choices equal Apollo's", {
   expect_equal(fit$loglik, expected$estimate[1L], tolerance = 1e-9)
   errors <- sqrt(cbind(diag(vcov(fit)), diag(vcov(fit, "robust")) * 1000 / 999))
   expect_lt(max(abs(cbind(coef(fit), errors) / expected[-1L, 3:5] - 1)), 1e-4)
+})
+
+test_that("workers give the fit of one process", {
+  skip_on_cran()
+  workers <- parallel::makeCluster(2)
+  withr::defer(parallel::stopCluster(workers))
+  expect_same_on_workers <- function(...) {
+    fits <- lapply(list(NULL, workers), function(w) {
+      survey_fit(..., control = rum_control(workers = w))
+    })
+    expect_same_fit(fits[[2]], fits[[1]], 1e-6)
+    expect_equal(vcov(fits[[2]], "robust"), vcov(fits[[1]], "robust"), tolerance = 1e-5)
+  }
+  expect_same_on_workers(survey_formula("best_worst"), d, frequency = "f")
+  expect_same_on_workers(
+    counts(n) ~ size | 0, d, frequency = "f", random = c(size = "n"), fixed = c(sd.size = 1),
+    draws = 32
+  )
 })
