@@ -18,9 +18,11 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, n_draws = pr
     control$max_iter <- min(control$max_iter, 30L)
   }
   objective <- problem_objective(problem, n_draws, adaptive)
-  if (problem$n_centred > 0L && all(control[c("method", "hessian")] == "auto")) {
-    objective$hessian_cost <- NA_real_
-    objective$curvature <- first_curvature(problem, start, before, n_draws)
+  if (all(control[c("method", "hessian")] == "auto")) {
+    centred <- problem$n_centred > 0L
+    # A joint model's Hessian costs about as much as all the steps that it could save.
+    if (centred || is_joint(problem$model)) objective$hessian_cost <- NA_real_
+    if (centred) objective$curvature <- first_curvature(problem, start, before, n_draws)
   }
   # Without iterations left, the last iterate is still evaluated on the full number of draws.
   optimum <- maximize(
