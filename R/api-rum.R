@@ -1,8 +1,9 @@
 #' Fit a discrete choice model from a formula
 #'
 #' Estimates logit, nested and network GEV, mixed logit and latent class models by maximum
-#' likelihood, simulated where coefficients are random. The options combine freely. For wide data
-#' and utilities that are not linear, see [rum_utilities()].
+#' likelihood, simulated where coefficients are random. The options combine freely. For probit,
+#' heteroscedastic and regret models, see [links]. For wide data and utilities that are not linear,
+#' see [rum_utilities()].
 #'
 #' @section Formula:
 #' `choice ~ generic | chooser | specific` has up to three parts:
@@ -78,7 +79,7 @@
 #'   values to hold, and bounds. By default the fit starts from the plain logit.
 #' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
 #' @param control The result of [rum_control()].
-#' @param link String: the rule that turns utilities into probabilities.
+#' @param link String: `"logit"`, `"probit"`, `"heteroscedastic"` or `"regret"`. See [links].
 #' @param outside The label of an opt-out, which has a constant and no attributes. See [surveys].
 #' @param frequency String: a column of whole numbers that says how often each situation occurred.
 #'   The results are those of the repeated rows.
@@ -102,7 +103,6 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 link = "logit", outside = NULL, frequency = NULL) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
-  check_choice(link, "logit", "link")
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   random <- as_distributions(random)
   if (!is.null(wtp)) {
@@ -110,8 +110,11 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
     names(random)[unquoted(names(random)) == wtp] <- "scale"
     formula <- with_price(formula, wtp, data)
   }
-  layers <- model_layers(nests, scale, classes)
-  dense <- c(names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula))
+  layers <- model_layers(nests, scale, classes, check_choice(link, link_names, "link"))
+  dense <- c(
+    names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula),
+    if (layers$link == "regret") first_part_terms(formula, data)
+  )
   long <- read_long(
     formula, data, obs, alt, id, avail, weights, keep, if (!missing(na.action)) na.action,
     reference, extra = layers$columns, dense = as.character(dense), outside = outside,

@@ -63,8 +63,7 @@
 #'   available. Those left out always are.
 #' @param id String: the column that names the person.
 #' @param random Named character vector: the distribution of each standard draw.
-#' @param link String. `"probit"` needs two alternatives, and gives the first the probability
-#'   `pnorm(V1 - V2)`.
+#' @param link String: `"logit"`, `"probit"` or `"heteroscedastic"`. See [links].
 #' @param ... Must be empty; the arguments after it are given by name.
 #' @param per_obs Character: the draws that vary between a person's choices.
 #' @param discrete A named list: for each discrete coefficient, a list of formulas `value ~ share`.

@@ -67,6 +67,7 @@
 #'   [rum_utilities()]), how many each choice averages over at each of the person's points. By
 #'   default 8. They are evenly spaced, and randomised afresh at each point. With `type = "halton"`
 #'   and a number here, each choice has instead the next block of the sequence, at all points alike.
+#'   A probit with random coefficients simulates each choice's errors on as many; see [links].
 #' @return A list of class `"rum_draws"` that holds the settings.
 #' @references
 #' Munger, D., L'Ecuyer, P., Bastin, F., Cirillo, C. and Tuffin, B. (2012). Estimation of the mixed

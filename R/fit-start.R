@@ -6,6 +6,7 @@
 #' @noRd
 prepare_start <- function(problem) {
   model <- problem$model
+  check_rule(model$rule, model, problem$control$max_iter > 0L)
   if (!starts_from_logit(model)) return(scale_from_scores(problem))
   information <- logit_information(problem)
   if (problem$control$max_iter > 0L) check_collinearity(information, model)
@@ -72,7 +73,7 @@ starting_values <- function(problem, size) {
   model <- problem$model
   table <- model$parameters
   if (is_plain_logit(model)) return(numeric(nrow(table)))
-  coefs <- logit_estimates(problem, size)
+  coefs <- logit_estimates(problem, size) * (model$rule$per_logit %||% 1)
   price <- model$reader$price
   if (!is.null(price)) {
     scale <- max(-coefs[price], 0.05 * size[price])
@@ -131,7 +132,9 @@ slot_sizes <- function(problem, size) {
     size[-model$multiplier] <- size[-model$multiplier] / max(scale, 0.05 * size[model$multiplier])
   }
   size[which(model$link %in% c("exp", "negative_exp"))] <- 1
-  own <- c(size, rep(1, length(kernel_slots(model))), size[model$spreads$coef])
+  kernel <- rep(1, length(kernel_slots(model)))
+  kernel[seq_along(model$rule$own_coef)] <- size[model$rule$own_coef]
+  own <- c(size, kernel, size[model$spreads$coef])
   trait <- if (!is.null(model$data$trait)) 1 / sqrt(colMeans(model$data$trait^2))
   c(rep(own, n_classes(model)), rep(trait, n_classes(model)))
 }

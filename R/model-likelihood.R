@@ -16,7 +16,7 @@ new_likelihood <- function(model, draws, threads = NULL, first_stream = 0L) {
   likelihood <- new.env(parent = emptyenv())
   likelihood$model <- model <- staged_model(likelihood_model(model))
   likelihood$draws <- draws
-  if (is_simulated(model)) likelihood$plan <- draw_plan(draws, length(model$shapes))
+  if (is_simulated(model)) likelihood$plan <- draw_plan(draws, point_dim(model))
   likelihood$engine <- new_engine(model, threads, first_stream = first_stream)
   likelihood$full_passes <- 0L
   likelihood
@@ -35,7 +35,10 @@ draw_plan <- function(draws, dim, correct_bias = draws$correct_bias) {
   }
   groups <- if (correct_bias) bias_groups else 1L
   draws$n <- as.integer(ceiling(draws$n / groups))
-  list(points = point_spec(draws, dim), n = draws$n, n_groups = groups, replicate = 0L)
+  list(
+    points = point_spec(draws, dim), n = draws$n, inner = draws$inner, n_groups = groups,
+    replicate = 0L
+  )
 }
 
 # Plain Halton points are left out because where a block starts depends on the number of draws.
@@ -46,7 +49,7 @@ plan_for <- function(likelihood, n_draws, replicate = 0L) {
   draws <- likelihood$draws
   plan <- likelihood$plan
   if (n_draws < draws$n) {
-    dim <- length(likelihood$model$shapes)
+    dim <- point_dim(likelihood$model)
     type <- if (dim > point_sets["sobol", "dim"]) "mc" else "sobol"
     if (!is_extensible(draws)) draws$type <- type
     draws$n <- n_draws
@@ -94,7 +97,8 @@ engine_of_copies <- function(likelihood) {
 note_full_pass <- function(likelihood, slots) {
   if (isTRUE(likelihood$mostly_centred)) return(invisible())
   likelihood$full_passes <- likelihood$full_passes + 1L
-  if (likelihood$full_passes == 4L && likelihood$plan$n_groups == 1L) {
+  if (likelihood$full_passes == 4L && likelihood$plan$n_groups == 1L &&
+        has_random_terms(likelihood$model)) {
     likelihood$cache <- .Call(
       ffi_cache_draws, likelihood$engine, slots, plan_for(likelihood, likelihood$draws$n),
       getOption("rumfit.cache_bytes", draw_cache_bytes)

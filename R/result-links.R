@@ -45,6 +45,13 @@ with_held_values <- function(model, theta, base = model) {
   model
 }
 
+# What turns a prediction into a share: for an amount, its price over the budget.
+share_per_unit <- function(model) {
+  observed <- model$data$observed
+  if (is.null(observed$budget)) return(1)
+  ifelse(observed$budget > 0, observed$price / observed$budget, 0)
+}
+
 #' Fails if a model does not define a measure of value
 #' @param rule A model's `rule`, or `NULL`.
 #' @param what String: the measure, as in "willingness to pay".

@@ -50,7 +50,7 @@ format_loglik <- function(x) formatC(x, format = "f", digits = 3L)
 model_title <- function(model) {
   outcomes <- if (is_joint(model)) outcomes_of(model) else list(model)
   hybrid <- length(outcomes) > 1L && !is.null(model$definitions)
-  mixed <- is_simulated(model) || isFALSE(model$classes$latent)
+  mixed <- has_random_terms(model) || isFALSE(model$classes$latent)
   title <- paste(c(
     if (isTRUE(model$classes$latent)) "latent class", if (mixed && !hybrid) "mixed",
     if (length(outcomes) == 1L) outcome_title(outcomes[[1L]]),

@@ -158,7 +158,8 @@ scenario_shares <- function(newdata, fit, weights, conditional, plan) {
   choices <- model$data$choices
   weight <- scenario_weights(weights, newdata %||% fit$data, choices)
   predictor <- new_predictor(fit, model, conditional)
-  share <- function(theta) sum_by_alternative(predictor(theta)$probability, weight, choices)
+  unit <- share_per_unit(model)
+  share <- function(theta) sum_by_alternative(unit * predictor(theta)$probability, weight, choices)
   if (is.null(plan)) return(share(fit$coefficients))
   data.frame(
     alternative = choices$alternatives,

@@ -16,7 +16,7 @@ new_sampler <- function(fit, model) {
   }
   function() {
     class <- max.col(prior / stats::rexp(length(prior)), "first")
-    draws <- rum_draws(1L, "mc", sample.int(.Machine$integer.max, 1L))
+    draws <- rum_draws(1L, "mc", sample.int(.Machine$integer.max, 1L), inner = 64L)
     plan <- whole_draws(model, if (has_random_terms(model)) draws else fit$draws)
     predict_mixture(theta, col(prior) == class, plan, own_draws = TRUE)
   }

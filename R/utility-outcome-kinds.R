@@ -45,13 +45,14 @@ outcome_choice <- function(choice, utilities, codes = NULL, avail = NULL, nests 
   }
   new_outcome(
     "choice_outcome", utilities, check_string(choice, "choice"), c("utilities", "choice"), once,
-    rows, check_choice(link, c("logit", "probit"), "link"), choice, avail,
-    codes = as_codes(codes, names(utilities)), nesting = nesting
+    rows, "logit", choice, avail, codes = as_codes(codes, names(utilities)), nesting = nesting,
+    link = utility_link(link)
   )
 }
 
 #' @export
 finish_outcome.choice_outcome <- function(outcome, model, rows, table) { # nolint: object_name.
+  model <- add_link(model, outcome$link, table, rows$choices)
   add_nests(model, outcome$nesting, table, rows$choices)
 }
 

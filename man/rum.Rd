@@ -77,7 +77,7 @@ values to hold, and bounds. By default the fit starts from the plain logit.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 
-\item{link}{String: the rule that turns utilities into probabilities.}
+\item{link}{String: \code{"logit"}, \code{"probit"}, \code{"heteroscedastic"} or \code{"regret"}. See \link{links}.}
 
 \item{outside}{The label of an opt-out, which has a constant and no attributes. See \link{surveys}.}
 
@@ -90,8 +90,9 @@ after \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}. S
 }
 \description{
 Estimates logit, nested and network GEV, mixed logit and latent class models by maximum
-likelihood, simulated where coefficients are random. The options combine freely. For wide data
-and utilities that are not linear, see \code{\link[=rum_utilities]{rum_utilities()}}.
+likelihood, simulated where coefficients are random. The options combine freely. For probit,
+heteroscedastic and regret models, see \link{links}. For wide data and utilities that are not linear,
+see \code{\link[=rum_utilities]{rum_utilities()}}.
 }
 \section{Formula}{
 

@@ -25,8 +25,8 @@ rum_draws(
 \item{seed}{Whole number that selects the randomisation.}
 
 \item{importance}{\code{TRUE}, \code{FALSE} or \code{NA}: whether each person's points are moved to where that
-person's likelihood is concentrated, and weighted to match (importance sampling). \code{NA} uses it for
-everyone in a panel, and on single choices only where it is clearly the more accurate.}
+person's likelihood is concentrated, and weighted to match (importance sampling). \code{NA} uses it
+for everyone in a panel, and on single choices only where it is clearly the more accurate.}
 
 \item{...}{Must be empty: the arguments after it are given by their full names.}
 
@@ -46,7 +46,8 @@ holds whole numbers that share no factor with \code{n}, at least one for each di
 \item{inner}{Whole number, at most 4,096: for draws that vary within a person (\code{per_obs} in
 \code{\link[=rum_utilities]{rum_utilities()}}), how many each choice averages over at each of the person's points. By
 default 8. They are evenly spaced, and randomised afresh at each point. With \code{type = "halton"}
-and a number here, each choice has instead the next block of the sequence, at all points alike.}
+and a number here, each choice has instead the next block of the sequence, at all points alike.
+A probit with random coefficients simulates each choice's errors on as many; see \link{links}.}
 }
 \value{
 A list of class \code{"rum_draws"} that holds the settings.

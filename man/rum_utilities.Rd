@@ -51,8 +51,7 @@ available. Those left out always are.}
 
 \item{random}{Named character vector: the distribution of each standard draw.}
 
-\item{link}{String. \code{"probit"} needs two alternatives, and gives the first the probability
-\code{pnorm(V1 - V2)}.}
+\item{link}{String: \code{"logit"}, \code{"probit"} or \code{"heteroscedastic"}. See \link{links}.}
 
 \item{...}{Must be empty; the arguments after it are given by name.}
 

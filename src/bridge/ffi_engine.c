@@ -34,6 +34,7 @@ static job job_from(const model *m, field slots, field plan) {
   const R_xlen_t units = (R_xlen_t)m->sets.n_people * m->mixing.n_classes;
   j.draws = (draw_plan){
       .n = as_int(member(plan, "n"), 1, spec.n),
+      .n_inner = optional_int(member(plan, "inner"), 1, MOST_INNER_DRAWS, INNER_DRAWS),
       .seed = spec.seed,
       .replicate = as_int(member(plan, "replicate"), 0, INT_MAX),
       .independent = points_are_independent(spec.method),

@@ -10,6 +10,7 @@ enum { MOST_GROUPS = 8 };
 typedef struct {
   const point_set *points;
   int n;
+  int n_inner; /* at each, the points of a kernel that simulates its errors */
   uint64_t seed;
   uint32_t replicate;
   bool independent;       /* the points are Monte Carlo draws */

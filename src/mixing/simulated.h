@@ -2,6 +2,7 @@
 #ifndef RUMFIT_MIXING_SIMULATED_H
 #define RUMFIT_MIXING_SIMULATED_H
 
+#include "draws/variance.h"
 #include "mixing/curvature.h"
 #include "mixing/person_draws.h"
 
@@ -97,19 +98,6 @@ static void finish_hessian(const job *j, int person, const draw_sums *s, double 
           weight * (vec_sum(*pair++) / total - score[k] * score[l]);
 }
 
-/* The variance of the mean over its square: from the spread of independent draws, and otherwise,
-   roughly and too high, from the difference between the two halves of the points. */
-static double relative_variance(const draw_plan *draws, const draw_sums *s, double total) {
-  const int n = draws->n, half = n / 2;
-  if (n < 2)
-    return 0;
-  if (draws->independent)
-    return (vec_sum(s->square) / total / total * n - 1) / (n - 1);
-  const double first = vec_sum(*s->first_half) / total;
-  const double gap = 0.5 * n * (first / half - (1 - first) / (n - half));
-  return gap * gap;
-}
-
 /* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
 static double simulated_likelihood(const job *j, workspace *w, const draw_source *source,
                                    double *variance, double *score, double *sums) {
@@ -150,7 +138,8 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
                      sums + layout_of(j).hessian, layout_of(j).stride);
   else if (score && j->hessian)
     finish_hessian(j, w->at.person, &s, total, score, sums);
-  *variance = relative_variance(&j->draws, &s, total);
+  *variance = variance_of_mean(j->draws.independent, j->draws.n, vec_sum(s.square) / total / total,
+                               vec_sum(*s.first_half) / total);
   return log(total / j->draws.n) + s.shift + source->log_factor;
 }
 

@@ -273,7 +273,6 @@ test_that("mistakes are named", {
   refused("availability `av` must be", table = within(data, av[2] <- 2))
   refused("`codes` holds `1` twice", codes = c(a = 1, b = 1, c = 2))
   refused("`codes` names `d`", codes = c(a = 1, b = 2, d = 3))
-  refused("binary", link = "probit")
   refused("has no `wtp`", wtp = "x")
   refused("Did you mean `weights`?", weigths = "inc")
   refused("not a column", nests = "group")

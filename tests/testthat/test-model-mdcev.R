@@ -44,6 +44,17 @@ test_that("simulated amounts spend the budget and have the forecast's mean", {
   expect_equal(residuals(fit), as.matrix(days[goods]) - predict(fit), ignore_attr = TRUE)
 })
 
+test_that("shares are those of the budget", {
+  expect_equal(shares(fit), colMeans(predict(fit) * cbind(1, 1, days$cost, 2) / days$budget))
+})
+
+test_that("a satiation that is not positive is refused, and a missing amount drops its row", {
+  expect_error(rum_joint(time_use(), days, start, fixed = c(time.gamma.work = 0)), "positive")
+  gap <- rum_joint(time_use(), with_cell("work", NA), start, draws = 8)
+  expect_equal(nobs(gap), 299)
+  expect_equal(which(is.na(predict(gap)[, "home"])), 7, ignore_attr = TRUE)
+})
+
 test_that("elasticities to a price hold the budget", {
   held <- rum_joint(time_use(budget = "budget"), days, start, draws = 256)
   few <- days[1:20, ]
