@@ -61,7 +61,7 @@ model_title <- function(model) {
 
 outcome_title <- function(model) {
   graph <- model$data$graph
-  kernel <- if (is.null(model$nests)) {
+  kernel <- if (is.null(model$nests) || identical(model$nests$names, character())) {
     kernel_facts(model$kernel)$title
   } else if (graph$tree) {
     "nested logit"
@@ -73,7 +73,8 @@ outcome_title <- function(model) {
   paste(c(
     if (isFALSE(graph$homogeneous)) "non-normalised",
     answer_titles[names(answer_titles) %in% model$data$choices$answers$kind], kernel,
-    if (!is.null(model$reader$price)) "in willingness-to-pay space"
+    if (!is.null(model$reader$price)) "in willingness-to-pay space",
+    if (!is.null(graph$bias)) "with selection bias"
   ), collapse = " ")
 }
 

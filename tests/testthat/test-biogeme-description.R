@@ -108,6 +108,7 @@ test_that("in a logit, with draws or without, a selection bias is a constant", {
     expect_equal(vcov(fit, "robust"), vcov(plain, "robust"), tolerance = 1e-2)
   }
   for (file in grep("[0-9a-f][.](rep|html|tex)$", fit$files, value = TRUE)) {
+    expect_match(readLines(file), "Mixed logit with selection bias", all = FALSE)
     expect_match(readLines(file), "2 Rail: ASC.*RAIL is added", all = FALSE)
   }
 })
