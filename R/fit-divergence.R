@@ -74,7 +74,9 @@ leads_to_plateau <- function(problem, optimum, path) {
     (optimum$value - evaluate_problem(problem, par)$value) / problem$weight
   }
   ahead <- fall(far)
-  isTRUE(ahead < 1e-5) && !isTRUE(fall(into_bounds(problem, optimum$par - path)) < 0.01)
+  # Centred draws move with the parameters, which tilts a plateau a little.
+  isTRUE(ahead < if (problem$n_centred > 0L) 0.01 else 1e-5) &&
+    !isTRUE(fall(into_bounds(problem, optimum$par - path)) < max(0.01, 100 * ahead))
 }
 
 #' String: the likely reason

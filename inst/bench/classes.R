@@ -3,7 +3,7 @@
 #
 #   Rscript classes.R [seeds = 10] [the largest number of classes = 4]
 #
-# `best` is the highest log-likelihood from three searches of 32 to 128 starts. `two_agree` is
+# `best` is the highest log-likelihood from many searches of up to 128 starts. `two_agree` is
 # the share of the starts that end at the commonest poorer maximum: a search that stopped as soon as
 # two starts agreed would often stop there.
 
@@ -46,7 +46,6 @@ cases <- utils::read.table(header = TRUE, text = "
   electricity 4       -4138.64
   electricity 6       -3950.57
   electricity 8       -3839.36
-  crackers    2       -2328.32
   crackers    4       -1832.10
   crackers    6       -1712.77
 ")

@@ -30,7 +30,16 @@ test_that("every kind of model names what diverges", {
   )
 })
 
-test_that("so do models written as utilities", {
+test_that("a random scale, which makes the plateau very long, does not hide it", {
+  people <- electricity[electricity$id <= 120, ]
+  people <- people[!people$obs %in% with(people, obs[alt == 4 & choice == 1]), ]
+  expect_diverges(fit_long(
+    choice ~ pf + cl + loc + wk + tod + seas, people, id = "id", wtp = "pf",
+    random = c(scale = "ln", loc = "n"), draws = 256
+  ), "Nobody chose `4`")
+})
+
+test_that("models written as utilities name it too", {
   modes <- c("air", "train", "bus", "car")
   fit <- function(data, wait, start, ...) {
     wide <- reshape(
