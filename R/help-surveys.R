@@ -52,7 +52,7 @@
 #'   among the alternatives.
 #' - [simulate.rum()] gives ranks as deep as the data's; a column of 1, 0 and -1; counts with the
 #'   data's totals; or a matrix of `choice` and `buy`.
-#' @seealso [as_long()] for wide data, [cross_validate()].
+#' @seealso [as_long()] for wide data, [cross_validate()], and `vignette("conjoint")`.
 #' @examples
 #' # Simulated answers of 100 people to 6 questions with 4 products each.
 #' set.seed(1)

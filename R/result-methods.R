@@ -4,6 +4,8 @@
 #' as often as its `frequency` or its whole counts say, and [BIC()] uses that count. The degrees of
 #' freedom of `logLik()` leave out fixed parameters and equality constraints.
 #' @param object,x A `"rum"` object.
+#' @param newdata A data frame like that of the fit, with its choices: `logLik()` is then that of
+#'   these data at the estimates. Nobody's choices in the fit are conditioned on.
 #' @param digits Whole number: significant digits.
 #' @param ... Not used.
 #' @return `coef()`: a named numeric vector. `logLik()`: a `"logLik"` object. `nobs()`: an integer.
@@ -16,12 +18,17 @@ NULL
 
 #' @rdname rum-methods
 #' @export
-coef.rum <- function(object, ...) check_fit(object, "object")$coefficients
+coef.rum <- function(object, ...) {
+  warn_unused(names_of_dots(...), "coef", "complete")
+  check_fit(object, "object")$coefficients
+}
 
 #' @rdname rum-methods
 #' @export
-logLik.rum <- function(object, ...) {
-  check_fit(object, "object")
+logLik.rum <- function(object, newdata = NULL, ...) {
+  warn_unused(names_of_dots(...), "logLik", "REML")
+  object <- check_fit(object, "object")
+  if (!is.null(newdata)) object <- fit_on(object, newdata)
   structure(
     object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
   )
@@ -29,7 +36,10 @@ logLik.rum <- function(object, ...) {
 
 #' @rdname rum-methods
 #' @export
-nobs.rum <- function(object, ...) n_observations(object$model$data$choices)
+nobs.rum <- function(object, ...) {
+  warn_unused(names_of_dots(...), "nobs", "use.fallback")
+  n_observations(object$model$data$choices)
+}
 
 #' @rdname rum-methods
 #' @export
@@ -38,6 +48,9 @@ print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(x$coefficients, digits = digits)
   writeLines(c("", paste("Log-likelihood:", format_loglik(x$loglik))))
   writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(x$se_error))))
+  bound <- names(x$coefficients)[!x$model$parameters$fixed]
+  bound <- bound[x$optimum$active$lower | x$optimum$active$upper]
+  if (length(bound) > 0L) writeLines(paste0("On a bound: ", enumerate(bound, 8L, ""), "."))
   if (!x$optimum$converged) writeLines(paste("Not converged.", x$optimum$diagnostic))
   invisible(x)
 }

@@ -13,7 +13,7 @@
 #' of its answers alone, at the estimates, and its share is that of their sum. The sum is the final
 #' log-likelihood unless draws or classes tie the outcomes together.
 #' @param object A `"rum"` object.
-#' @param type,cluster The covariance behind the tests, as in [vcov.rum()].
+#' @param type,cluster,robust The covariance behind the tests, as in [vcov.rum()].
 #' @param x A result of `summary()`.
 #' @param digits Whole number: significant digits.
 #' @param ... `vcov` is another name for `type`, as in [confint.rum()]. Others are not used.
@@ -33,9 +33,10 @@
 #' summary(fit)$statistics
 #' coef(summary(fit, type = "robust"))
 #' @export
-summary.rum <- function(object, type = NULL, cluster = NULL, ...) {
+summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL) {
+  warn_unused(names_of_dots(...), "summary", c("vcov", "digits"))
   check_fit(object, "object")
-  type <- vcov_type(object, type %||% list(...)$vcov, cluster)
+  type <- vcov_type(object, robust_type(type %||% list(...)[["vcov"]], robust), cluster)
   errors <- cbind(
     hessian = standard_errors(vcov.rum(object, "hessian")),
     robust = standard_errors(vcov.rum(object, "robust", cluster))

@@ -10,7 +10,7 @@
 \usage{
 \method{coef}{rum}(object, ...)
 
-\method{logLik}{rum}(object, ...)
+\method{logLik}{rum}(object, newdata = NULL, ...)
 
 \method{nobs}{rum}(object, ...)
 
@@ -20,6 +20,9 @@
 \item{object, x}{A \code{"rum"} object.}
 
 \item{...}{Not used.}
+
+\item{newdata}{A data frame like that of the fit, with its choices: \code{logLik()} is then that of
+these data at the estimates. Nobody's choices in the fit are conditioned on.}
 
 \item{digits}{Whole number: significant digits.}
 }

@@ -5,14 +5,14 @@
 \alias{print.summary.rum}
 \title{Summary of a fit}
 \usage{
-\method{summary}{rum}(object, type = NULL, cluster = NULL, ...)
+\method{summary}{rum}(object, type = NULL, cluster = NULL, ..., robust = NULL)
 
 \method{print}{summary.rum}(x, digits = max(3L, getOption("digits") - 3L), ...)
 }
 \arguments{
 \item{object}{A \code{"rum"} object.}
 
-\item{type, cluster}{The covariance behind the tests, as in \code{\link[=vcov.rum]{vcov.rum()}}.}
+\item{type, cluster, robust}{The covariance behind the tests, as in \code{\link[=vcov.rum]{vcov.rum()}}.}
 
 \item{...}{\code{vcov} is another name for \code{type}, as in \code{\link[=confint.rum]{confint.rum()}}. Others are not used.}
 

@@ -90,5 +90,5 @@ fit <- rum(bought ~ brand + price | 0, d, obs = "task", alt = "product", id = "i
 shares(fit)
 }
 \seealso{
-\code{\link[=as_long]{as_long()}} for wide data, \code{\link[=cross_validate]{cross_validate()}}.
+\code{\link[=as_long]{as_long()}} for wide data, \code{\link[=cross_validate]{cross_validate()}}, and \code{vignette("conjoint")}.
 }
