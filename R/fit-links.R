@@ -7,8 +7,14 @@
 #' @noRd
 check_rule <- function(rule, model, estimating) UseMethod("check_rule")
 
+# Parameters of a joint model may be identified by other outcomes, so less is known of its parts.
 #' @export
-check_rule.default <- function(rule, model, estimating) invisible()
+check_rule.default <- function(rule, model, estimating) {
+  for (outcome in if (is_joint(model)) outcomes_of(model)) {
+    outcome[c("parameters", "constraints")] <- model[c("parameters", "constraints")]
+    check_rule(outcome$rule, c(outcome, list(is_part = TRUE)), estimating)
+  }
+}
 
 #' @export
 check_rule.probit_rule <- function(rule, model, estimating) {
@@ -22,13 +28,14 @@ check_rule.probit_rule <- function(rule, model, estimating) {
   }
   if (!estimating) return(invisible())
   check_pairs_offered(rule, model)
+  if (isTRUE(model$is_part)) return(invisible())
   check_random_constants(rule, model)
   check_error_information(model, rule$parameters)
 }
 
 #' @export
 check_rule.heteroscedastic_rule <- function(rule, model, estimating) {
-  if (estimating) check_error_information(model, rule$parameters)
+  if (estimating && !isTRUE(model$is_part)) check_error_information(model, rule$parameters)
 }
 
 # The likelihood depends on the covariance only through the pairs that are offered together.
@@ -131,9 +138,12 @@ rough_utilities <- function(model, theta) {
 warn_of_rule <- function(problem, optimum, covariance) {
   se <- sqrt(pmax(diag(covariance), 0) * problem$weight)
   if (!optimum$converged) se[] <- 0
-  fault <- diagnose_rule(problem$model$rule, all_parameters(problem, optimum$par), se)
-  if (!is.null(fault)) warn(fault$message, class = fault$class)
-  !is.null(fault)
+  rules <- lapply(problem$model$outcomes %||% list(problem$model), `[[`, "rule")
+  theta <- all_parameters(problem, optimum$par)
+  faults <- Filter(length, lapply(rules, function(rule) diagnose_rule(rule, theta, se)))
+  unfinished <- if (!optimum$converged) " The fit did not converge."
+  for (fault in faults) warn(fault$message, unfinished, class = fault$class)
+  length(faults) > 0L
 }
 
 #' `NULL`, or the `message` and `class` of a warning on a rule's estimates

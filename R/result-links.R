@@ -1,30 +1,35 @@
 # Results that belong to one link, and those that a link does not define.
 
-#' `NULL`, or the covariance of a probit's error differences as matrices `estimate` and `se`, with
-#' the name of the `reference`
+#' The covariance of each probit's error differences
 #' @param fit A `"rum"` object.
-#' @param rule Its model's `rule`.
 #' @param type,cluster As in `vcov.rum()`.
+#' @return A list, named by outcome in a joint model. Each element has the matrices `estimate` and
+#'   `se`, and the name of the `reference`.
 #' @noRd
-error_covariance <- function(fit, rule, type, cluster) {
-  if (!inherits(rule, "probit_rule")) return(NULL)
-  estimate <- difference_covariance(rule, fit$coefficients)
-  plan <- list(method = "delta", covariance = vcov.rum(fit, type, cluster), level = 0.95)
-  se <- with_intervals(fit, function(theta) c(difference_covariance(rule, theta)), plan)$se
-  se <- array(replace(se, which(se == 0), NA), dim(estimate), dimnames(estimate))
-  list(estimate = estimate, se = se, reference = probit_reference(rule))
+error_covariances <- function(fit, type, cluster) {
+  rules <- lapply(fit$model$outcomes %||% list(fit$model), `[[`, "rule")
+  lapply(Filter(function(rule) inherits(rule, "probit_rule"), rules), function(rule) {
+    estimate <- difference_covariance(rule, fit$coefficients)
+    plan <- list(method = "delta", covariance = vcov.rum(fit, type, cluster), level = 0.95)
+    se <- with_intervals(fit, function(theta) c(difference_covariance(rule, theta)), plan)$se
+    se <- array(replace(se, which(se == 0), NA), dim(estimate), dimnames(estimate))
+    list(estimate = estimate, se = se, reference = probit_reference(rule))
+  })
 }
 
-#' @param x A result of `error_covariance()`.
+#' @param covariances A result of `error_covariances()`.
 #' @noRd
-print_error_covariance <- function(x, digits) {
-  if (is.null(x)) return(invisible())
-  se <- ifelse(is.na(x$se), "", paste0(" (", trimws(format_column(c(x$se), digits)), ")"))
-  text <- ifelse(upper.tri(x$se), "", paste0(format_column(c(x$estimate), digits), se))
-  writeLines(c("", paste0(
-    "Covariance of the errors' differences from ", x$reference, " (standard errors):"
-  )))
-  print(array(text, dim(x$se), dimnames(x$se)), quote = FALSE)
+print_error_covariances <- function(covariances, digits) {
+  for (k in seq_along(covariances)) {
+    x <- covariances[[k]]
+    se <- ifelse(is.na(x$se), "", paste0(" (", trimws(format_column(c(x$se), digits)), ")"))
+    text <- ifelse(upper.tri(x$se), "", paste0(format_column(c(x$estimate), digits), se))
+    writeLines(c("", paste0(
+      "Covariance of the errors' differences from ", x$reference,
+      sprintf(" in %s", names(covariances)[k]), " (standard errors):"
+    )))
+    print(array(text, dim(x$se), dimnames(x$se)), quote = FALSE)
+  }
 }
 
 #' The model with what its forecasts hold constant while parameters or data move a little

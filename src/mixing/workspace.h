@@ -112,7 +112,7 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
 static workspace *lay(arena *a, const job *j) {
   const model *m = j->model;
   workspace *home = take(a, 1, sizeof(workspace)), w = {0};
-  w.tile.errors = (error_plan){.n = m->mixing.simulated ? INNER_DRAWS : j->draws.n,
+  w.tile.errors = (error_plan){.n = m->mixing.simulated ? j->draws.n_inner : j->draws.n,
                                .points = j->draws.points,
                                .independent = j->draws.independent};
   lay_tile(a, m, &m->kernel, j->hessian && !m->mixing.simulated ? layout_of(j).stride : 0, &w.tile);

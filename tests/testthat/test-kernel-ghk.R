@@ -123,3 +123,35 @@ test_that("the parameters are recovered, also with a random coefficient", {
   )
   expect_recovery(mixed, c(expected, sd.x2 = 0.7))
 })
+
+test_that("more inner points make a mixed probit more accurate", {
+  error <- function(inner) {
+    fit <- probit(c(truth, sd.x2 = 0), random = c(x2 = "n"), draws = plain_draws(8, inner = inner))
+    simulation_error(fit, 8)$sd
+  }
+  expect_lt(error(128), error(2) / 8)
+})
+
+test_that("probits in a joint model multiply, each with its own covariance", {
+  wide <- reshape(panel[c("id", "obs", "alt", "x1")], direction = "wide", idvar = c("id", "obs"),
+                  timevar = "alt")
+  wide$first <- panel$alt[panel$choice == 1]
+  wide$second <- 1 + wide$obs %% 3
+  outcome <- function(choice, n) {
+    utilities <- lapply(paste0("~ (b + s * z) * x1.", seq_len(n)), as.formula)
+    outcome_choice(choice, setNames(utilities, seq_len(n)), link = "probit")
+  }
+  joint <- function(outcomes, data = cbind(wide, z = 0), start = NULL, ...) {
+    rum_joint(outcomes, data, c(b = 0.4, start), "id", fixed = c(s = 0), ..., control = at_start)
+  }
+  outcomes <- list(a = outcome("first", 5), b = outcome("second", 3))
+  start <- c("b.error.2:3" = -0.4)
+  both <- joint(outcomes, start = start)
+  expect_equal(both$loglik, joint(outcomes[1])$loglik + joint(outcomes[2], start = start)$loglik)
+  expect_derivatives(both)
+  mixed <- joint(outcomes, wide, start, random = c(z = "normal"), draws = plain_draws(256))
+  expect_lt(abs(mixed$loglik - both$loglik), 0.1)
+  expect_derivatives(mixed)
+  expect_equal(predict(mixed, outcome = "b"), predict(both, outcome = "b"), tolerance = 5e-3)
+  expect_error(joint(outcomes, start = c("b.error.3:3" = 0)), class = "rumfit_singular")
+})
