@@ -23,7 +23,7 @@ read_rows.joint_reader <- function(reader, table, extra, need_choice) { # nolint
   outcomes <- map_outcomes(reader$outcomes, function(own) {
     applies <- counted_rows(own, columns, NULL, FALSE) %||% TRUE
     answered <- stats::complete.cases(lapply(columns$columns[own$answers[1L]], blank_as_missing))
-    if (any(applies & answered)) read_rows(own, table, extra, TRUE)
+    if (any(applies & answered)) read_rows(own, table, setdiff(extra, own$unread), TRUE)
   })
   joint_rows(with_present_roles(reader, columns), outcomes, columns)
 }

@@ -54,11 +54,16 @@ build_outcome <- function(outcome, common) {
     rows = outcome$rows$rows, once = outcome$once, ranked = outcome$ranked,
     variables = unique(c(outcome$answers, outcome$inputs, common$id, common$weights))
   )
+  # A scale is for choices, so other answers count where its column is missing.
+  if (kernel_facts(outcome$kernel)$absolute) {
+    reader$unread <- setdiff(common$layers$scale, all.vars(common$layers$latent$membership))
+  }
   reader$codes <- outcome_codes(outcome, table, counted_rows(reader, table, common$keep, FALSE))
   built <- utility_model(
     outcome$utilities, common$parameters, reader, common$data, declared$draws,
     as.character(common$per_obs), declared$mixtures, common$written$constants, outcome$kernel,
-    common$keep, common$na_action, common$layers$columns, panel = !is.null(common$layers$latent)
+    common$keep, common$na_action, setdiff(common$layers$columns, reader$unread),
+    panel = !is.null(common$layers$latent)
   )
   # Discrete coefficients are classes, which belong to the whole model.
   built$model["classes"] <- list(NULL)

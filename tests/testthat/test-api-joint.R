@@ -277,3 +277,18 @@ test_that("normal answers are fitted in any units, from the same start", {
     expect_equal(fit$loglik + 200 * log(unit), expected, tolerance = 1e-3)
   }
 })
+
+test_that("answers count in rows that have no choice, and so no group for a scale", {
+  apart <- rbind(
+    transform(data, rating = NA, amount = NA),
+    transform(data[!duplicated(data$id), ], choice = NA, group = NA)
+  )
+  at <- function(data) hybrid_at(data, scale = "group")
+  expect_equal(at(apart)$loglik, hybrid_loglik_in_r(data))
+  expect_equal(c(logLik(at(data), apart)), hybrid_loglik_in_r(data))
+})
+
+test_that("new data need not answer every outcome", {
+  few <- transform(data[data$id <= 10, ], amount = NA_real_)
+  expect_equal(c(logLik(hybrid_at(data), few)), hybrid_loglik_in_r(few))
+})
