@@ -129,7 +129,7 @@ format.rum_draws <- function(x, ...) {
 print.rum_draws <- function(x, ...) {
   yes_no <- function(x) if (is.na(x)) "where more accurate" else if (x) "yes" else "no"
   details <- c(
-    "More if needed" = if (isFALSE(x$n_given) && x$type != "halton") "yes",
+    "More if needed" = if (chooses_draws(x)) "yes",
     "Seed" = if (x$type != "halton") x$seed,
     "Importance sampling" = yes_no(x$importance),
     "Covariance factor" = c(cholesky = "Cholesky", pca = "principal components")[[x$factor]],
@@ -140,3 +140,6 @@ print.rum_draws <- function(x, ...) {
   writeLines(c(format(x), paste0("  ", names(details), ": ", details)))
   invisible(x)
 }
+
+# Whether a fit may take more draws. The error of plain Halton points cannot be measured.
+chooses_draws <- function(draws) isFALSE(draws$n_given) && draws$type != "halton"

@@ -20,6 +20,8 @@ accurate_optimum <- function(problem, optimum) {
     found <- examine_optimum(problem, settle_factor(problem, optimum))
     needed <- if (!is.null(found$simulation)) {
       draws_needed(found$simulation, found$curvature$covariance, problem)
+    } else if (found$optimum$status == "unsettled" && chooses_draws(problem$draws)) {
+      4 * problem$draws$n
     }
     n_draws <- next_draws(problem, needed)
     if (is.null(n_draws)) return(found)
@@ -36,9 +38,7 @@ examine_optimum <- function(problem, optimum) {
   curvature <- found$curvature
   if (!is_simulated(problem$model) || !is_at_maximum(problem, optimum, curvature)) return(found)
   found$curvature <- steady_curvature(problem, par, curvature)
-  if (isFALSE(problem$draws$n_given) && problem$draws$type != "halton") {
-    found$simulation <- measure_simulation(problem, par)
-  }
+  if (chooses_draws(problem$draws)) found$simulation <- measure_simulation(problem, par)
   found
 }
 

@@ -26,11 +26,11 @@ is_needless <- function(problem, optimum, cells) {
 #' @noRd
 settle_factor <- function(problem, optimum) {
   cells <- factor_cells(problem)
-  if (is.null(cells) || problem$control$max_iter == 0L) return(optimum)
+  if (is.null(cells) || !optimum$converged || problem$control$max_iter == 0L) return(optimum)
   pivoted <- pivot_problem(problem, optimum$par)
   if (!is.null(pivoted)) optimum <- settle_draws(problem, pivoted, optimum)
   rank <- factor_rank(problem, optimum, cells$at)
-  if (rank == ncol(cells$at)) return(optimum)
+  if (rank == ncol(cells$at) || !optimum$converged) return(optimum)
   held <- trailing_cells(cells$at, rank)
   problem$lower[held] <- problem$upper[held] <- 0
   on.exit(release_bounds(problem))

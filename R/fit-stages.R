@@ -106,8 +106,8 @@ rough_fit <- function(problem, start) {
 
 #' Fits the proposals at `start` and optimises; and again if that led far from `start`
 #'
-#' Proposals move with the parameters, so a further run seldom gains. Any proposal gives an unbiased
-#' likelihood, and a poor one shows in the simulation error.
+#' Proposals move with the parameters, so a further run seldom gains. If every run gains much, the
+#' optimiser is climbing the weights of a few draws.
 #' @param before `NULL` or the optimum of the stage before.
 #' @param n_draws Integer.
 #' @noRd
@@ -120,7 +120,12 @@ run_centred <- function(problem, start, before, n_draws) {
     adaptive <- is.null(before) && !rough
     before <- run_stage(problem, start, before, rough, n_draws, adaptive)
     start <- before$par
-    if (!isTRUE(before$gain > far) || !(rough || before$converged)) break
+    if (!isTRUE(before$gain > far) || !(rough || before$converged)) return(before)
+  }
+  if (!rough && before$gain > 20 * far) {
+    before[c("converged", "status", "diagnostic")] <- list(
+      FALSE, "unsettled", "The estimates kept moving each time the proposals were fitted again."
+    )
   }
   before
 }
