@@ -96,11 +96,8 @@ rough_fit <- function(problem, start) {
   if (!wanted || n < 4L * first_draws || control$max_iter == 0L) return(NULL)
   few <- as.integer(2^min(floor(log2(n)) - 2, 7))
   if (!can_centre(problem$model)) return(run_stage(problem, start, NULL, TRUE, few))
-  optimum <- if (has_many_answers(problem)) {
-    run_centred(problem, start, NULL, first_draws)
-  } else {
-    run_stage(problem, start, NULL, TRUE, first_draws)
-  }
+  if (has_many_answers(problem)) centre_problem(problem, problem_slots(problem, start), first_draws)
+  optimum <- run_stage(problem, start, NULL, TRUE, first_draws)
   run_centred(problem, with_positive_spreads(problem, optimum$par), optimum, few)
 }
 
@@ -113,8 +110,7 @@ rough_fit <- function(problem, start) {
 #' @noRd
 run_centred <- function(problem, start, before, n_draws) {
   rough <- n_draws < problem$draws$n
-  leeway <- if (!rough) 1 else if (n_draws > first_draws) 40 else 1000
-  far <- leeway * max(0.05, sum(problem$free) / 200)
+  far <- (if (rough) 40 else 1) * max(0.05, sum(problem$free) / 200)
   for (run in seq_len(most_centred_runs)) {
     centre_problem(problem, problem_slots(problem, start), n_draws)
     adaptive <- is.null(before) && !rough

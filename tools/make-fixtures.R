@@ -1,7 +1,7 @@
 # Saves small fits with their results in tests/testthat/fixtures. Later releases must open these
 # files and give the same results, so each release has files of its own and none is replaced.
 #
-#   Rscript tools/make-fixtures.R families | simulation
+#   Rscript tools/make-fixtures.R families | simulation | kinds
 
 library(rumfit)
 
@@ -100,16 +100,27 @@ simulation <- function() {
   )
 }
 
-set <- commandArgs(trailingOnly = TRUE)[1]
-suffix <- if (set != "families") paste0("-", set)
-file <- paste0("tests/testthat/fixtures/fits-", packageVersion("rumfit"), suffix, ".rds")
-if (file.exists(file)) stop(file, " is released, and stays as it is.")
-fixtures <- lapply(match.fun(set)(), function(fit) {
+# Every kind that the tests know. They keep the results that send a fit back to the C code.
+kinds <- function() {
+  helpers <- new.env(parent = asNamespace("rumfit"))
+  testthat::source_test_helpers("tests/testthat", helpers)
+  lapply(helpers$fit_every_kind(), function(fit) {
+    list(fit = fit, results = helpers$stored_results(fit))
+  })
+}
+
+with_expected <- function(fit) {
   stopifnot(converged(fit))
   list(fit = fit, expected = list(
     coefficients = coef(summary(fit)), robust = vcov(fit, "robust"), loglik = logLik(fit),
     probability = predict(fit), shares = shares(fit, fit$data, conditional = TRUE),
     scores = sandwich::estfun(fit)
   ))
-})
+}
+
+set <- commandArgs(trailingOnly = TRUE)[1]
+name <- switch(set, families = "fits-%s", simulation = "fits-%s-simulation", kinds = "kinds-%s")
+file <- sprintf(paste0("tests/testthat/fixtures/", name, ".rds"), packageVersion("rumfit"))
+if (file.exists(file)) stop(file, " is released, and stays as it is.")
+fixtures <- if (set == "kinds") kinds() else lapply(match.fun(set)(), with_expected)
 saveRDS(fixtures, file, compress = "xz", version = 3)

@@ -1,5 +1,5 @@
 # rumfit beside the fastest other package on each workload: two threads each, from a data frame to
-# standard errors. Each package runs a workload in a process of its own, so that peak memory (read
+# a printed summary. Each package runs a workload in a process of its own, so that peak memory (read
 # on Linux only) is its own.
 #
 #   Rscript inst/bench/peers.R [workload ...]
@@ -7,9 +7,14 @@
 threads <- 2
 source(system.file("bench", "measure.R", package = "rumfit"))
 
+summarised <- function(fit) {
+  utils::capture.output(print(summary(fit)))
+  list(loglik = as.numeric(logLik(fit)))
+}
+
 by_rumfit <- function(data, mixed = FALSE, ...) {
   fit <- fit_design(data, mixed, ..., control = rumfit::rum_control(threads = threads))
-  list(loglik = as.numeric(logLik(fit)), se = sqrt(diag(vcov(fit))))
+  summarised(fit)
 }
 
 by_logitr <- function(data, draws, ...) {
@@ -19,7 +24,7 @@ by_logitr <- function(data, draws, ...) {
     panelID = if (max(data$id) < max(data$obs)) "id", numDraws = draws, numThreads = threads,
     numCores = 1, vcov = TRUE, predict = FALSE, ...
   ))
-  list(loglik = as.numeric(logLik(fit)), se = sqrt(diag(vcov(fit))))
+  summarised(fit)
 }
 
 by_choicer <- function(data, run, ...) {
@@ -27,37 +32,31 @@ by_choicer <- function(data, run, ...) {
   fit <- suppressMessages(
     run(data, "obs", "alt", "choice", attributes_of(data), ..., use_asc = FALSE)
   )
-  list(loglik = as.numeric(logLik(fit)), se = sqrt(diag(vcov(fit))))
+  summarised(fit)
 }
 
-plain <- function() rumfit::rum_draws(1024, importance = FALSE)
 workloads <- list(
   electricity = list(
-    target = 40, data = function() rumfit::electricity,
-    rumfit = function(data) by_rumfit(data, TRUE, draws = plain()),
-    logitr = function(data) by_logitr(data, 1024)
-  ),
-  correlated = list(
-    target = 40, data = function() rumfit::electricity,
-    rumfit = function(data) by_rumfit(data, TRUE, draws = plain(), correlated = TRUE),
-    logitr = function(data) by_logitr(data, 1024, correlation = TRUE)
-  ),
-  default = list(
-    target = 25, data = function() rumfit::electricity,
+    data = function() rumfit::electricity,
     rumfit = function(data) by_rumfit(data, TRUE),
     logitr = function(data) by_logitr(data, 1024)
   ),
+  correlated = list(
+    data = function() rumfit::electricity,
+    rumfit = function(data) by_rumfit(data, TRUE, correlated = TRUE),
+    logitr = function(data) by_logitr(data, 1024, correlation = TRUE)
+  ),
   bastin = list(
-    target = 25, data = bastin,
+    data = bastin,
     rumfit = function(data) by_rumfit(data, TRUE, draws = 2000),
     logitr = function(data) by_logitr(data, 2000)
   ),
   logit = list(
-    target = 6, data = large_logit, rumfit = by_rumfit,
+    data = large_logit, rumfit = by_rumfit,
     choicer = function(data) by_choicer(data, choicer::run_mnlogit)
   ),
   nested = list(
-    target = 8, data = large_logit,
+    data = large_logit,
     rumfit = function(data) by_rumfit(data, nests = "nest"),
     choicer = function(data) by_choicer(data, choicer::run_nestlogit, nest_col = "nest")
   )
@@ -67,7 +66,7 @@ workloads <- list(
 time_here <- function(workload, package) {
   loadNamespace(package)
   data <- workloads[[workload]]$data()
-  seconds <- numeric(if (package == "rumfit") 7 else 3)
+  seconds <- numeric(if (package == "rumfit") 7 else 2)
   for (i in seq_along(seconds)) {
     seconds[i] <- system.time(fit <- workloads[[workload]][[package]](data))[["elapsed"]]
   }
@@ -83,12 +82,12 @@ time_in_child <- function(workload, package) {
 }
 
 compare <- function(workload) {
-  peer <- setdiff(names(workloads[[workload]]), c("target", "data", "rumfit"))
+  peer <- setdiff(names(workloads[[workload]]), c("data", "rumfit"))
   own <- time_in_child(workload, "rumfit")
   other <- time_in_child(workload, peer)
   data.frame(
     workload, peer, seconds = own[["s"]], peer_seconds = other[["s"]],
-    ratio = round(other[["s"]] / own[["s"]], 1), target = workloads[[workload]]$target,
+    ratio = round(other[["s"]] / own[["s"]], 1),
     loglik = round(own[["loglik"]], 2), peer_loglik = round(other[["loglik"]], 2),
     mb = own[["mb"]], peer_mb = other[["mb"]]
   )
