@@ -119,7 +119,7 @@ rank_maxima <- function(values, problem, gap = 0.02) {
 
 # Two starts often agree on a poor maximum: the best may draw a tenth of them, and the next best
 # half. So the best must also stand for a number of starts that grows with the maxima seen. The
-# figures come from seven real panels with 2 to 8 classes; see inst/bench/classes.R.
+# figures come from seven real panels with 2 to 8 classes; inst/bench/classes.R has three.
 has_searched <- function(problem, runs) {
   rank <- rank_maxima(run_values(runs), problem)
   hits <- which(rank == 1L)

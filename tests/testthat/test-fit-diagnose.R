@@ -71,7 +71,8 @@ test_that("weights that vary within a person are refused for mixtures only", {
 })
 
 test_that("a price with the wrong sign gives a negative scale, not a divergence", {
-  fit <- fit_long(choice ~ wait + profit, transform(travel_mode, profit = -gcost), wtp = "profit")
+  data <- transform(travel_mode, profit = -gcost)
+  expect_warning(fit <- fit_long(choice ~ wait + profit, data, wtp = "profit"), "is negative")
   plain <- fit_long(choice ~ wait + gcost, travel_mode)
   expect_equal(coef(fit)[["scale"]], coef(plain)[["gcost"]], tolerance = 1e-4)
 })
