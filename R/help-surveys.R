@@ -26,7 +26,8 @@
 #' @section Counts:
 #' Whole numbers count choices, so write percentages as fractions. With random coefficients or
 #' classes, counts without `id` are the choices of different people. With `id` they are one person's
-#' repeated choices, and must be whole. Shares have robust errors by default.
+#' repeated choices, and must be whole. Shares have robust errors by default. Forecasts such as
+#' [shares()] weigh each question by its total in the data that they are given, if there is one.
 #'
 #' Time and memory grow with the alternatives of a question times those that have a count, and for a
 #' person of a mixture times the counts themselves. Laid out so, any answers may take 50

@@ -6,6 +6,9 @@ add_regret <- function(model, choices) {
   if (!is.null(model$reader$price)) {
     abort("A regret model has no willingness to pay, so it cannot be estimated with `wtp`.")
   }
+  if (!is.null(choices$outside)) {
+    abort("Regret compares attributes, and the `outside` alternative has none.")
+  }
   generic <- Filter(function(term) term$part == 1L, model$reader$spec$terms)
   own <- which(model$terms %in% vapply(generic, `[[`, "", "label"))
   if (length(own) == 0L) {

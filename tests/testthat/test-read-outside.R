@@ -82,6 +82,7 @@ test_that("what cannot be meant is refused", {
   named <- transform(d, alt = c("a", "b", "c", "none")[alt])
   expect_refused(fit(named, outside = "None"), "Did you mean `none`")
   expect_refused(fit(d, outside = 4, reference = 4), "cannot be the `reference`")
+  expect_refused(fit(d, outside = 4, link = "regret"), "has none")
   expect_refused(fit(d, outside = 3:4), "label of one alternative")
   expect_refused(fit(d, outside = 4, nests = "brand"), "as a list")
   expect_refused(survey_fit(counts(n) ~ price, d, outside = "none"), "rest of shares")
