@@ -135,8 +135,9 @@ describe_missing <- function(sets) {
 }
 
 describe_draws <- function(fit) {
+  points <- format(fit$draws)
   paste0(
-    format(fit$draws),
+    if (has_random_terms(fit$model)) points else sub("per person", "per choice", points),
     if (isTRUE(fit$raised_draws)) paste0(" (raised from ", big_number(rum_draws()$n), ")"),
     if (fit$n_centred > 0L) {
       paste(", with importance sampling for", count_of(fit$n_centred, "person", "people"))

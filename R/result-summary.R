@@ -24,6 +24,9 @@
 #'   `statistics`; and `simulation`, as from [simulation_error()].
 #'   For a joint model it also holds `groups`, each parameter's heading; and
 #'   the data frame `outcomes`.
+#'
+#'   For a multinomial probit, `error_covariances` has an element for each such outcome: the
+#'   matrices `estimate` and `se` of the covariance of the errors' differences from `reference`.
 #' @examples
 #' fit <- rum(
 #'   choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt",
@@ -52,6 +55,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL)
     call = object$call, description = describe_fit(object), type = type,
     coefficients = z_table(estimate, se, 0), errors = errors,
     against_one = z_table(estimate[unit], se[unit], 1), status = parameter_status(object),
+    error_covariances = error_covariances(object, type, cluster),
     statistics = fit_statistics(object), simulation = simulation,
     draws_needed = if (!is.null(simulation)) {
       draws_needed(object$simulation, object$covariance, object)
@@ -128,6 +132,7 @@ print.summary.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     writeLines(c("", "Each outcome alone:"))
     print_table(format_outcomes(x$outcomes), "")
   }
+  print_error_covariances(x$error_covariances, digits)
   lines <- c(describe_errors(x), describe_simulation(x), x$notes, describe_optimum(x))
   writeLines(c("", format_statistics(x$statistics), "", strwrap(lines, exdent = 2L)))
   invisible(x)

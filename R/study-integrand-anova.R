@@ -54,6 +54,7 @@
 #' @export
 integrand_anova <- function(fit, order = NULL, n = 1024, replicates = 8, seed = 1) {
   check_simulated(fit)
+  if (!has_random_terms(fit$model)) abort("This model has no random coefficients to analyse.")
   if (isTRUE(fit$model$tape$situation_draws)) {
     abort("The ANOVA is not available for draws that change between a person's situations.")
   }

@@ -28,6 +28,9 @@ are fixed, on a bound, constrained or zero in a singular covariance; the named v
 \code{statistics}; and \code{simulation}, as from \code{\link[=simulation_error]{simulation_error()}}.
 For a joint model it also holds \code{groups}, each parameter's heading; and
 the data frame \code{outcomes}.
+
+For a multinomial probit, \code{error_covariances} has an element for each such outcome: the
+matrices \code{estimate} and \code{se} of the covariance of the errors' differences from \code{reference}.
 }
 \description{
 The estimates with classical and robust standard errors, tests of nest and scale parameters

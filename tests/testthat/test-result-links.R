@@ -5,6 +5,18 @@ fits <- lapply(setNames(nm = c("probit", "heteroscedastic", "regret")), function
 })
 dearer <- function(factor) transform(data, x2 = x2 * ifelse(alt == 2, factor, 1))
 
+test_that("the summary shows the covariance of the differences with its errors", {
+  shown <- summary(fits$probit, type = "robust")$error_covariances[[1]]
+  expected <- delta_method(fits$probit, vcov = "robust", list(
+    ~ `error.2:3`^2 + `error.3:3`^2, ~ `error.2:3` * `error.2:4` + `error.3:3` * `error.3:4`
+  ))
+  expect_equal(unname(shown$estimate[c("3", "4"), "3"]), expected$estimate)
+  expect_equal(unname(shown$se[c("3", "4"), "3"]), expected$se, tolerance = 1e-6)
+  expect_output(print(summary(fits$probit)), "per choice.*differences from 1.*Simulation error")
+  expect_length(summary(fits$regret)$error_covariances, 0)
+  expect_equal(rownames(summary(fits$heteroscedastic)$against_one), paste0("error_scale.", 2:4))
+})
+
 test_that("elasticities are those of the shares, and simulated choices follow these", {
   for (fit in fits) {
     expected <- log(shares(fit, dearer(1.001)) / shares(fit, dearer(1 / 1.001))) / log(1.001) / 2
