@@ -17,21 +17,6 @@ error_covariances <- function(fit, type, cluster) {
   })
 }
 
-#' @param covariances A result of `error_covariances()`.
-#' @noRd
-print_error_covariances <- function(covariances, digits) {
-  for (k in seq_along(covariances)) {
-    x <- covariances[[k]]
-    se <- ifelse(is.na(x$se), "", paste0(" (", trimws(format_column(c(x$se), digits)), ")"))
-    text <- ifelse(upper.tri(x$se), "", paste0(format_column(c(x$estimate), digits), se))
-    writeLines(c("", paste0(
-      "Covariance of the errors' differences from ", x$reference,
-      sprintf(" in %s", names(covariances)[k]), " (standard errors):"
-    )))
-    print(array(text, dim(x$se), dimnames(x$se)), quote = FALSE)
-  }
-}
-
 #' The model with what its forecasts hold constant while parameters or data move a little
 #'
 #' That is the order in which a probit takes rivals, the strongest at `theta` first; and a budget

@@ -153,6 +153,21 @@ print_estimates <- function(x, digits) {
   print_table(text, x$status, x$groups)
 }
 
+#' @param covariances A result of `error_covariances()`.
+#' @noRd
+print_error_covariances <- function(covariances, digits) {
+  for (k in seq_along(covariances)) {
+    x <- covariances[[k]]
+    se <- ifelse(is.na(x$se), "", paste0(" (", trimws(format_column(c(x$se), digits)), ")"))
+    text <- ifelse(upper.tri(x$se), "", paste0(format_column(c(x$estimate), digits), se))
+    writeLines(c("", paste0(
+      "Covariance of the errors' differences from ", x$reference,
+      sprintf(" in %s", names(covariances)[k]), " (standard errors):"
+    )))
+    print(array(text, dim(x$se), dimnames(x$se)), quote = FALSE)
+  }
+}
+
 format_column <- function(x, digits) {
   text <- formatC(x, digits = digits, format = "g", flag = "#")
   aligned <- format(x, digits = max(2L, digits - 1L), scientific = FALSE)

@@ -12,7 +12,7 @@ compare <- function(model, fit, peer = NULL, peer_times = 1, seconds = Inf, rati
   own <- median_seconds(function() summary(fit()))
   other <- peer_loglik <- NA_real_
   if (!is.null(peer)) {
-    other <- median_seconds(function() peer_loglik <<- c(summary(peer())$logLik), peer_times)
+    other <- median_seconds(function() peer_loglik <<- summary(peer())$logLik[[1]], peer_times)
   }
   data.frame(
     model, seconds = own, mlogit = other, ratio = other / own, loglik = sprintf("%.3f", loglik),
