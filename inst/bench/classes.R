@@ -9,25 +9,10 @@
 
 library(rumfit)
 source(system.file("bench", "measure.R", package = "rumfit"))
+source(system.file("bench", "panels.R", package = "rumfit"))
 
 given <- as.integer(commandArgs(trailingOnly = TRUE))
 settings <- replace(c(seeds = 10L, classes = 4L), seq_along(given), given)
-
-data_of <- function(name, package) {
-  as.data.frame(get(utils::data(list = name, package = package, envir = environment())))
-}
-
-# Purchases of a brand, from a table with columns such as `price.keebler`.
-scanner_panel <- function(name) {
-  wide <- data_of(name, "mlogit")
-  do.call(rbind, lapply(levels(wide$choice), function(brand) {
-    x <- function(variable) wide[[paste0(variable, ".", brand)]]
-    data.frame(
-      id = wide$id, obs = seq_len(nrow(wide)), alt = brand, choice = wide$choice == brand,
-      price = x("price"), disp = x("disp"), feat = x("feat")
-    )
-  }))
-}
 
 yogurt <- data_of("yogurt", "logitr")
 yogurt$obs <- yogurt$obsID
