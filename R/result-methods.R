@@ -25,17 +25,6 @@ coef.rum <- function(object, ...) {
 
 #' @rdname rum-methods
 #' @export
-logLik.rum <- function(object, newdata = NULL, ...) {
-  warn_unused(names_of_dots(...), "logLik", "REML")
-  object <- check_fit(object, "object")
-  if (!is.null(newdata)) object <- fit_on(object, newdata)
-  structure(
-    object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
-  )
-}
-
-#' @rdname rum-methods
-#' @export
 nobs.rum <- function(object, ...) {
   warn_unused(names_of_dots(...), "nobs", "use.fallback")
   n_observations(object$model$data$choices)

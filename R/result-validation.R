@@ -96,3 +96,14 @@ fit_on <- function(fit, newdata) {
   fit$loglik <- loglik_at(fit, fit$coefficients)
   fit
 }
+
+#' @rdname rum-methods
+#' @export
+logLik.rum <- function(object, newdata = NULL, ...) {
+  warn_unused(names_of_dots(...), "logLik", "REML")
+  object <- check_fit(object, "object")
+  if (!is.null(newdata)) object <- fit_on(object, newdata)
+  structure(
+    object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
+  )
+}
