@@ -113,6 +113,7 @@ read_counts <- function(columns, layout, added) {
   refuse_situations(layout, sets, count_flags(sets, count < 0) > 0L, "`", name, "` is negative")
   check_available(layout, count > 0, name, "chosen")
   total <- sum_over_sets(layout$all, count)
+  if (!added && all(count == 0) %in% TRUE) abort("`", name, "` is zero in every row.")
   if (added) {
     refuse_situations(
       layout, sets, total[sets$origin] > 1 + 1e-8, "`", name, "` sums to more than 1",

@@ -56,6 +56,7 @@
 #' rum(mode ~ time, long)
 #' @export
 as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ranking = NULL) {
+  if (length(ranking) == 0L) ranking <- NULL
   if (missing(choice) && !is.null(ranking)) choice <- NULL
   if (missing(data) || missing(choice)) abort("`as_long()` needs `data` and `choice`.")
   table <- as_table(data)

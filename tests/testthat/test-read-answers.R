@@ -30,6 +30,7 @@ test_that("impossible answers name the question", {
   expect_refused(worst(d$best[second]), "also the worst in situation 2")
   expect_refused(worst(0), "no alternative as worst in situation 2")
   expect_refused(worst(1), "more than one alternative as worst in situation 2")
+  expect_refused(answer_fit(counts(0 * n), d), "zero in every row")
   expect_refused(answer_fit(best_worst(rank), d), "-1 for the worst")
   expect_refused(answer_fit(counts(n), with_cells(d, "n", 6, -1)), "negative in situation 2")
   expect_refused(

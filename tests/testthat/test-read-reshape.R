@@ -90,6 +90,7 @@ test_that("the wide forms of surveys give the fits of their long forms", {
   expect_same_fit(fit(counts(n) ~ price, "n"), survey_fit(counts(n) ~ price, survey))
   by_alternative <- as_long(wide_survey(survey, c("price", "rank")), "rank")
   expect_same_fit(rum(ranks(rank) ~ price, by_alternative), ranked)
+  expect_refused(as_long(wide, ranking = character()), "needs `data` and `choice`")
   wide$second[3] <- wide$first[3]
   expect_refused(as_long(wide, ranking = c("first", "second")), "twice in row 3")
 })
