@@ -15,12 +15,12 @@ fit_every_kind <- function() {
     rum_utilities(utilities, trips, "mode", c(a = 0, b = 0, start), id = "id", ...)
   }
   options <- merge(sim_zones, data.frame(mode = levels(sim_trips$mode)))
-  sampled <- function(method, ...) {
+  sampled <- function(method, ..., nests = "mode") {
     sample <- sample_alternatives(
       sim_trips[1:80, ], options, c("zone", "mode"), 6, method = method, prob = "jobs",
       unit = "zone", ...
     )
-    rum(.chosen ~ mode + log(jobs) | 0, sample, nests = "mode")
+    rum(.chosen ~ mode + log(jobs) | 0, sample, nests = nests)
   }
   survey <- simulated_survey(20)
   answers <- function(formula, ...) survey_fit(formula, survey, id = "id", draws = 40, ...)
@@ -32,6 +32,10 @@ fit_every_kind <- function() {
     )
     start <- c(a = 0, b = 0, m = 1, l = 0.1, start)
     rum_joint(outcomes, trips, start, "id", define = list(attitude = attitude), ...)
+  }
+  days <- function(baselines, ...) {
+    start <- c(a_work = 0, a_shop = 0, a_play = 0, b = 0)
+    rum_joint(time_use(baselines), simulate_days(12, 3), start, ...)
   }
   calls <- alist(
     logit = long(formula = choice ~ x1 + x2 | age, weights = "w"),
@@ -62,7 +66,10 @@ fit_every_kind <- function() {
     ),
     binary_probit = wide(~ a + b * gcost.train, NULL, link = "probit"),
     sampled = sampled("without_replacement", logsum_size = 6),
-    expanded = sampled("independent"),
+    unbiased = sampled(
+      "independent", logsum_size = 6, nests = nesting("mode", correct_bias = TRUE)
+    ),
+    expanded = sampled("replacement"),
     ordered = rum_ordered(grade ~ x1 + x2, graded(panel)),
     mixed_ordered = rum_ordered(
       grade ~ x1 + x2, graded(panel), "probit", "id", c(`(Intercept)` = "normal"), draws = 40
@@ -74,7 +81,21 @@ fit_every_kind <- function() {
     dual_response = answers(dual_response(choice, buy) ~ size + price | 0),
     outside = answers(I(choice & buy) ~ size + price | 0, outside = "none"),
     joint = joint(~ b * wait.train, NULL),
-    hybrid = joint(~ g * wait.train + z, c(g = 0), random = c(z = "normal"), draws = 20)
+    hybrid = joint(
+      ~ g * wait.train + exp(s * z), c(g = 0), fixed = c(s = 0.5), random = c(z = "normal"),
+      draws = 20
+    ),
+    mdcev = days(mdcev_baselines, draws = 20),
+    mixed_mdcev = days(
+      list(work = ~ a_work + z, shop = ~ a_shop + b * x, play = ~a_play), id = "id",
+      random = c(z = "normal"), draws = rum_draws(12, inner = 3)
+    ),
+    selection_bias = run_biogeme(
+      file_holding(c(
+        readLines(example_file("nested.mod")), "[Beta] W 0.3 -9 9 1", "[SelectionBias] 1 W"
+      )),
+      read_biogeme_data(example_file("simulated-commute.dat"))[1:200, ]
+    )
   )
   env <- environment()
   lapply(calls, function(call) suppressMessages(suppressWarnings(eval(call, env))))

@@ -29,7 +29,7 @@ test_that("the bridge takes every point set up to its limit in R, and no table i
   }
 })
 
-# `make portable` tries every damage to every field, under the address sanitizer.
+# `make portable` tries many more, under the address sanitizer.
 test_that("no damage to a field of any kind of fit crashes R", {
   skip_on_os("windows")
   withr::local_seed(1)

@@ -43,7 +43,7 @@ run_sanitizers = ASAN_OPTIONS=detect_leaks=0 $(LIMIT) $(STEADY)
 run_races = TSAN_OPTIONS=halt_on_error=1 $(LIMIT) $(STEADY)
 run_clang = $(LIMIT)
 run_arm = $(LIMIT) qemu-aarch64
-run_windows = WINEPREFIX=$(WORK)/wine $(LIMIT) bash $(HERE)/wine.sh
+run_windows = TMPDIR=$(WORK) WINEPREFIX=$(WORK)/wine $(LIMIT) bash $(HERE)/wine.sh
 
 $(WORK)/%/copied: $(SOURCES)
 	@mkdir -p $(@D) && cp --parents --preserve=timestamps DESCRIPTION NAMESPACE $^ $(@D) && touch $@

@@ -78,7 +78,11 @@ record_damaged <- function(folder) {
     calls[[rlang::hash(call)]] <- c(call, damage = latest)
   })
   set.seed(1)
-  use_damaged_fits(fits, damage_plan(fits), function(what) latest <<- what)
+  plan <- damage_plan(fits)
+  # The many fields of a reader go through R's own checks first, so two damages do for each.
+  of_reader <- grepl("$reader$", plan$field, fixed = TRUE)
+  plan <- rbind(plan[!of_reader, ], first_of_each(plan[of_reader, ], plan$field[of_reader], 2))
+  use_damaged_fits(fits, plan, function(what) latest <<- what)
   write_calls(as.list(calls, sorted = TRUE), folder, "damaged")
 }
 
