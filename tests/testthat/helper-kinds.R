@@ -65,6 +65,14 @@ fit_every_kind <- function() {
       random = c(z = "normal", e = "normal"), per_obs = "e", draws = 20
     ),
     binary_probit = wide(~ a + b * gcost.train, NULL, link = "probit"),
+    probit = long(link = "probit", draws = 20),
+    mixed_probit = mixed(
+      link = "probit", random = c(x1 = "n"), draws = rum_draws(12, inner = 3),
+      control = rum_control(max_iter = 3)
+    ),
+    heteroscedastic = long(link = "heteroscedastic"),
+    regret = long(link = "regret"),
+    mixed_regret = mixed(link = "regret", draws = 20),
     sampled = sampled("without_replacement", logsum_size = 6),
     unbiased = sampled(
       "independent", logsum_size = 6, nests = nesting("mode", correct_bias = TRUE)
