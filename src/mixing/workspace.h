@@ -117,6 +117,8 @@ static workspace *lay(arena *a, const job *j) {
                                .independent = j->draws.independent};
   lay_tile(a, m, &m->kernel, j->hessian && !m->mixing.simulated ? layout_of(j).stride : 0, &w.tile);
   lay_utility(a, m->person ? m->person : m, &w.utility);
+  if (m->person) /* the fixed coefficients' scores need room for the rows of all outcomes */
+    TAKE(w.utility.row_value, m->most.rows);
   if (m->mixing.simulated)
     lay_simulation(a, j, &w);
   const size_t stride = layout_of(j).stride, batch = (size_t)BATCH * (j->draws.n_groups + 1);
