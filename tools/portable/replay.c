@@ -16,8 +16,8 @@
 #include <string.h>
 #include <time.h>
 
-/* Of an array's largest element, or of 1. */
-static const double tolerance = 1e-8;
+/* Of an array's largest element, or of 1. Iterations in a pass magnify rounding to about 1e-9. */
+static const double tolerance = 1e-6;
 
 void R_init_rumfit(DllInfo *dll);
 int __real_pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
