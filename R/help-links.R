@@ -3,7 +3,7 @@
 #' `link` sets the rule that turns utilities into choice probabilities, in [rum()],
 #' [rum_utilities()] and [outcome_choice()]. Each rule combines with unequal choice sets, weights,
 #' random coefficients, classes and `scale`, and gives predictions, [shares()] and [elasticities()].
-#' Nests and samples of alternatives need the logit.
+#' Nests, samples of alternatives, rankings, best-worst and dual responses need the logit.
 #'
 #' | `link` | errors | its parameters | [wtp()], [logsum()], [consumer_surplus()] |
 #' |---|---|---|---|
@@ -49,9 +49,8 @@
 #'   R_i = sum over j and k of log(1 + exp(b_k (x_jk - x_ik)))}
 #' The choice is a logit on the rest of the utility less `R`, which is what `predict()` gives for
 #' `type = "utility"`. Constants, offsets and the other two parts stay linear. There is no
-#' correction for the size of the choice set, and an `outside` option is compared as if its
-#' attributes were 0. What an attribute is worth depends on the rivals, so the model has no welfare
-#' measures.
+#' correction for the size of the choice set, and no `outside` option, which has no attributes to
+#' compare. What an attribute is worth depends on the rivals, so the model has no welfare measures.
 #' @references
 #' Bhat, C. R. (1995). A heteroscedastic extreme value model of intercity travel mode choice.
 #' *Transportation Research Part B*, 29, 471-483.

@@ -7,7 +7,7 @@
 \code{link} sets the rule that turns utilities into choice probabilities, in \code{\link[=rum]{rum()}},
 \code{\link[=rum_utilities]{rum_utilities()}} and \code{\link[=outcome_choice]{outcome_choice()}}. Each rule combines with unequal choice sets, weights,
 random coefficients, classes and \code{scale}, and gives predictions, \code{\link[=shares]{shares()}} and \code{\link[=elasticities]{elasticities()}}.
-Nests and samples of alternatives need the logit.
+Nests, samples of alternatives, rankings, best-worst and dual responses need the logit.
 }
 \details{
 \tabular{llll}{
@@ -61,9 +61,8 @@ available alternative \code{j} (Chorus, 2010):
   R_i = sum over j and k of log(1 + exp(b_k (x_jk - x_ik)))}
 The choice is a logit on the rest of the utility less \code{R}, which is what \code{predict()} gives for
 \code{type = "utility"}. Constants, offsets and the other two parts stay linear. There is no
-correction for the size of the choice set, and an \code{outside} option is compared as if its
-attributes were 0. What an attribute is worth depends on the rivals, so the model has no welfare
-measures.
+correction for the size of the choice set, and no \code{outside} option, which has no attributes to
+compare. What an attribute is worth depends on the rivals, so the model has no welfare measures.
 }
 
 \examples{
