@@ -6,7 +6,7 @@
 \alias{rumfit-package}
 \title{rumfit: Fast and Accurate Estimation of Random Utility Models}
 \description{
-Estimates discrete choice models by maximum likelihood and maximum simulated likelihood: logit, nested, cross-nested and network generalised extreme value models, mixed logit and latent classes on panels, and models on sampled alternatives. The likelihoods run in vectorised, threaded C, and every simulated fit reports its simulation error. Models are given as a formula, as one utility per alternative, or as a 'BisonBiogeme' model file.
+Estimates discrete choice models by maximum likelihood and maximum simulated likelihood: logit, nested, cross-nested and network generalised extreme value models, mixed logit and latent classes on panels, models on sampled alternatives, rankings, probit, regret and multiple discrete-continuous models, and ordered, joint and hybrid models. The likelihoods run in vectorised, threaded C, and every simulated fit reports its simulation error. Models are given as a formula, as one utility per alternative, or as a 'BisonBiogeme' model file.
 }
 \section{Where to start}{
 
