@@ -121,15 +121,18 @@ curvature_on <- function(problem, par, n_draws, directions) {
 }
 
 #' What to tell the user of standard errors that simulation moves too much, or `NULL`
-#' @param se_error Named numeric, or `NULL`.
+#' @param fit A fit.
 #' @noRd
-describe_noisy_errors <- function(se_error) {
-  noisy <- sort(se_error[is.finite(se_error) & se_error > information_limit], decreasing = TRUE)
+describe_noisy_errors <- function(fit) {
+  error <- fit$se_error
+  noisy <- sort(error[is.finite(error) & error > information_limit], decreasing = TRUE)
   if (length(noisy) == 0L) return(NULL)
+  plain <- isFALSE(fit$draws$importance) && can_centre(fit$model)
   paste0(
     "Do not rely on the standard error", if (length(noisy) > 1L) "s", " of ",
     enumerate(names(noisy)), ": simulation moves ", if (length(noisy) > 1L) "them" else "it",
-    " by up to ", round(100 * noisy[1L]), "%. Use more draws, with importance sampling. If that ",
-    "does not help, the data say too little about these parameters."
+    " by up to ", round(100 * noisy[1L]), "%. Use more draws",
+    if (plain) ", or importance sampling",
+    ". If that does not help, the data say too little about these parameters."
   )
 }

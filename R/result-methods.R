@@ -36,7 +36,7 @@ print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   writeLines(c(describe_fit(check_fit(x, "x")), ""))
   print(x$coefficients, digits = digits)
   writeLines(c("", paste("Log-likelihood:", format_loglik(x$loglik))))
-  writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(x$se_error))))
+  writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(x))))
   bound <- names(x$coefficients)[!x$model$parameters$fixed]
   bound <- bound[x$optimum$active$lower | x$optimum$active$upper]
   if (length(bound) > 0L) writeLines(paste0("On a bound: ", enumerate(bound, 8L, ""), "."))

@@ -114,7 +114,7 @@ fit_notes <- function(fit) {
   shares <- if (!is.null(fit$model$classes)) class_shares(fit$model, fit$coefficients)
   c(
     if (!is.null(shares)) paste("Class shares:", paste(sprintf("%.3f", shares), collapse = ", ")),
-    describe_singular(fit$optimum$singular), describe_noisy_errors(fit$se_error),
+    describe_singular(fit$optimum$singular), describe_noisy_errors(fit),
     describe_starts(fit$optimum$optima), describe_logsum_bias(fit)
   )
 }

@@ -2,7 +2,7 @@
 #ifndef RUMFIT_PASS_PATH_H
 #define RUMFIT_PASS_PATH_H
 
-#include "mixing/pilot.h"
+#include "mixing/proposal_fit.h"
 #include "pass/evaluate.h"
 #include "pass/pass.h"
 #include "pass/predict.h"
