@@ -50,8 +50,8 @@ check_choice <- function(x, choices, arg) {
 #' @param what String: what a valid name is, as in "a coefficient of the model".
 #' @noRd
 check_known <- function(x, known, arg, what) {
+  if (all(x %in% known)) return(x)
   unknown <- setdiff(x, known)
-  if (length(unknown) == 0L) return(x)
   nearest <- known[which.min(utils::adist(unknown[1L], known, ignore.case = TRUE))]
   named <- if (!arg %in% unknown[1L]) paste0("names `", unknown[1L], "`, which ")
   abort(

@@ -33,7 +33,7 @@ point_spec <- function(draws, dim, randomize = TRUE) {
 #' @param unit String: what is counted, in the plural.
 #' @noRd
 check_point_limit <- function(size, type, limit, unit) {
-  most <- point_sets[type, limit]
+  most <- point_sets[[limit]][match(type, point_types)]
   if (size > most) {
     abort(
       "Type \"", type, "\" supports at most ", big_number(most), " ", unit, ", not ",

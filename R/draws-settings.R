@@ -108,7 +108,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
 #' @noRd
 as_draws <- function(x) {
   if (inherits(x, "rum_draws") && is.list(x)) {
-    by_default <- isFALSE(x$n_given) && identical(x[["n"]], rum_draws()$n)
+    by_default <- isFALSE(x$n_given) && isTRUE(x[["n"]] == formals(rum_draws)$n)
     return(do.call(rum_draws, unclass(x)[!names(x) %in% c("n_given", if (by_default) "n")]))
   }
   if (!is.numeric(x) || length(x) != 1L) {

@@ -134,4 +134,7 @@ problem_objective <- function(problem, n_draws = problem$draws$n, adaptive = TRU
   )
 }
 
-into_bounds <- function(problem, par) pmin(pmax(par, problem$lower), problem$upper)
+into_bounds <- function(problem, par) {
+  par[] <- pmin.int(pmax.int(par, problem$lower), problem$upper)
+  par
+}

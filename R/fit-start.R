@@ -48,7 +48,7 @@ logit_information <- function(problem) {
 #' @param model A model description.
 #' @noRd
 check_collinearity <- function(information, model) {
-  table <- model$parameters[model$parameters$role == "coefficient", ]
+  table <- lapply(model$parameters, `[`, model$parameters$role == "coefficient")
   tied <- if (length(model$constraints) > 0L) restricted_parameters(model)
   checked <- setdiff(table$coef, c(NA, table$coef[table$fixed | table$name %in% tied]))
   involved <- names(model$coefs)[checked][dependent_columns(information[checked, checked])]

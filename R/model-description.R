@@ -40,7 +40,7 @@ kernel_facts <- function(name) .Call(ffi_kernel_facts, list(name = name))
 
 has_random_terms <- function(model) {
   length(model$shapes) > 0L || isTRUE(model$tape$situation_draws) ||
-    any(vapply(model$outcomes, has_random_terms, NA))
+    !is.null(model$outcomes) && any(vapply(model$outcomes, has_random_terms, NA))
 }
 
 # The dimensions in which the kernel simulates errors of its own.

@@ -22,8 +22,9 @@ new_parameters <- function(name, role = "coefficient", start = NA_real_, lower =
   list2DF(lapply(columns, function(column) rep_len(unname(column), length(name))))
 }
 
-add_parameters <- function(model, ...) {
-  model$parameters <- list2DF(Map(c, model$parameters, new_parameters(...)))
+add_parameters <- function(model, name, ...) {
+  if (length(name) == 0L) return(model)
+  model$parameters <- list2DF(Map(c, model$parameters, new_parameters(name, ...)))
   model
 }
 

@@ -81,7 +81,8 @@ slot_jacobian <- function(map, theta) {
 #' @param x A vector, or a matrix with a row per slot.
 #' @noRd
 pull_back <- function(map, jacobian, x) {
-  terms <- as.matrix(x)[map$slot, , drop = FALSE] * jacobian
+  if (is.null(dim(x))) dim(x) <- c(length(x), 1L)
+  terms <- x[map$slot, , drop = FALSE] * jacobian
   if (length(map$slot) > length(map$free)) unname(rowsum(terms, map$parameter)) else terms
 }
 

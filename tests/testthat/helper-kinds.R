@@ -51,6 +51,10 @@ fit_every_kind <- function() {
     shapes = mixed(
       random = c(x1 = "triangular", x2 = "censored", x3 = "ln"), draws = plain_draws(40)
     ),
+    singular = fit_panel(
+      taste_panel(function(n) 0.5 + outer(rnorm(n), c(0.05, 1, -1)), 40, 6, seed = 3),
+      correlated = TRUE, draws = 64
+    ),
     lattice = mixed(draws = rum_draws(41, "lattice")),
     corrected = mixed(draws = rum_draws(64, "mc", correct_bias = TRUE)),
     wtp_space = mixed(wtp = "x3", random = c(x1 = "n"), draws = rum_draws(40, "faure")),

@@ -16,6 +16,17 @@ test_that("the fits that earlier releases saved give the same results", {
   }
 })
 
+test_that("a saved fit of every kind gives the results that it gave", {
+  files <- list.files(test_path("fixtures"), "^kinds-.*[.]rds$", full.names = TRUE)
+  expect_gt(length(files), 0)
+  saved <- unlist(lapply(files, readRDS), recursive = FALSE)
+  for (i in seq_along(saved)) {
+    expected <- saved[[i]]$results
+    found <- stored_results(saved[[i]]$fit)[names(expected)]
+    expect_equal(found, expected, tolerance = 1e-6, label = names(saved)[i])
+  }
+})
+
 test_that("a saved fit summarises and predicts in a process that has neither data nor functions", {
   skip_if_not_installed("callr")
   fit <- local({
