@@ -58,7 +58,7 @@ order_classes <- function(problem, optimum) {
   map_model(problem, model)
   par <- theta[problem$free]
   if (!is.null(problem$centre)) centre_problem(problem, problem_slots(problem, par))
-  ordered <- mirror_spreads(problem, run_stage(problem, par, optimum, adaptive = FALSE))
+  ordered <- canonical_optimum(problem, run_stage(problem, par, optimum, adaptive = FALSE))
   ordered$optima <- optimum$optima
   ordered
 }

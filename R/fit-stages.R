@@ -113,17 +113,20 @@ run_centred <- function(problem, start, before, n_draws) {
   far <- (if (rough) 40 else 1) * max(0.05, sum(problem$free) / 200)
   for (run in seq_len(most_centred_runs)) {
     centre_problem(problem, problem_slots(problem, start), n_draws)
-    adaptive <- is.null(before) && !rough
-    before <- run_stage(problem, start, before, rough, n_draws, adaptive)
+    before <- run_stage(problem, start, before, rough, n_draws, adaptive = is.null(before))
     start <- before$par
     if (!isTRUE(before$gain > far) || !(rough || before$converged)) return(before)
   }
-  if (!rough && before$gain > 20 * far) {
-    before[c("converged", "status", "diagnostic")] <- list(
+  if (rough) before else unsettled_above(before, 20 * far)
+}
+
+unsettled_above <- function(optimum, gain) {
+  if (optimum$gain > gain) {
+    optimum[c("converged", "status", "diagnostic")] <- list(
       FALSE, "unsettled", "The estimates kept moving each time the proposals were fitted again."
     )
   }
-  before
+  optimum
 }
 
 #' The optimum on all the draws, with positive spreads
