@@ -98,6 +98,8 @@ how many it took, and \code{\link[=summary.rum]{summary.rum()}} says if they are
 A person's likelihood on a panel is a narrow peak that most plain points miss. So the points are
 drawn from a proposal that is fitted to that person's peak, and are weighted to match. The
 proposal has heavy tails and moves with the parameters. It takes at most 50 random coefficients.
+It has one peak, so with a random scale and correlation together the simulation error can be
+larger than reported: fit such a model with a second seed.
 
 The Hessian is simulated too, and its own error is measured on fresh points. Where that is large
 it is taken again with importance sampling on more points, unless \code{importance = FALSE}. If

@@ -11,11 +11,11 @@
 #include "kernel/tile.h"
 
 typedef struct {
+  block counts;   /* 1 in the round's lanes that hold a point, else 0 */
   double *points; /* [dim][stride] */
   size_t stride;
   block *shift;   /* [dim] of each lane's lattice */
   block *uniform; /* [dim] the round's */
-  block counts;   /* 1 in the round's lanes that hold a point, else 0 */
   int dim, n, n_rounds;
 } error_draws;
 

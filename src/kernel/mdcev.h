@@ -14,9 +14,9 @@
 enum { MDCEV_AMOUNT, MDCEV_PRICE, MDCEV_BUDGET, MDCEV_OBSERVED };
 
 typedef struct {
+  error_draws draws;                     /* for forecasts */
+  block *worth, *bought, *demand;        /* [leaves] likewise */
   block *gamma, *amount, *price, *index; /* [leaves] for the density */
-  error_draws draws;                     /* the rest is for forecasts */
-  block *worth, *bought, *demand;        /* [leaves] */
 } mdcev_space;
 
 static void *mdcev_lay(arena *a, const tile *t, size_t stride) {

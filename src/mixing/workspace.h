@@ -46,8 +46,8 @@ typedef struct {
 
 struct workspace {
   tile tile;
-  utility_space utility;
   lanes at;
+  utility_space utility;
   curvature_space curvature;
   double *uniform; /* [dim][uniform_stride] */
   size_t uniform_stride;
