@@ -93,7 +93,7 @@ one_class_likelihood <- function(likelihood) {
   if (apart) engine$sets$first_situation <- 0:sum(sizes)
   engine$sets[c("weight", "cluster")] <- NULL
   one$engine <- finish_engine(engine, engine$fused)
-  one$matrix <- if (apart && engine$fused) "hessian" else "bhhh"
+  one$matrix <- if (apart && is_fused_logit(engine)) "hessian" else "bhhh"
   one
 }
 

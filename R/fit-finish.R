@@ -2,8 +2,8 @@
 
 #' @param problem A result of `new_problem()`, left as the result needs it.
 #' @param optimum A result of `maximize()`.
-#' @return A list of the diagnosed `optimum` and its `curvature`; if the fit chose its own number of
-#'   draws, its `simulation` error; and perhaps `working`, as from `in_users_order()`.
+#' @return A list of the diagnosed `optimum` and its `curvature`; perhaps its `simulation` error;
+#'   and perhaps `working`, as from `in_users_order()`.
 #' @noRd
 finish_fit <- function(problem, optimum) {
   last_iterate <- users_parameters(problem, optimum$par)
@@ -18,9 +18,10 @@ finish_fit <- function(problem, optimum) {
 accurate_optimum <- function(problem, optimum) {
   repeat {
     found <- examine_optimum(problem, settle_factor(problem, optimum))
+    if (!chooses_draws(problem$draws)) return(found)
     needed <- if (!is.null(found$simulation)) {
       draws_needed(found$simulation, found$curvature$covariance, problem)
-    } else if (found$optimum$status == "unsettled" && chooses_draws(problem$draws)) {
+    } else if (found$optimum$status == "unsettled") {
       4 * problem$draws$n
     }
     n_draws <- next_draws(problem, needed)
@@ -38,7 +39,10 @@ examine_optimum <- function(problem, optimum) {
   curvature <- found$curvature
   if (!is_simulated(problem$model) || !is_at_maximum(problem, optimum, curvature)) return(found)
   found$curvature <- steady_curvature(problem, par, curvature)
-  if (chooses_draws(problem$draws)) found$simulation <- measure_simulation(problem, par)
+  # Otherwise summary() measures it, which for a large sample would cost far more then than now.
+  if (chooses_draws(problem$draws) || samples_people(problem) && problem$draws$type != "halton") {
+    found$simulation <- measure_simulation(problem, par, NULL, found$curvature$covariance)
+  }
   found
 }
 

@@ -16,36 +16,67 @@ most_information_cells <- 2^31
 curvature_at <- function(problem, optimum) {
   par <- optimum$par
   last <- optimum$last
-  analytic <- !is.na(problem$hessian_cost)
-  want <- Filter(function(name) is.null(last[[name]]), c("bhhh", if (analytic) "hessian"))
+  spare <- optimum$converged && may_spare_draws(problem)
+  in_pass <- !is.na(problem$hessian_cost) && !spare
+  want <- Filter(function(name) is.null(last[[name]]), c("bhhh", if (in_pass) "hessian"))
   if (length(want) > 0L) last[want] <- evaluate_problem(problem, par, want)[want]
   sets <- engine_sets(problem$model)
   plain <- is.null(sets$weight) && is.null(sets$cluster)
   meat <- if (plain) last$bhhh else evaluate_problem(problem, par, "meat")$meat
-  curvature <- list(
-    bhhh = by_parameters(last$bhhh, par), meat = by_parameters(meat, par),
-    directions = free_directions(optimum, problem$constraints)
+  directions <- free_directions(optimum, problem$constraints)
+  inverted <- if (spare && is.null(last$hessian)) {
+    hessian_on_fewest(problem, par, directions)
+  } else {
+    inverted_hessian(problem, par, directions, last$hessian)
+  }
+  c(
+    list(bhhh = by_parameters(last$bhhh, par), meat = by_parameters(meat, par)),
+    list(directions = directions), inverted
   )
-  c(curvature, inverted_hessian(problem, par, curvature$directions, last$hessian))
 }
 
 by_parameters <- function(x, par) array(x, rep(length(par), 2L), list(names(par), names(par)))
 
-# The `hessian`, its `hessian_kind` and the `covariance`, on the problem's own draws by default.
-inverted_hessian <- function(problem, par, directions, hessian = NULL, ...) {
-  hessian <- by_parameters(hessian %||% hessian_at(problem, par, ...), par)
-  differenced <- is.na(problem$hessian_cost) || is_joint(problem$model)
+#' A list of the `hessian`, its `hessian_kind` and the `covariance`
+#' @param hessian `NULL`, or that of a pass.
+#' @param central Logical: whether to take central differences of the whole gradient.
+#' @param ... `n_draws` and `replicate`, as for `evaluate_problem()`.
+#' @noRd
+inverted_hessian <- function(problem, par, directions, hessian = NULL,
+                             central = is.na(problem$hessian_cost), ...) {
+  if (central) hessian <- differenced_hessian(problem, par, ...)
+  hessian <- by_parameters(hessian %||% evaluate_problem(problem, par, "hessian", ...)$hessian, par)
+  covariance <- invert_information(-hessian, directions)
+  # One-sided differences keep too few digits to tell a flat direction from a gentle curve.
+  rough <- problem$differenced && !central && problem$n_centred == 0L && !is_joint(problem$model)
+  if (rough && !isTRUE(all(-diag(hessian) * diag(covariance) < 1e4))) {
+    return(inverted_hessian(problem, par, directions, central = TRUE, ...))
+  }
   list(
-    hessian = hessian, covariance = invert_information(-hessian, directions),
-    hessian_kind = if (differenced) "differences" else "analytic"
+    hessian = hessian, covariance = covariance,
+    hessian_kind = if (problem$differenced || central) "differences" else "analytic"
   )
 }
 
-#' @param ... `n_draws` and `replicate`, as for `evaluate_problem()`.
-#' @noRd
-hessian_at <- function(problem, par, ...) {
-  if (is.na(problem$hessian_cost)) return(differenced_hessian(problem, par, ...))
-  evaluate_problem(problem, par, "hessian", ...)$hessian
+# On centred draws the Hessian only estimates the true one, and fewer draws may do that well enough.
+may_spare_draws <- function(problem) {
+  if (problem$n_centred == 0L || is.na(problem$hessian_cost) || problem$draws$n < 1024L) {
+    return(FALSE)
+  }
+  problem$differenced || problem$size$people * problem$draws$n >= 2^22
+}
+
+# As `inverted_hessian()`, with its `se_error`: on a quarter of the draws if that is about 1%.
+hessian_on_fewest <- function(problem, par, directions) {
+  on_part <- function(part, replicate) {
+    n_draws <- problem$draws$n %/% part
+    inverted_hessian(problem, par, directions, n_draws = n_draws, replicate = replicate)
+  }
+  inverted <- on_part(4L, 1L)
+  inverted$se_error <- change_in_errors(inverted, on_part(16L, 3L))
+  if (is_steady(inverted$se_error, 0.01, 0.02)) return(inverted)
+  whole <- on_part(1L, 0L)
+  c(whole, list(se_error = change_in_errors(whole, inverted)))
 }
 
 differenced_hessian <- function(problem, par, ...) {
@@ -56,12 +87,21 @@ differenced_hessian <- function(problem, par, ...) {
 #' Numeric: each standard error's relative simulation error, `Inf` where there is no standard error
 #'
 #' The Hessian is taken again on a quarter as many fresh draws, which have at least twice the error.
+#' A sixteenth are tried first: they overstate it, so if they find it small, it is.
 #' @param inverted A result of `inverted_hessian()`.
+#' @param ... `central`, as it was for that.
 #' @noRd
-information_error <- function(problem, par, inverted, directions) {
-  again <- inverted_hessian(
-    problem, par, directions, n_draws = max(1L, problem$draws$n %/% 4L), replicate = 1L
-  )
+information_error <- function(problem, par, inverted, directions, ...) {
+  n <- problem$draws$n
+  for (few in c(if (n >= 1024L) n %/% 16L, max(1L, n %/% 4L))) {
+    again <- inverted_hessian(problem, par, directions, n_draws = few, replicate = 1L, ...)
+    error <- change_in_errors(inverted, again)
+    if (is_steady(error)) break
+  }
+  error
+}
+
+change_in_errors <- function(inverted, again) {
   variance <- diag(inverted$covariance)
   first_order <- diag(sandwiched(inverted$covariance, again$hessian - inverted$hessian)) / variance
   change <- pmax(abs(first_order), abs(log(diag(again$covariance) / variance)), na.rm = TRUE)
@@ -76,7 +116,9 @@ information_error <- function(problem, par, inverted, directions) {
 #' @noRd
 steady_curvature <- function(problem, par, curvature) {
   directions <- curvature$directions
-  curvature$se_error <- information_error(problem, par, curvature, directions)
+  if (is.null(curvature$se_error)) {
+    curvature$se_error <- information_error(problem, par, curvature, directions)
+  }
   for (n in information_draws(problem)) {
     if (is_steady(curvature$se_error)) break
     curvature <- steadier(curvature, curvature_on(problem, par, n, directions))
@@ -84,16 +126,15 @@ steady_curvature <- function(problem, par, curvature) {
   # Where the true likelihood is all but flat, noise can bend it either way. The Hessian of the
   # simulated one, at its own maximum, still gives errors for the other parameters.
   if (anyNA(curvature$covariance) && problem$n_centred > 0L && !is.na(problem$hessian_cost)) {
-    own <- inverted_hessian(problem, par, directions, differenced_hessian(problem, par))
-    own$se_error <- information_error(problem, par, own, directions)
-    own$hessian_kind <- "differences"
+    own <- inverted_hessian(problem, par, directions, central = TRUE)
+    own$se_error <- information_error(problem, par, own, directions, central = TRUE)
     curvature <- steadier(curvature, own)
   }
   curvature
 }
 
-is_steady <- function(error) {
-  all(error <= information_limit) && sum(error^2) <= length(error) * information_goal^2
+is_steady <- function(error, goal = information_goal, limit = information_limit) {
+  all(error <= limit) && sum(error^2) <= length(error) * goal^2
 }
 
 steadier <- function(curvature, other) {

@@ -36,6 +36,7 @@ load_model <- function(problem, model) {
   problem$likelihood <- open_likelihood(model, problem$draws, problem$control)
   about <- ask(problem$likelihood, "describe_likelihood")
   problem$hessian_cost <- about$hessian_cost / about$parts
+  problem$differenced <- is.na(about$hessian_cost) || about$differenced > 0
   problem$size <- about[c("people", "answers", "cells")]
   # Tolerances are set for weights near 1. Dividing by a power of two loses no digit.
   problem$weight <- 2^round(log2(about$weight / about$people))
@@ -47,6 +48,7 @@ load_model <- function(problem, model) {
 # For a model that differs from the problem's in its slots alone.
 map_model <- function(problem, model) {
   problem$model <- model
+  problem$simulated <- is_simulated(model)
   names <- model$parameters$name
   problem$map <- slot_map(model_slots(model), names, names[problem$free])
   problem$known <- NULL
@@ -118,20 +120,23 @@ remembered <- function(problem, point, want) {
 #' @param adaptive Logical: whether it may use fewer.
 #' @noRd
 problem_objective <- function(problem, n_draws = problem$draws$n, adaptive = TRUE) {
-  model <- problem$model
-  most <- if (is_simulated(model)) n_draws else 0L
+  most <- if (problem$simulated) n_draws else 0L
   step <- if (problem$draws$type == "mc") "any" else "doubling"
-  # With draws, the outer products cost next to nothing, and save a pass for the covariance.
-  extra <- if (is_simulated(model) && sum(problem$free) <= 100L) "bhhh"
   list(
     evaluate = function(theta, want, n_draws) {
-      if (length(want) > 0L) want <- union(want, extra)
+      want <- with_outer_products(problem, want)
       evaluate_problem(problem, theta, want, if (n_draws > 0L) n_draws else most)
     },
     n_obs = problem$size$answers, n_units = problem$size$people, weight = problem$weight,
     hessian_cost = problem$hessian_cost, has_bhhh = TRUE, n_draws = most,
     draw_step = if (adaptive && most > 0L) step else "none"
   )
+}
+
+# Beside draws or a Hessian they cost next to nothing, and save a pass for the covariance.
+with_outer_products <- function(problem, want) {
+  costly <- "hessian" %in% want || length(want) > 0L && problem$simulated
+  if (costly && sum(problem$free) <= 100L) union(want, "bhhh") else want
 }
 
 into_bounds <- function(problem, par) {

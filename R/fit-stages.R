@@ -20,8 +20,8 @@ run_stage <- function(problem, start, before = NULL, rough = FALSE, n_draws = pr
   objective <- problem_objective(problem, n_draws, adaptive)
   if (all(control[c("method", "hessian")] == "auto")) {
     centred <- problem$n_centred > 0L
-    # A joint model's Hessian costs about as much as all the steps that it could save.
-    if (centred || is_joint(problem$model)) objective$hessian_cost <- NA_real_
+    # A Hessian by differences costs about as much as all the steps that it could save.
+    if (centred || problem$differenced) objective$hessian_cost <- NA_real_
     if (centred) objective$curvature <- first_curvature(problem, start, before, n_draws)
   }
   # Without iterations left, the last iterate is still evaluated on the full number of draws.
@@ -47,7 +47,9 @@ first_curvature <- function(problem, start, before, n_draws) {
   learnt <- if (identical(start, before$par)) before$curvature
   again <- !is.null(learnt) && utils::tail(before$iterations$draws, 1L) == n_draws
   if (again || is.na(problem$hessian_cost)) return(learnt)
-  few <- as.integer(2^floor(log2(min(max(n_draws / 4, first_draws), 1024))))
+  # The errors of many people average out; and a Hessian by differences costs several times more.
+  few <- min(n_draws / if (problem$differenced) 16 else 4, 1024, max(64, 2^20 / problem$size$people))
+  few <- as.integer(2^floor(log2(max(few, first_draws))))
   made_positive(-evaluate_problem(problem, start, "hessian", few)$hessian, problem$scale)
 }
 
@@ -111,6 +113,8 @@ rough_fit <- function(problem, start) {
 run_centred <- function(problem, start, before, n_draws) {
   rough <- n_draws < problem$draws$n
   far <- (if (rough) 40 else 1) * max(0.05, sum(problem$free) / 200)
+  # The same move of the parameters gains in proportion to the people.
+  far <- far * max(1, problem$size$people / 1000)
   for (run in seq_len(most_centred_runs)) {
     centre_problem(problem, problem_slots(problem, start), n_draws)
     before <- run_stage(problem, start, before, rough, n_draws, adaptive = is.null(before))

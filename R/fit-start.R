@@ -27,7 +27,8 @@ starts_from_logit <- function(model) is.null(model$tape) && !kernel_facts(model$
 logit_information <- function(problem) {
   model <- problem$model
   zero <- numeric(length(model$coefs))
-  result <- ask(problem$likelihood, "evaluate_logit", zero, "hessian", offset = FALSE)
+  want <- with_outer_products(problem, "hessian")
+  result <- ask(problem$likelihood, "evaluate_logit", zero, want, offset = FALSE)
   if (!all(is.finite(result$hessian))) {
     huge <- names(model$coefs)[!is.finite(diag(result$hessian))]
     abort("The values of ", enumerate(huge), " are too large to work with. Rescale them.")

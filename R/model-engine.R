@@ -78,10 +78,12 @@ part_engine <- function(part, joint, threads) {
 
 finish_engine <- function(engine, fused = TRUE) {
   engine$fused <- fused && engine$utility$skipped == 1L &&
-    kernel_facts(engine$kernel$name)$is_logit && engine$kernel$n_slots == 0L
+    (kernel_facts(engine$kernel$name)$is_logit || has_plain_nests(engine$kernel$graph))
   engine$limits <- .Call(ffi_engine_limits, engine)
   engine
 }
+
+is_fused_logit <- function(engine) engine$fused && engine$kernel$n_slots == 0L
 
 # Without mixing, each situation counts as a person with a weight of its own, and the real people
 # are clusters.
@@ -103,9 +105,11 @@ engine_sets <- function(model) {
 engine_kernel <- function(model) {
   data <- model$data
   graph <- data$graph
+  slots <- kernel_slots(model)
   list(
     name = if (is.null(graph)) model$kernel else kernel_facts(model$kernel)$nested,
-    n_slots = length(kernel_slots(model)), n_own = length(model$rule$slots),
+    n_slots = length(slots), n_own = length(model$rule$slots),
+    n_scales = length(scale_slots(model)), moves = !vapply(slots, is.numeric, NA),
     scale = if (!is.null(data$scale)) length(c(model$rule$slots, graph$slots)) + data$scale - 1L,
     n_alternatives = length(data$choices$alternatives), alternative = data$choices$alt,
     observed = data$observed, n_errors = n_errors(model),
@@ -139,17 +143,20 @@ logit_engine <- function(engine, model) {
   finish_engine(engine)
 }
 
-#' The cost of the analytic Hessian in passes for the gradient, or `NA` when there is none
+#' The cost of a pass with the Hessian in passes for the gradient, or `NA` when there is none
 #' @param draws A `"rum_draws"` object.
 #' @noRd
 hessian_cost <- function(engine, draws) {
   mixing <- engine$mixing
   if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
-  if (!mixing$simulated) return(2.5 - engine$fused + engine$utility$n_dense / 20)
-  if (!is.null(engine$outcomes)) return(if (draws$correct_bias) NA_real_ else joint_rounds(engine))
-  pairs <- choose(engine$utility$n_coefs + 1, 2)
-  too_large <- pairs > 5000 || pairs * engine$limits[2L] > 2e7
-  if (too_large || draws$correct_bias) NA_real_ else 1.5 + pairs / (length(mixing$link) + 8)
+  if (!mixing$simulated) return(2.5 - is_fused_logit(engine) + engine$utility$n_dense / 20)
+  if (draws$correct_bias) return(NA_real_)
+  if (!is.null(engine$outcomes)) return(joint_rounds(engine))
+  n_coefs <- engine$utility$n_coefs
+  pairs <- choose(n_coefs + engine$kernel$n_slots + 1, 2)
+  if (pairs > 5000) return(NA_real_)
+  if (!is_fused_logit(engine)) return(2 + n_coefs + sum(engine$kernel$moves))
+  if (pairs * engine$limits[2L] > 2e7) NA_real_ else 1.5 + pairs / (length(mixing$link) + 8)
 }
 
 # About as many passes as src/mixing/joint_hessian.h takes.

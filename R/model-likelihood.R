@@ -6,6 +6,7 @@
 draw_cache_bytes <- 2^26
 bias_groups <- 4L
 max_person_values <- 2^27
+person_results <- c("loglik", "scores", "weight_variance")
 
 #' @param model A model description with data.
 #' @param draws A `"rum_draws"` object.
@@ -64,18 +65,28 @@ plan_for <- function(likelihood, n_draws, replicate = 0L) {
 
 #' @param slots Numeric.
 #' @param want Character: any of `"gradient"`, `"hessian"`, and `"bhhh"` or `"meat"`; and, by
-#'   person and so not from workers, `"loglik"`, `"scores"` and `"posterior"`.
+#'   person and so not from workers, `"posterior"` and `person_results`.
 #' @param n_draws Integer: at most the full number.
 #' @param replicate Integer: above 0, a further independent randomisation.
+#' @param sampled `NULL`, or logical by person: with random terms, the others count as zeros.
 #' @noRd
 evaluate_slots <- function(likelihood, slots, want = character(), n_draws = likelihood$draws$n,
-                           replicate = 0L) {
-  plan <- NULL
+                           replicate = 0L, sampled = NULL) {
+  plan <- kept <- NULL
   if (!is.null(likelihood$plan)) {
-    if (n_draws == likelihood$draws$n && replicate == 0L) note_full_pass(likelihood, slots)
+    if (n_draws == likelihood$draws$n && replicate == 0L) {
+      note_full_pass(likelihood, slots)
+      # Such a pass may be a fit's last, from which its simulation error starts.
+      if ("bhhh" %in% want) kept <- person_results
+    }
     plan <- plan_for(likelihood, n_draws, replicate)
+    plan$sampled <- sampled
   }
-  result <- .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(want))
+  result <- .Call(ffi_evaluate, likelihood$engine, slots, plan, as.character(c(want, kept)))
+  if (!is.null(kept)) {
+    likelihood$last_pass <- c(result[kept], list(slots = slots))
+    result[setdiff(kept, want)] <- list(NULL)
+  }
   if ("meat" %in% want && !is.null(likelihood$model$data$choices$copies)) {
     result$meat <- .Call(ffi_evaluate, engine_of_copies(likelihood), slots, plan, "meat")$meat
   }
@@ -125,6 +136,7 @@ describe_likelihood <- function(likelihood) {
   situations <- function(part) length(part$sets$first_row) - 1
   list(
     hessian_cost = hessian_cost(engine, likelihood$draws), parts = 1,
+    differenced = engine$mixing$simulated && !is_fused_logit(engine),
     people = length(engine$sets$first_situation) - 1,
     weight = sum(engine$sets$weight %||% (length(engine$sets$first_situation) - 1)),
     answers = sum(vapply(engine$outcomes %||% list(engine), situations, 0)),

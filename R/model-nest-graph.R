@@ -51,7 +51,7 @@ children_first <- function(nests, edges) {
 #' @noRd
 graph_of_rows <- function(nests, table, choices, whole = NULL) {
   if (is.null(nests$column)) return(compile_graph(nests, choices$alternatives, choices$alt, whole))
-  nest <- label_values(column_at(table, nests$column, choices))
+  nest <- labels_at(table, nests$column, choices)
   lambda <- unname(nests$lambda[nest$levels])
   if (nests$shared) {
     # Such nests are alike, so a situation's own can be numbered from 1. Thousands of zones then
@@ -112,6 +112,16 @@ compile_graph <- function(graph, labels, leaf, whole = NULL) {
   )
   if (length(bias) > 0L) compiled$bias <- bias[match(leaves[!duplicated(group)], label)]
   compiled
+}
+
+#' Whether a compiled graph is a nested logit of two levels, on whole choice sets
+#' @param graph `NULL`, or an engine's graph.
+#' @noRd
+has_plain_nests <- function(graph) {
+  if (!isTRUE(graph$tree) || !is.null(graph$bias) || !is.null(graph$log_expansion)) return(FALSE)
+  in_nests <- seq_len(graph$first_edge[length(graph$inward)])
+  all(graph$child[in_nests] < graph$n_groups) &&
+    all(vapply(graph$slots[unique(graph$offset) + 1L], identical, NA, 0))
 }
 
 lambda_slots <- function(lambda, normalised) {

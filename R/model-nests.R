@@ -170,7 +170,7 @@ written_edges <- function(members, nest, depth) {
 }
 
 add_column_nests <- function(model, nesting, table, choices) {
-  nest <- label_values(column_at(table, nesting$x, choices))
+  nest <- labels_at(table, nesting$x, choices)
   if (length(nest$levels) == 1L) abort_single_nest(nest$levels)
   local <- .Call(ffi_number_within, nest$index, choices$first_row, length(nest$levels))
   lambda <- lambda_names(nest$levels, local$repeated, nesting)

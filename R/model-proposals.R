@@ -56,6 +56,7 @@ centre_draws <- function(likelihood, centre) {
     flags <- proposal[seq(1L, nrow(proposal), by = nrow(proposal) / classes), , drop = FALSE]
     centred <- sum(colSums(!is.na(flags)) > 0L)
   }
+  if (centred > 0L || !is.null(likelihood$proposal)) likelihood$last_pass <- NULL
   likelihood$proposal <- if (centred > 0L) proposal
   likelihood$mostly_centred <- centred > 0.5 * NCOL(proposal)
   list(centred = centred)

@@ -36,11 +36,11 @@ nest_members <- function(model, table, choices) {
   graph <- model$nests
   unavailable <- function(column, labels) {
     if (is.null(column) || !column %in% names(table)) return(integer(length(labels)))
-    values <- label_values(column_at(table, column, list(row = choices$unavailable)))
+    values <- labels_at(table, column, list(row = choices$unavailable))
     tabulate(match(values$levels, labels)[values$index], length(labels))
   }
   if (!is.null(graph$column)) {
-    nest <- label_values(column_at(table, graph$column, choices))
+    nest <- labels_at(table, graph$column, choices)
     each <- seq_along(nest$levels)
     of_alternative <- replace(integer(length(choices$alternatives)), choices$alt, nest$index)
     return(list(

@@ -8,7 +8,7 @@
 #' @noRd
 add_scale <- function(model, column, table, choices) {
   if (is.null(column)) return(model)
-  levels <- label_values(column_at(table, column, choices))$levels
+  levels <- labels_at(table, column, choices)$levels
   if (length(levels) < 2L) {
     abort("The `scale` column `", column, "` has one value only, so there is no scale to estimate.")
   }
@@ -21,7 +21,7 @@ add_scale <- function(model, column, table, choices) {
 #' @param scale A model's `scale`: a list of `column`, `levels`, and a slot in `value` for each.
 #' @noRd
 scale_of_situations <- function(scale, table, choices) {
-  group <- label_values(column_at(table, scale$column, choices))
+  group <- labels_at(table, scale$column, choices)
   check_known(group$levels, scale$levels, scale$column, "a scale group of the fitted model")
   own <- group$index[leading_rows(choices)]
   situation <- situation_of_rows(choices)

@@ -51,7 +51,8 @@ read_flags <- function(x) {
   if (is.logical(x)) return(list(flag = x, other = integer()))
   if (is.numeric(x)) {
     flag <- x == 1L
-    return(list(flag = flag, other = which(x != flag)))
+    binary <- is.integer(x) && length(x) > 0L && isTRUE(min(x) >= 0L && max(x) <= 1L)
+    return(list(flag = flag, other = if (binary) integer() else which(x != flag)))
   }
   labels <- label_values(x)
   word <- tolower(tidy_text(labels$levels))

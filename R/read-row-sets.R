@@ -33,7 +33,12 @@ sum_over_sets <- function(sets, x) {
   as.vector(rowsum(x[sets$row], situation, reorder = FALSE, na.rm = TRUE))
 }
 
-varies_within <- function(sets, x) .Call(ffi_varies_within, sets, x)
+# The first situations mostly tell, and C checks every row that it is given.
+varies_within <- function(sets, x) {
+  first <- sets$first[seq_len(min(length(sets$first), 33L))]
+  some <- list(row = sets$row[seq_len(first[length(first)])], first = first)
+  .Call(ffi_varies_within, some, x) || .Call(ffi_varies_within, sets, x)
+}
 
 #' The sets with only the flagged rows; situations left empty go
 #' @param flag Logical without `NA`, or `NULL` for all rows.

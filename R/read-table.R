@@ -90,11 +90,21 @@ take_rows <- function(x, rows) {
 #' @param name String.
 #' @param choices As from `read_long()`.
 #' @noRd
-column_at <- function(data, name, choices) {
+column_at <- function(data, name, choices) named_column(data, name)[cell_rows(choices)]
+
+# As `label_values()` of `column_at()`. Small counts are tabulated, which is quicker than hashing.
+labels_at <- function(data, name, choices) {
+  values <- named_column(data, name)
+  rows <- cell_rows(choices)
+  counts <- if (is.numeric(values) && !is.object(values)) .Call(ffi_counts_at, values, rows)
+  if (is.null(counts)) label_values(values[rows]) else used_labels(counts, seq_len(max(counts)))
+}
+
+named_column <- function(data, name) {
   table <- as_table(data)
   name <- respell(name, names(table$columns))
   check_columns(table, name, name)
-  table_column(table, name)[cell_rows(choices)]
+  table_column(table, name)
 }
 
 #' The table with the formula's variables that lie outside it but have a value for each row

@@ -164,7 +164,7 @@ segment_shares <- function(fit, by, newdata) {
   segment <- rep("all", length(choices$row))
   if (!is.null(by)) {
     check_columns(as_table(newdata %||% fit$data), unquoted(check_string(by, "by")), "by")
-    labels <- label_values(column_at(newdata %||% fit$data, by, choices))
+    labels <- labels_at(newdata %||% fit$data, by, choices)
     segment <- factor(labels$levels[labels$index], labels$levels)
   }
   own <- segment[leading_rows(choices)]

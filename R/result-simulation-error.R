@@ -11,9 +11,10 @@
 #' The bias formula holds when each person's error is small, and gives only the rough size of a
 #' large bias. The estimates are then biased too, which `coef` does not show.
 #' @param fit A `"rum"` object.
-#' @param replicates Whole number, at least 2: the randomisations. The default falls from 16 to 2 as
-#'   the number of people grows, since their errors average out. A fit that chose its own number of
-#'   draws has already made them.
+#' @param replicates Whole number, at least 2: the randomisations. By default the fit's own draws are
+#'   the first, and the number falls from 16 to 2 as that of the people grows, since their errors
+#'   average out; sooner if the error is plainly small. Above 1,500 people, the second takes a
+#'   weighted sample of them, which favours those with a large error or a large part in an estimate.
 #' @return A list with the standard deviation `sd`, the 90% `radius` and the `bias` of the total
 #'   log-likelihood, and `coef`, the simulation standard deviation of each estimate. All are zero
 #'   for a model without draws, and the bias is zero when the fit has corrected for it. With
@@ -44,12 +45,13 @@ simulation_error <- function(fit, replicates = NULL) {
   )
 }
 
-# As from `measure_simulation()`, which a fit that chose its own number of draws has already called.
+# As from `measure_simulation()`, which the fit may have called already.
 simulation_of <- function(fit, replicates = NULL) {
   if (is.null(replicates) && !is.null(fit$simulation)) return(fit$simulation)
   if (!is.null(replicates)) replicates <- check_count(replicates, "replicates", 2L, 10000L)
   problem <- maximised_problem(fit)
-  error <- measure_simulation(problem, problem$par, replicates)
+  covariance <- if (is.null(problem$jacobian)) fit$covariance
+  error <- measure_simulation(problem, problem$par, replicates, covariance)
   error$score <- by_own_parameters(problem, t(by_own_parameters(problem, error$score)))
   error
 }

@@ -18,6 +18,8 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_varies_within, 2),
     ENTRY(ffi_move_to_front, 2),
     ENTRY(ffi_all_finite, 1),
+    ENTRY(ffi_counts_at, 2),
+    ENTRY(ffi_number_within, 3),
 
     /* draws */
     ENTRY(ffi_points, 4),
@@ -30,7 +32,6 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_kernel_facts, 1),
     ENTRY(ffi_engine_limits, 1),
     ENTRY(ffi_has_hessian, 1),
-    ENTRY(ffi_number_within, 3),
     ENTRY(ffi_pack, 5),
     ENTRY(ffi_evaluate, 4),
     ENTRY(ffi_proposals, 4),

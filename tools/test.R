@@ -1,5 +1,8 @@
 # Runs the tests on the installed package. An argument selects test files by name.
 
+# Otherwise processx takes the signals of forked children, and parallel cannot end them at exit.
+Sys.setenv(PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
+
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat", if (length(filter) > 0) filter[1], reporter = "check", package = "rumfit",

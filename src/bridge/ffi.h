@@ -11,6 +11,8 @@ SEXP ffi_count_ties(SEXP sets, SEXP x);
 SEXP ffi_varies_within(SEXP sets, SEXP x);
 SEXP ffi_move_to_front(SEXP sets, SEXP flag);
 SEXP ffi_all_finite(SEXP x);
+SEXP ffi_counts_at(SEXP x, SEXP row);
+SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
 
 /* ffi_draws.c */
 SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);
@@ -27,7 +29,6 @@ SEXP ffi_kernel_facts(SEXP kernel);
 /* ffi_model.c */
 SEXP ffi_engine_limits(SEXP engine);
 SEXP ffi_has_hessian(SEXP engine);
-SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
 SEXP ffi_pack(SEXP columns, SEXP row, SEXP sets, SEXP skipped, SEXP threads);
 
 /* ffi_engine.c */

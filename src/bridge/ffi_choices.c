@@ -3,6 +3,8 @@
 #include "bridge/field.h"
 #include "choices/scan.h"
 
+#include <string.h>
+
 /* An absent column has equal values throughout. */
 static column column_from(field x) {
   if (TYPEOF(x.value) == REALSXP)
@@ -73,4 +75,29 @@ SEXP ffi_move_to_front(SEXP sets, SEXP flag) {
 SEXP ffi_all_finite(SEXP x) {
   return Rf_ScalarLogical(
       all_finite(as_doubles(ARGUMENT(x), Rf_xlength(x)), (size_t)Rf_xlength(x)));
+}
+
+/* NULL unless the values could be tabulated. */
+SEXP ffi_counts_at(SEXP x, SEXP row) {
+  const int n = length_of(ARGUMENT(row)), height = length_of(ARGUMENT(x));
+  const int *rows = as_ints(ARGUMENT(row), n, 1, height);
+  const column values = column_from(ARGUMENT(x));
+  SEXP count = Rf_allocVector(INTSXP, n);
+  return n > 0 && counts_at(values, rows, n, height, INTEGER(count)) ? count : R_NilValue;
+}
+
+SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels) {
+  const int n = as_int(ARGUMENT(n_labels), 0, INT_MAX), n_rows = length_of(ARGUMENT(label));
+  const int n_situations = length_of(ARGUMENT(first_row)) - 1;
+  const int *first = as_offsets(ARGUMENT(first_row), n_situations, n_rows);
+  const int *labels = as_ints(ARGUMENT(label), n_rows, 1, n);
+  const char *names[] = {"number", "repeated", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(result, 0, Rf_allocVector(INTSXP, n_rows));
+  SET_VECTOR_ELT(result, 1, Rf_allocVector(LGLSXP, n));
+  int *repeated = memset(LOGICAL(VECTOR_ELT(result, 1)), 0, sizeof(int) * n);
+  number_within(labels, first, n_situations, INTEGER(VECTOR_ELT(result, 0)), repeated,
+                (int *)S_alloc(n, sizeof(int)));
+  UNPROTECT(1);
+  return result;
 }

@@ -117,10 +117,12 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
   const model m = model_from(ARGUMENT(engine));
   const int n_slots = all_slots(&m), n_people = m.sets.n_people;
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
+  if (m.mixing.simulated)
+    j.sampled = optional_ints(member(ARGUMENT(plan), "sampled"), n_people, 0, 1);
   j.hessian = wants(want, "hessian");
   j.outer = wants(want, "meat") ? OUTER_MEAT : wants(want, "bhhh") ? OUTER_BHHH : OUTER_NONE;
   j.gradient = j.hessian || j.outer || wants(want, "gradient") || wants(want, "scores");
-  if (j.hessian && (!has_analytic_hessian(&m) || j.draws.n_groups > 1))
+  if (j.hessian && (!has_own_hessian(&m) || j.draws.n_groups > 1))
     bridge_abort("This model has no analytic Hessian.");
 
   const char *names[] = {
@@ -130,11 +132,8 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   if (wants(want, "loglik"))
     j.loglik = add_zeros(result, 5, n_people, -1);
-  /* As if the draws were independent, which tells how many of them count. */
-  if (wants(want, "weight_variance")) {
+  if (wants(want, "weight_variance"))
     j.variance = add_zeros(result, 8, n_people, -1);
-    j.draws.independent = true;
-  }
   if (wants(want, "scores"))
     j.score = add_zeros(result, 6, n_people, n_slots);
   if (wants(want, "posterior"))

@@ -1,6 +1,7 @@
 #include "bridge/field.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -134,12 +135,16 @@ int last_offset(field f) {
   return last;
 }
 
-const int *as_offsets(field f, int n, int total) {
+const int *as_bounds(field f, int n, int total, bool gaps) {
   require_vector(f, INTSXP, n > 0 ? (R_xlen_t)n + 1 : 1);
   const int *first = INTEGER_RO(f.value);
   bool rising = n >= 0 && first[0] == 0 && first[n] == total;
   for (int i = 0; !f.scanned && i < n; i++)
-    rising &= first[i] < first[i + 1];
+    rising &= first[i] - (int64_t)gaps < first[i + 1];
   require(f, rising);
   return first;
+}
+
+const int *as_offsets(field f, int n, int total) {
+  return as_bounds(f, n, total, false);
 }

@@ -46,6 +46,8 @@ const int *optional_ints(field f, R_xlen_t length, int low, int high);
 
 /* The n + 1 bounds of n ranges, none empty, that run from 0 to `total`. */
 const int *as_offsets(field f, int n, int total);
+/* The same, but with `gaps` a range may be empty. */
+const int *as_bounds(field f, int n, int total, bool gaps);
 /* The last bound, for when nothing else says what the total must be. */
 int last_offset(field f);
 

@@ -92,3 +92,28 @@ bool all_finite(const double *x, size_t n) {
     a += 0 * x[i];
   return a + b + c + d == 0;
 }
+
+bool counts_at(column x, const int *row, int n, int most, int *count) {
+  for (int i = 0; i < n; i++) {
+    const double value = value_at(x, row[i]);
+    if (!(value >= 1 && value <= most) || (count[i] = (int)value) != value)
+      return false;
+  }
+  return true;
+}
+
+void number_within(const int *label, const int *first_row, int n_situations, int *number,
+                   int *repeated, int *seen) {
+  for (int t = 0; t < n_situations; t++) {
+    for (int r = first_row[t], count = 0; r < first_row[t + 1]; r++) {
+      int *own = seen + (label[r] - 1);
+      if (*own > 0)
+        repeated[label[r] - 1] = 1;
+      else
+        *own = ++count;
+      number[r] = *own;
+    }
+    for (int r = first_row[t]; r < first_row[t + 1]; r++)
+      seen[label[r] - 1] = 0;
+  }
+}

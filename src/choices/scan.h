@@ -38,4 +38,12 @@ void move_to_front(row_sets sets, const int *flag, int *moved);
 
 bool all_finite(const double *x, size_t n);
 
+/* Copies the values at n rows to `count`, as long as they are whole numbers from 1 to `most`. */
+bool counts_at(column x, const int *row, int n, int most, int *count);
+
+/* Numbers each situation's distinct labels from 1, and flags the labels that some situation has
+   twice. Labels count from 1; `repeated` and `seen` hold a zero for each. */
+void number_within(const int *label, const int *first_row, int n_situations, int *number,
+                   int *repeated, int *seen);
+
 #endif

@@ -11,14 +11,9 @@
 INLINE void inverse_normal(block *b) {
   block w;
   vec ratio[VECS];
-  EACH_VEC (u) {
-    w.v[u] = -vec_log(4 * b->v[u] * (1 - b->v[u]));
-    ratio[u] = splat(normal_centre[DEGREE(normal_centre)]);
-  }
-  UNROLLED for (int i = DEGREE(normal_centre) - 1; i >= 0; i--) {
-    EACH_VEC (u)
-      ratio[u] = ratio[u] * (w.v[u] - 3.5) + normal_centre[i];
-  }
+  BY_VEC(&w, -vec_log(4 * b->v[u] * (1 - b->v[u])));
+  EACH_VEC (u)
+    ratio[u] = split_polynomial(w.v[u] - 3.5, normal_centre, DEGREE(normal_centre), 4);
   if (!all_below(block_peak(&w), 7)) {
     EACH_VEC (u) {
       const vec tail =

@@ -17,4 +17,10 @@ static inline double variance_of_mean(bool independent, int n, double square, do
   return gap * gap;
 }
 
+/* A likelihood's relative variance: as estimated for its points; and as if they were independent,
+   which tells how many of them count. */
+typedef struct {
+  double own, independent;
+} variances;
+
 #endif

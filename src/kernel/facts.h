@@ -25,10 +25,11 @@ typedef struct {
 /* A row of kernel/table.h, or NULL past the last. */
 const kernel_facts *kernel_facts_of(int kind);
 
-/* That of a joint model is found in the same pass, but by differences; see joint_hessian.h. */
-static inline bool has_analytic_hessian(const model *m) {
+/* Whether a pass gives the Hessian. With draws, only the logit's is wholly analytic; see
+   mixing/differences.h and mixing/joint_hessian.h for the others. */
+static inline bool has_own_hessian(const model *m) {
   if (m->mixing.n_classes > 1 || m->mixing.simulated)
-    return m->mixing.n_classes == 1 && (m->fused || m->n_outcomes > 0);
+    return m->mixing.n_classes == 1 && is_linear(m);
   const kernel_facts *facts = kernel_facts_of(m->kernel.kind);
   return facts->has_hessian && facts->has_hessian(m) && m->sets.n_people == m->sets.n_situations;
 }

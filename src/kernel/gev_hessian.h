@@ -3,7 +3,10 @@
    Going up the tree, each link's term has the gradient u = inward grad(child) + value(child)
    e_inward + e_offset, and a logsum has the mean of these. Second derivatives arise in two places:
    a logsum adds the covariance of its u, and each product of a slot with a value adds a cross term.
-   Both are weighted by the derivative of the log probability by that logsum or product. */
+   Both are weighted by the derivative of the log probability by that logsum or product.
+
+   A leaf's gradient is its row of the data. So the leaves' outer products are taken from the packed
+   rows as they lie, and the zeros of indexed attributes cost nothing. */
 #ifndef RUMFIT_KERNEL_GEV_HESSIAN_H
 #define RUMFIT_KERNEL_GEV_HESSIAN_H
 
@@ -11,26 +14,83 @@
 #include "model/indexed.h"
 #include "simd/matrix.h"
 
-static void leaf_gradients(const tile *t, int lane, size_t stride) {
-  const gev_space *net = t->own;
-  const model *m = t->model;
-  const int first = t->first;
-  const utility_spec *spec = &m->utility;
-  const int row = m->sets.first_row[first + lane];
-  const int *place = t->place + (row - m->sets.first_row[first]);
-  const double *x = packed_x(m, first + lane);
-  for (int i = 0; i < rows_in(m, first + lane); i++) {
-    double *to = net->tree.gradient + place[i] * stride;
-    const int n_dense = i < spec->skipped ? 0 : spec->n_dense;
-    vec index;
-    for (int k = 0; k < LANES; k++)
-      index[k] = k;
-    for (int k = 0; k < (int)stride; k += LANES)
-      vec_store(to + k, k < n_dense ? CHOOSE(index < splat(n_dense - k), vec_load(x + k), splat(0))
-                                    : splat(0));
-    add_indexed(m, row + i, 1, to);
-    x += n_dense;
+/* One nest in one lane. */
+typedef struct {
+  const tile *tile;
+  int nest, lane;
+  double weight;    /* the situation's */
+  double by_logsum; /* that times the derivative of the log probability by the nest's logsum */
+  double *mean;     /* of u */
+  size_t stride;
+} nest_lane;
+
+/* Adds to the mean and to the cross term the dense attributes of `n` leaves in the tree_space. */
+static void add_dense_leaves(const nest_lane *at, int n, double *cross) {
+  const tree_space *s = &((const gev_space *)at->tile->own)->tree;
+  const int n_dense = at->tile->model->utility.n_dense;
+  vec index;
+  for (int k = 0; k < LANES; k++)
+    index[k] = k;
+  for (int k = 0; k < n_dense; k += LANES) {
+    vec mean = {0}, across = {0};
+    for (const dense_leaf *leaf = s->leaf; leaf < s->leaf + n; leaf++) {
+      mean += leaf->in_mean * vec_load(leaf->x + k);
+      across += leaf->in_cross * vec_load(leaf->x + k);
+    }
+    const vec_bits within = (vec_bits)(index < splat(n_dense - k));
+    vec_store(at->mean + k, vec_load(at->mean + k) + vec_blend(within, mean, splat(0)));
+    vec_store(cross + k, vec_load(cross + k) + vec_blend(within, across, splat(0)));
   }
+}
+
+/* Starts the mean from a nest's leaves, and adds all their terms but the dense outer products,
+   whose weights it sets. */
+static void add_leaves(const nest_lane *at, double *hessian) {
+  const tile *t = at->tile;
+  const model *m = t->model;
+  const gev_space *net = t->own;
+  const tree_space *s = &net->tree;
+  const int inward = t->spec->graph.inward[at->nest], n_coefs = m->utility.n_coefs;
+  const int situation = t->first + at->lane, n_dense = m->utility.n_dense;
+  const int packed = packed_row(m, situation) - packed_row(m, t->first) - m->utility.skipped;
+  const double rate = t->slot[inward];
+  double *cross = s->cross + inward * at->stride, by_inward = 0, twice_inward = 0;
+  int n = 0;
+  memset(at->mean, 0, sizeof(double) * at->stride);
+  for (int l = net->first_link[at->nest]; l < net->first_link[at->nest + 1]; l++) {
+    const int child = net->link_child[l], offset = net->link_offset[l];
+    const double value = t->value[child].lane[at->lane], share = net->share[l].lane[at->lane];
+    if (child >= t->n_leaves || value == ABSENT)
+      continue;
+    const int i = s->row_of[child], row = m->sets.first_row[situation] + i;
+    const double own = at->by_logsum * share;
+    const dense_leaf leaf = {
+        i < m->utility.skipped ? NULL : packed_x(m, t->first) + (size_t)(packed + i) * n_dense,
+        share * rate, at->weight * net->flow[l].lane[at->lane] + own * (1 + rate * value)};
+    by_inward += share * value;
+    twice_inward += own * value * value;
+    if (leaf.x) {
+      s->leaf[n++] = leaf;
+      s->row_weight[packed + i] = own * rate * rate;
+    }
+    if (m->utility.n_indexed > 0) {
+      add_indexed_square(m, row, leaf.x, own * rate * rate, hessian, at->stride);
+      add_indexed(m, row, leaf.in_mean, at->mean);
+      add_indexed(m, row, leaf.in_cross, cross);
+    }
+    if (!t->spec->moves[offset])
+      continue;
+    double *by_offset = s->cross + offset * at->stride;
+    for (int k = 0; leaf.x && k < n_dense; k++)
+      by_offset[k] += own * rate * leaf.x[k];
+    add_indexed(m, row, own * rate, by_offset);
+    by_offset[n_coefs + inward] += own * value;
+    by_offset[n_coefs + offset] += own / 2;
+    at->mean[n_coefs + offset] += share;
+  }
+  add_dense_leaves(at, n, cross);
+  at->mean[n_coefs + inward] += by_inward;
+  cross[n_coefs + inward] += twice_inward / 2;
 }
 
 INLINE void set_multiple(double *to, double factor, const double *from, size_t n) {
@@ -38,37 +98,39 @@ INLINE void set_multiple(double *to, double factor, const double *from, size_t n
     vec_store(to + k, factor * vec_load(from + k));
 }
 
-/* Appends one nest's weighted squares to the tree_space from row `n`, and returns the new count. */
-static int nest_curvature(const tile *t, int nest, int lane, double weight, size_t stride, int n) {
+/* After add_leaves(), appends the nest's other weighted squares to the tree_space from row `n`, and
+   turns its mean into the gradient of its value. Returns the new count. */
+static int add_subnests(const nest_lane *at, int n) {
+  const tile *t = at->tile;
   const gev_space *net = t->own;
   const nest_graph *g = &t->spec->graph;
-  const double *slot = t->slot;
   const tree_space *s = &net->tree;
-  const int n_coefs = t->model->utility.n_coefs, inward = g->inward[nest],
-            outward = g->outward[nest];
-  const double by_logsum = weight * net->logsum_slope[nest].lane[lane];
-  double *mean = s->gradient + (size_t)(t->n_leaves + nest) * stride;
-  memset(mean, 0, sizeof(double) * stride);
+  const int n_coefs = t->model->utility.n_coefs, nest = at->nest, lane = at->lane;
+  const int inward = g->inward[nest], outward = g->outward[nest];
+  const size_t stride = at->stride;
   for (int l = net->first_link[nest]; l < net->first_link[nest + 1]; l++) {
-    const double value = t->value[net->link_child[l]].lane[lane], share = net->share[l].lane[lane];
-    if (value == ABSENT)
+    const int place = net->link_child[l];
+    if (place < t->n_leaves || t->value[place].lane[lane] == ABSENT)
       continue;
-    const double *child = s->gradient + net->link_child[l] * stride;
+    const double share = net->share[l].lane[lane];
+    const double *child = s->gradient + (place - t->n_leaves) * stride;
     double *u = s->square + n * stride;
-    set_multiple(u, slot[inward], child, stride);
-    u[n_coefs + inward] += value;
+    set_multiple(u, t->slot[inward], child, stride);
+    u[n_coefs + inward] += t->value[place].lane[lane];
     u[n_coefs + net->link_offset[l]] += 1;
-    s->weight[n++] = by_logsum * share;
-    add_multiple(s->cross + inward * stride, weight * net->flow[l].lane[lane] + by_logsum * share,
-                 child, (int)stride);
-    add_multiple(mean, share, u, (int)stride);
+    s->weight[n++] = at->by_logsum * share;
+    add_multiple(s->cross + inward * stride,
+                 at->weight * net->flow[l].lane[lane] + at->by_logsum * share, child, (int)stride);
+    add_multiple(at->mean, share, u, (int)stride);
   }
-  set_multiple(s->square + n * stride, 1, mean, stride);
-  s->weight[n++] = -by_logsum;
-  add_multiple(s->cross + outward * stride, weight * t->slope[t->n_leaves + nest].lane[lane], mean,
-               (int)stride);
-  set_multiple(mean, slot[outward], mean, stride);
-  mean[n_coefs + outward] += net->logsum[nest].lane[lane];
+  set_multiple(s->square + n * stride, 1, at->mean, stride);
+  s->weight[n++] = -at->by_logsum;
+  if (nest == g->n_nests - 1)
+    return n;
+  add_multiple(s->cross + outward * stride, at->weight * t->slope[t->n_leaves + nest].lane[lane],
+               at->mean, (int)stride);
+  set_multiple(at->mean, t->slot[outward], at->mean, stride);
+  at->mean[n_coefs + outward] += net->logsum[nest].lane[lane];
   return n;
 }
 
@@ -80,23 +142,38 @@ static bool gev_has_hessian(const model *m) {
 static void gev_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {
   const gev_space *net = t->own;
   const model *m = t->model;
-  const int first = t->first, n_lanes = t->n_situations;
-  (void)score;
+  const int *first_row = m->sets.first_row + t->first, n_lanes = t->n_situations;
   const int n_slots = class_slots(m), n_coefs = m->utility.n_coefs;
+  const int n_packed = packed_row(m, t->first + n_lanes) - packed_row(m, t->first);
+  (void)score;
   memset(net->tree.cross, 0, sizeof(double) * stride * t->spec->n_slots);
-  int n = 0;
-  for (int lane = 0; lane < n_lanes; lane++) {
-    leaf_gradients(t, lane, stride);
-    for (int nest = 0; nest < t->spec->graph.n_nests; nest++)
-      if (net->first_link[nest] < net->first_link[nest + 1] &&
-          t->value[t->n_leaves + nest].lane[lane] != ABSENT)
-        n = nest_curvature(t, nest, lane, person_weight(m, first + lane), stride, n);
+  memset(net->tree.row_weight, 0, sizeof(double) * n_packed);
+  for (int lane = 0, n = 0; lane < n_lanes; lane++) {
+    const double weight = person_weight(m, t->first + lane);
+    for (int row = first_row[lane]; row < first_row[lane + 1]; row++)
+      net->tree.row_of[t->place[row - first_row[0]]] = row - first_row[lane];
+    for (int nest = 0; nest < t->spec->graph.n_nests; nest++) {
+      if (net->first_link[nest] == net->first_link[nest + 1] ||
+          t->value[t->n_leaves + nest].lane[lane] == ABSENT)
+        continue;
+      const nest_lane at = {t,
+                            nest,
+                            lane,
+                            weight,
+                            weight * net->logsum_slope[nest].lane[lane],
+                            net->tree.gradient + nest * stride,
+                            stride};
+      add_leaves(&at, hessian);
+      n = add_subnests(&at, n);
+    }
     if (n >= SQUARES_AT_ONCE || lane == n_lanes - 1) {
       gram_add_sparse(hessian, stride, net->tree.square, stride, net->tree.weight, n, n_slots,
                       net->tree.nonzero);
       n = 0;
     }
   }
+  gram_add(hessian, stride, packed_x(m, t->first), m->utility.n_dense, net->tree.row_weight,
+           n_packed, m->utility.n_dense);
   for (int k = n_coefs; k < n_slots; k++)
     for (int l = 0; l < n_slots; l++)
       hessian[k > l ? k * stride + l : l * stride + k] +=

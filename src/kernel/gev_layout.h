@@ -12,10 +12,19 @@
 /* How many vectors wait before their outer products are added. */
 enum { SQUARES_AT_ONCE = 48 };
 
-/* See gev_hessian.h. Vectors over the slots are rows of one stride. */
+/* See gev_hessian.h. A leaf's packed row, and how much of it goes into two sums. */
 typedef struct {
-  double *gradient, *cross; /* a row per place, and per kernel slot */
+  const double *x;
+  double in_mean, in_cross;
+} dense_leaf;
+
+/* Vectors over the slots are rows of one stride. */
+typedef struct {
+  double *gradient, *cross; /* a row per nest, and per kernel slot */
   double *square, *weight;  /* rows whose weighted outer products are to be added */
+  double *row_weight;       /* [packed rows of the tile] the same for those */
+  dense_leaf *leaf;         /* [rows of a situation] */
+  int *row_of;              /* [leaves] its row in one situation */
   int *nonzero;
 } tree_space;
 
@@ -41,7 +50,7 @@ static void *gev_lay(arena *a, const tile *t, size_t stride) {
   const nest_graph *g = &t->spec->graph;
   const size_limits *most = &t->model->most;
   const size_t places = (size_t)most->leaves + g->n_nests, links = most->links;
-  const size_t squares = stride ? SQUARES_AT_ONCE + most->rows + 2 * (size_t)g->n_nests : 0;
+  const size_t squares = stride ? SQUARES_AT_ONCE + 2 * (size_t)g->n_nests : 0;
   gev_space s;
   TAKE(s.count, g->n_groups), TAKE(s.first_leaf, g->n_groups + 1);
   TAKE(s.first_link, g->n_nests + 1), TAKE(s.link_child, links), TAKE(s.link_offset, links);
@@ -49,7 +58,9 @@ static void *gev_lay(arena *a, const tile *t, size_t stride) {
   TAKE(s.logsum, g->n_nests), TAKE(s.logsum_slope, g->n_nests);
   TAKE(s.log_expansion, places), TAKE(s.correction, most->leaves);
   TAKE(s.term, links), TAKE(s.share, links), TAKE(s.flow, links), TAKE(s.portion, links);
-  TAKE(s.tree.gradient, places * stride), TAKE(s.tree.cross, t->spec->n_slots * stride);
+  const size_t rows = stride ? most->rows : 0;
+  TAKE(s.tree.row_weight, BLOCK * rows), TAKE(s.tree.leaf, rows), TAKE(s.tree.row_of, most->leaves);
+  TAKE(s.tree.gradient, g->n_nests * stride), TAKE(s.tree.cross, t->spec->n_slots * stride);
   TAKE(s.tree.square, squares * stride), TAKE(s.tree.weight, squares), TAKE(s.tree.nonzero, stride);
   const size_t swung = g->swing ? most->leaves : 0;
   TAKE(s.swung.swing, swung), TAKE(s.swung.log_expansion, swung);

@@ -68,7 +68,7 @@ static void logit_add_hessian(const tile *t, const double *score, size_t stride,
 }
 
 static bool logit_has_hessian(const model *m) {
-  return m->fused;
+  return is_fused_logit(m);
 }
 
 static const kernel logit_kernel = {

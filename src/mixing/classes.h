@@ -7,7 +7,9 @@
 
 typedef struct {
   int first, n;
-  double *loglik, *variance, *score;
+  double *loglik;
+  variances *variance;
+  double *score;
 } batch;
 
 /* Turns logarithms into shares, and returns the log of their sum. */
@@ -37,10 +39,12 @@ static void mix_classes(const job *j, workspace *w, const batch *b, int i) {
     share[c] = prior[c] + w->class_loglik[c * BATCH + i];
   }
   b->loglik[i] = normalise(share, n_classes) - normalise(prior, n_classes);
-  b->variance[i] = 0;
+  b->variance[i] = (variances){0};
   double *score = b->score + i * layout_of(j).stride;
   for (int c = 0; c < n_classes; c++) {
-    b->variance[i] += share[c] * share[c] * w->class_variance[c * BATCH + i];
+    const variances *part = w->class_variance + (size_t)c * BATCH + i;
+    b->variance[i].own += share[c] * share[c] * part->own;
+    b->variance[i].independent += share[c] * share[c] * part->independent;
     if (j->posterior)
       j->posterior[(size_t)c * m->sets.n_people + person] += share[c] / j->draws.n_groups;
     for (int k = 0; j->gradient && k < size; k++)
@@ -59,14 +63,16 @@ static void batch_likelihoods(const job *j, workspace *w, const batch *b, uint32
     memset(b->score, 0, sizeof(double) * stride * b->n);
   for (int c = 0; c < m->mixing.n_classes; c++) {
     double *loglik = mixed ? w->class_loglik + (size_t)c * BATCH : b->loglik;
-    double *variance = mixed ? w->class_variance + (size_t)c * BATCH : b->variance;
+    variances *variance = mixed ? w->class_variance + (size_t)c * BATCH : b->variance;
     double *score = b->score + c * size;
     memset(loglik, 0, sizeof(double) * b->n);
-    memset(variance, 0, sizeof(double) * b->n);
+    memset(variance, 0, sizeof *variance * b->n);
     if (!m->mixing.simulated)
       exact_likelihoods(j, w, j->slot + c * size, b->first, b->n, replicate, loglik, variance,
                         score, sums);
     for (int i = 0; m->mixing.simulated && i < b->n; i++) {
+      if (j->sampled && !j->sampled[b->first + i])
+        continue;
       conditional_prepare(j, w, b->first + i, c);
       const draw_source source = open_draws(j, w, b->first + i, c, replicate);
       loglik[i] = (j->hessian && m->n_outcomes > 0 ? joint_with_hessian : simulated_likelihood)(
@@ -92,7 +98,7 @@ static void correct_bias(const job *j, const batch *b, int i) {
     mean_pull += pull[g] = excess * ratio[g] / (n_groups - 1);
   }
   b->loglik[i] = log_mean + variance / 2;
-  b->variance[i] = variance;
+  b->variance[i] = (variances){variance, variance};
   if (!j->gradient)
     return;
   memset(b->score + i * stride, 0, sizeof(double) * stride);

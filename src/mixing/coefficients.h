@@ -8,7 +8,7 @@
 #include "simd/elementary.h"
 
 INLINE const double *spreads_of(const model *m, const lanes *at) {
-  return at->slot + m->utility.n_coefs + m->kernel.n_slots;
+  return at->slot + direct_slots(m);
 }
 
 /* Spreads are sorted by coefficient. */

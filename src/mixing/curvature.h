@@ -1,31 +1,33 @@
-/* Second derivatives of a person's likelihood at each draw, on the fast path.
+/* Second derivatives of a person's likelihood at each draw, for linear utilities.
 
-   By the coefficients, L'' / L = g g' + sum over situations of (mean mean' - sum over rows of
-   p x x'), where g is the gradient of log L and `mean` the probability-weighted mean of x. The
-   chain rule then leads through the multiplier and the links to means and spreads. */
+   By the coefficients, the logit has L'' / L = g g' + sum over situations of (mean mean' - sum over
+   rows of p x x'), where g is the gradient of log L and `mean` the probability-weighted mean of x.
+   Other models have it from differences.h. The chain rule then leads through the multiplier and the
+   links to means and spreads. */
 #ifndef RUMFIT_MIXING_CURVATURE_H
 #define RUMFIT_MIXING_CURVATURE_H
 
-#include "mixing/conditional.h"
-#include "mixing/transport.h"
+#include "mixing/differences.h"
 
-/* Writes out the person's differenced rows in full, and their products. */
+/* Writes out the person's packed rows in full; and their products, or the steps of differences. */
 static void curvature_prepare(const model *m, workspace *w) {
   const lanes *at = &w->at;
-  const int n = m->utility.n_coefs, n_dense = m->utility.n_dense;
+  const int n = m->utility.n_coefs, n_dense = m->utility.n_dense, skipped = m->utility.skipped;
   const double *dense = packed_x(m, at->first_situation);
   double *x = w->curvature.x, *product = w->curvature.product;
   for (int t = at->first_situation; t < at->first_situation + at->n_situations; t++) {
-    for (int i = 1; i < rows_in(m, t); i++, x += n, dense += n_dense) {
+    for (int i = skipped; i < rows_in(m, t); i++, x += n, dense += n_dense) {
       for (int k = 0; k < n; k++)
         x[k] = k < n_dense ? dense[k] : 0;
       add_indexed(m, m->sets.first_row[t] + i, 1, x);
-      add_indexed(m, m->sets.first_row[t], -1, x);
-      for (int k = 0; k < n; k++)
+      add_indexed(m, m->sets.first_row[t], -skipped, x);
+      for (int k = 0; is_fused_logit(m) && k < n; k++)
         for (int l = 0; l <= k; l++)
           *product++ = x[k] * x[l];
     }
   }
+  if (!is_fused_logit(m))
+    choose_steps(m, w);
 }
 
 INLINE void add_squares(block *pair, const block *mean, int n_means, int n) {
@@ -81,6 +83,8 @@ static void curvature_through_multiplier(const model *m, workspace *w) {
     BY_VEC(c->pair + p, c->pair[p].v[u] * at->own[s].v[u] * at->own[s].v[u]);
   for (int k = 0; k < n; k++)
     BY_VEC(c->pair + pair_index(k, s), along[k].v[u] + (k == s ? splat(0) : c->total[k].v[u]));
+  for (int k = n; k < direct_slots(m); k++)
+    chain_multiplier(m, at, c->pair + pair_index(k, 0));
   chain_multiplier(m, at, c->total);
 }
 
@@ -101,7 +105,7 @@ static void curvature_through_links(const model *m, workspace *w) {
     if (m->mixing.link[k] == LINK_IDENTITY)
       continue;
     block *diagonal = c->pair + pair_index(k, k);
-    for (int l = 0; l < m->utility.n_coefs; l++)
+    for (int l = 0; l < direct_slots(m); l++)
       chain_link(m, at, k, c->pair + pair_index(k, l));
     chain_link(m, at, k, diagonal);
     block second = at->own[k];
@@ -118,9 +122,9 @@ static void curvature_through_links(const model *m, workspace *w) {
    `moved` sums, what transport.h has in its place. */
 static void curvature_add(const model *m, workspace *w, const block *weight, vec *sum, vec *moved) {
   const mixing_spec *mix = &m->mixing;
-  const int n = m->utility.n_coefs;
+  const int n = direct_slots(m);
   block *pair = w->curvature.pair;
-  curvature_by_coefs(m, w);
+  (is_fused_logit(m) ? curvature_by_coefs : curvature_by_differences)(m, w);
   if (mix->multiplier >= 0)
     curvature_through_multiplier(m, w);
   curvature_through_links(m, w);

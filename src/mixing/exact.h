@@ -76,7 +76,7 @@ INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, do
 }
 
 static void exact_outcome(const job *j, workspace *w, const double *slot, int first_person, int n,
-                          uint32_t replicate, double *loglik, double *variance, double *score,
+                          uint32_t replicate, double *loglik, variances *variance, double *score,
                           double *sums) {
   const model *m = j->model;
   const sums_layout layout = layout_of(j);
@@ -94,7 +94,7 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
       while (first + s == bound[person + 1])
         person++;
       loglik[person] += w->tile.log_p.lane[s];
-      variance[person] += w->tile.variance.lane[s];
+      variance[person].independent = variance[person].own += w->tile.variance.lane[s];
       if (j->gradient)
         add_lane_score(m, w, first, s, score + person * layout.stride);
     }
@@ -107,7 +107,7 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
 /* Adds the log-likelihoods and scores of `n` people in one class to `loglik` and `score`. A kernel
    that simulates its errors does so on the randomisation `replicate`, and adds to `variance`. */
 static void exact_likelihoods(const job *j, workspace *w, const double *slot, int first_person,
-                              int n, uint32_t replicate, double *loglik, double *variance,
+                              int n, uint32_t replicate, double *loglik, variances *variance,
                               double *score, double *sums) {
   const model *m = j->model;
   if (m->n_outcomes == 0)

@@ -42,6 +42,7 @@ struct job {
   bool gradient, hessian;
   outer_kind outer;
   double *loglik, *variance, *score, *posterior; /* [n_people] by 1, 1, all_slots(), n_classes */
+  const int *sampled; /* [n_people] flags, or NULL; with random terms, only these are evaluated */
 
   const centring *centring; /* for TASK_CENTRE, whose draws are the pilot's; else NULL */
 

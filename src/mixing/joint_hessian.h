@@ -9,10 +9,6 @@
 
 #include "mixing/simulated.h"
 
-INLINE void add_times(block *to, double factor, const block *from) {
-  BY_VEC(to, to->v[u] + factor * from->v[u]);
-}
-
 /* Sets the part of `score` that belongs to a linear outcome's fixed coefficients. */
 static void fixed_draw_scores(const outcome *o, const lanes *at, block *score) {
   const model *m = o->model;
@@ -40,7 +36,7 @@ static void fixed_draw_scores(const outcome *o, const lanes *at, block *score) {
 static void draw_scores(const model *m, workspace *w) {
   const mixing_spec *mix = &m->mixing;
   const lanes *at = &w->at;
-  block *score = w->joint.score, *by_spread = score + m->utility.n_coefs + m->kernel.n_slots;
+  block *score = w->joint.score, *by_spread = score + direct_slots(m);
   conditional_likelihood(m, w, true);
   memcpy(score, at->gain, sizeof(block) * mix->n_varying);
   memcpy(score + m->utility.n_coefs, w->tile.kernel_slope, sizeof(block) * m->kernel.n_slots);
@@ -124,7 +120,7 @@ static void add_round(const job *j, workspace *w, int round, double weight, doub
 /* As simulated_likelihood(), for a model of one class. A step changes the log-likelihood by about
    1e-7 whatever the slot's units, and stays small where it changes next to nothing. */
 static double joint_with_hessian(const job *j, workspace *w, const draw_source *source,
-                                 double *variance, double *score, double *sums) {
+                                 variances *variance, double *score, double *sums) {
   const joint_space *s = &w->joint;
   job without = *j;
   without.hessian = false;

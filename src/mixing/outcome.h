@@ -4,6 +4,7 @@
 #define RUMFIT_MIXING_OUTCOME_H
 
 #include "mixing/fused.h"
+#include "mixing/fused_nests.h"
 #include "utility/linear.h"
 
 /* Whether some linear coefficients are the same at every draw. */
@@ -30,6 +31,8 @@ static void outcome_prepare(const model *m, workspace *w, int person) {
       at->binary_base[r] = at->base[r] * LOG2_E;
     }
   }
+  if (has_branches(m))
+    find_branches(m, at, &w->branches);
 }
 
 /* Sets the utilities from the coefficients, if they are linear. */
@@ -195,12 +198,12 @@ INLINE void add_kernel_gains(const model *m, workspace *w) {
    at->gain by those coefficients, at->slope by linear utilities, and the tile's kernel_slope. */
 static void outcome_likelihood(const model *m, workspace *w, bool gradient) {
   lanes *at = &w->at;
-  if (!m->fused)
-    general_choose(m, w, gradient);
-  else if (gradient)
+  if (is_fused_logit(m) && gradient)
     fused_choose(m, at, true);
-  else
+  else if (is_fused_logit(m))
     fused_choose(m, at, false);
+  else if (!m->fused || !fused_nests_choose(m, w, gradient))
+    general_choose(m, w, gradient);
   if (gradient && is_linear(m)) {
     const matrix_view by_column = {packed_x(m, at->first_situation), 1, m->utility.n_dense};
     combine(at->gain, m->mixing.n_varying, by_column, at->slope, at->n_rows, NULL);

@@ -21,8 +21,8 @@ typedef struct {
 /* See transport.h. */
 typedef struct {
   double *w, *n, *ww;  /* [dim][n_varying], and twice [n_varying][n_varying] */
-  double *mean_u;      /* [n_coefs][dim + 1] */
-  block *g, *q, *half; /* [n_coefs], [n_coefs], [n_coefs][n_varying] */
+  double *mean_u;      /* [direct_slots()][dim + 1] */
+  block *g, *q, *half; /* [direct_slots()] by 1, 1 and n_varying */
 } transport_space;
 
 /* See proposal.h for the letters. */
@@ -44,7 +44,7 @@ static inline size_t motion_sums(const model *m) {
 }
 
 static inline size_t transport_sums(const model *m) {
-  return (size_t)m->utility.n_coefs * (m->mixing.dim + 1);
+  return (size_t)direct_slots(m) * (m->mixing.dim + 1);
 }
 
 /* Padding must be finite, so these start at zero. */
@@ -70,7 +70,7 @@ static void lay_pilot(arena *a, const job *j, size_t stride, pilot_space *p) {
 }
 
 static void lay_transport(arena *a, const model *m, transport_space *t) {
-  const size_t n = m->utility.n_coefs, n_varying = m->mixing.n_varying;
+  const size_t n = direct_slots(m), n_varying = m->mixing.n_varying;
   TAKE(t->w, m->mixing.dim * n_varying), TAKE(t->n, n_varying * n_varying);
   TAKE(t->ww, n_varying * n_varying), TAKE(t->mean_u, transport_sums(m));
   TAKE(t->g, n), TAKE(t->q, n), TAKE(t->half, n * n_varying);

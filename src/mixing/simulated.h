@@ -2,7 +2,6 @@
 #ifndef RUMFIT_MIXING_SIMULATED_H
 #define RUMFIT_MIXING_SIMULATED_H
 
-#include "draws/variance.h"
 #include "mixing/curvature.h"
 #include "mixing/person_draws.h"
 
@@ -100,7 +99,7 @@ static void finish_hessian(const job *j, int person, const draw_sums *s, double 
 
 /* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
 static double simulated_likelihood(const job *j, workspace *w, const draw_source *source,
-                                   double *variance, double *score, double *sums) {
+                                   variances *variance, double *score, double *sums) {
   const model *m = j->model;
   const int half = j->draws.n / 2;
   const bool centred = source->proposal != NULL;
@@ -138,8 +137,9 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
                      sums + layout_of(j).hessian, layout_of(j).stride);
   else if (score && j->hessian)
     finish_hessian(j, w->at.person, &s, total, score, sums);
-  *variance = variance_of_mean(j->draws.independent, j->draws.n, vec_sum(s.square) / total / total,
-                               vec_sum(*s.first_half) / total);
+  const double square = vec_sum(s.square) / total / total, first = vec_sum(*s.first_half) / total;
+  *variance = (variances){variance_of_mean(j->draws.independent, j->draws.n, square, first),
+                          variance_of_mean(true, j->draws.n, square, first)};
   return log(total / j->draws.n) + s.shift + source->log_factor;
 }
 

@@ -47,11 +47,11 @@ static void transport_prepare(const model *m, workspace *w) {
           spreads_of(m, &w->at)[e] * t->w[mix->spread_dim[e] * n + l];
 }
 
-/* Replaces `pair` by N' pair N. N leaves the fixed coefficients alone. */
+/* Replaces `pair` by N' pair N. N leaves fixed coefficients and the kernel's slots alone. */
 static void transport_pairs(const model *m, const transport_space *t, block *pair) {
-  const int n = m->mixing.n_varying, n_coefs = m->utility.n_coefs;
+  const int n = m->mixing.n_varying, n_direct = direct_slots(m);
   const matrix_view turned = transposed(t->n, n);
-  for (int k = 0; k < n_coefs; k++) {
+  for (int k = 0; k < n_direct; k++) {
     for (int l = 0; l < n; l++)
       t->q[l] = pair[pair_index(k, l)];
     combine(t->half + (size_t)k * n, n, turned, t->q, n, NULL);
@@ -61,23 +61,23 @@ static void transport_pairs(const model *m, const transport_space *t, block *pai
       t->q[l] = t->half[l * n + k];
     combine(pair + pair_index(k, 0), k + 1, turned, t->q, n, NULL);
   }
-  for (int k = n; k < n_coefs; k++)
+  for (int k = n; k < n_direct; k++)
     memcpy(pair + pair_index(k, 0), t->half + (size_t)k * n, sizeof(block) * n);
 }
 
 /* Turns `pair` from L'' / L into Q, and adds `weight` times u, alone and times each draw, to
-   transport_sums() sums. `total` has the gains of the fixed coefficients. */
+   transport_sums() sums. `total` has the gains of the other slots. */
 static void transport_draws(const model *m, workspace *w, block *pair, const block *total,
                             const block *weight, vec *sum) {
   const transport_space *t = &w->proposal.transport;
-  const int n = m->mixing.n_varying, n_coefs = m->utility.n_coefs, dim = m->mixing.dim;
+  const int n = m->mixing.n_varying, n_direct = direct_slots(m), dim = m->mixing.dim;
   block *g = t->g, *q = t->q;
   transport_pairs(m, t, pair);
   combine(g, n, transposed(t->n, n), w->at.gain, n, NULL);
   combine(q, n, transposed(t->w, n), w->proposal.z, dim, NULL);
-  memcpy(g + n, total + n, sizeof(block) * (n_coefs - n));
-  blocks_clear(q + n, n_coefs - n);
-  for (int k = 0; k < n_coefs; k++) {
+  memcpy(g + n, total + n, sizeof(block) * (n_direct - n));
+  blocks_clear(q + n, n_direct - n);
+  for (int k = 0; k < n_direct; k++) {
     block own;
     BY_VEC(&own, g[k].v[u] + q[k].v[u]);
     for (int l = 0; l <= k && l < n; l++) {
@@ -97,15 +97,15 @@ static void transport_finish(const model *m, workspace *w, const vec *pair, cons
                              double total, double weight, double *hessian, size_t stride) {
   const mixing_spec *mix = &m->mixing;
   const transport_space *t = &w->proposal.transport;
-  const int n = mix->n_varying, n_coefs = m->utility.n_coefs, width = mix->dim + 1;
+  const int n = mix->n_varying, n_direct = direct_slots(m), width = mix->dim + 1;
   for (size_t i = 0; i < transport_sums(m); i++)
     t->mean_u[i] = vec_sum(sum[i]) / total;
   for (int i = 0; i < class_slots(m); i++) {
-    const int k = i < n_coefs ? i : mix->spread_coef[i - n_coefs];
-    const int a = i < n_coefs ? 0 : mix->spread_dim[i - n_coefs] + 1;
+    const int k = i < n_direct ? i : mix->spread_coef[i - n_direct];
+    const int a = i < n_direct ? 0 : mix->spread_dim[i - n_direct] + 1;
     for (int j = 0; j <= i; j++) {
-      const int l = j < n_coefs ? j : mix->spread_coef[j - n_coefs];
-      const int b = j < n_coefs ? 0 : mix->spread_dim[j - n_coefs] + 1;
+      const int l = j < n_direct ? j : mix->spread_coef[j - n_direct];
+      const int b = j < n_direct ? 0 : mix->spread_dim[j - n_direct] + 1;
       const double w_al = a > 0 && l < n ? t->w[(a - 1) * n + l] : 0;
       const double w_bk = b > 0 ? t->w[(b - 1) * n + k] : 0;
       const double *u_k = t->mean_u + (size_t)k * width, *u_l = t->mean_u + (size_t)l * width;

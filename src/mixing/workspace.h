@@ -2,7 +2,9 @@
 #ifndef RUMFIT_MIXING_WORKSPACE_H
 #define RUMFIT_MIXING_WORKSPACE_H
 
+#include "draws/variance.h"
 #include "kernel/dispatch.h"
+#include "mixing/branch_space.h"
 #include "mixing/joint_space.h"
 #include "mixing/proposal_space.h"
 #include "utility/tape.h"
@@ -33,6 +35,9 @@ typedef struct {
 typedef struct {
   double *x, *product; /* [n_rows][n_coefs], [n_rows][pairs of coefficients] */
   block *mean, *total, *pair;
+  /* For differences.h. */
+  double *step, *slot, *base; /* [direct_slots()], [class_slots()], [n_rows] */
+  block *gain;                /* as at->gain */
 } curvature_space;
 
 typedef struct workspace workspace;
@@ -48,14 +53,16 @@ struct workspace {
   tile tile;
   lanes at;
   utility_space utility;
+  branch_space branches;
   curvature_space curvature;
   double *uniform; /* [dim][uniform_stride] */
   size_t uniform_stride;
   vec *sum; /* see simulated.h */
   proposal_space proposal;
   /* Of a batch. Scores are rows of layout_of().stride. */
-  double *loglik, *variance, *score; /* [groups + 1][BATCH] */
-  double *class_loglik, *class_variance, *class_share;
+  double *loglik, *score; /* [groups + 1][BATCH], as is `variance` */
+  variances *variance, *class_variance;
+  double *class_loglik, *class_share;
   double *spare_score, *pending_score;
   int *nonzero;
   workspace *past;
@@ -75,6 +82,16 @@ static const double *gather_slots(const outcome *o, const double *slot, outcome_
   for (int k = 0; k < class_slots(o->model); k++)
     own->slot[k] = slot[o->slot[k]];
   return own->slot;
+}
+
+static void lay_curvature(arena *a, const model *m, curvature_space *c) {
+  const size_t n = direct_slots(m), rows = m->most.person_rows;
+  TAKE(c->x, rows * m->utility.n_coefs);
+  TAKE(c->mean, (MEANS_AT_ONCE + 1) * n), TAKE(c->total, n), TAKE(c->pair, pairs_of(n));
+  if (is_fused_logit(m))
+    TAKE(c->product, rows * pairs_of(n));
+  else
+    TAKE(c->step, n), TAKE(c->slot, class_slots(m)), TAKE(c->base, rows), TAKE(c->gain, n);
 }
 
 static void lay_simulation(arena *a, const job *j, workspace *w) {
@@ -101,12 +118,10 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   lay_proposal(a, j, &w->proposal);
   if (j->hessian && !curved)
     lay_joint(a, j, &w->joint);
-  if (curved) {
-    const size_t n = m->utility.n_coefs;
-    curvature_space *c = &w->curvature;
-    TAKE(c->x, rows * n), TAKE(c->product, rows * pairs_of(n));
-    TAKE(c->mean, (MEANS_AT_ONCE + 1) * n), TAKE(c->total, n), TAKE(c->pair, pairs_of(n));
-  }
+  if (curved)
+    lay_curvature(a, m, &w->curvature);
+  if (has_branches(m))
+    lay_branches(a, m, &w->branches);
 }
 
 static workspace *lay(arena *a, const job *j) {

@@ -112,6 +112,8 @@ typedef struct {
   int n_slots;
   int n_own;        /* the first slots, such as thresholds, which only the kernel knows */
   const int *scale; /* [n_situations] the kernel slot that multiplies utilities, or NULL */
+  int n_scales;     /* the last slots */
+  const int *moves; /* [n_slots] whether it holds a parameter, so that its derivatives matter */
   nest_graph graph; /* empty unless the kernel needs one */
   int n_alternatives, n_observed;
   const int *alternative;        /* [rows] counted from 1 */
@@ -159,15 +161,20 @@ struct model {
   kernel_spec kernel;
   mixing_spec mixing;
   size_limits most;
-  bool fused;     /* linear utilities, differenced, under a kernel that fuses and no scales */
+  bool fused; /* linear utilities, differenced, under a logit with at most scales and plain nests */
   int n_outcomes; /* 0 unless the model is joint */
   const outcome *outcomes;
   /* Of a joint model, or NULL: a row for each person, and one program on the first coefficients. */
   const model *person;
 };
 
+/* A class's slots before the spreads. */
+static inline int direct_slots(const model *m) {
+  return m->utility.n_coefs + m->kernel.n_slots;
+}
+
 static inline int class_slots(const model *m) {
-  return m->utility.n_coefs + m->kernel.n_slots + m->mixing.n_spreads;
+  return direct_slots(m) + m->mixing.n_spreads;
 }
 
 static inline int all_slots(const model *m) {
@@ -182,6 +189,14 @@ static inline int point_dim(const model *m) {
 
 static inline bool is_linear(const model *m) {
   return m->utility.tape.n_programs == 0;
+}
+
+static inline bool is_fused_logit(const model *m) {
+  return m->fused && m->kernel.n_slots == 0;
+}
+
+static inline int rows_of(const choice_sets *sets) {
+  return sets->first_row[sets->n_situations];
 }
 
 static inline int rows_in(const model *m, int situation) {

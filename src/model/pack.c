@@ -1,6 +1,7 @@
 #define _DEFAULT_SOURCE /* NOLINT: the C library's switch for madvise() */
 #include "model/pack.h"
 #include "simd/threads.h"
+#include "simd/vec.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -32,20 +33,40 @@ typedef struct {
   int n_parts;
 } packing;
 
+enum { WIDTH = 4 };
+
+/* Packs the `width` columns from k of a few situations. */
+INLINE void pack_run(const packing *p, int first, int last, size_t k, const int width) {
+  const model *m = p->model;
+  const size_t n_dense = m->utility.n_dense;
+  const int skipped = m->utility.skipped, *first_row = m->sets.first_row, *row = p->row;
+  const double *const *column = p->column + k;
+  double *to = p->x + packed_row(m, first) * n_dense + k, chosen[WIDTH], value[WIDTH];
+  for (int t = first; t < last; t++) {
+    const int begin = first_row[t], end = first_row[t + 1];
+    UNROLLED for (int c = 0; c < width; c++) chosen[c] = skipped ? column[c][row[begin] - 1] : 0;
+    for (int i = begin + skipped; i < end; i++, to += n_dense) {
+      UNROLLED for (int c = 0; c < width; c++) value[c] = column[c][row[i] - 1] - chosen[c];
+      UNROLLED for (int c = 0; c < width; c++) to[c] = value[c];
+    }
+  }
+}
+
+/* A run is long enough to read its columns in whole cache lines, and its rows stay in the cache. */
 static void pack_part(void *context, int part, int thread) {
   const packing *p = context;
-  const model *m = p->model;
-  const size_t n_dense = m->utility.n_dense, n_situations = m->sets.n_situations;
-  const int skipped = m->utility.skipped, last = (int)(n_situations * (part + 1) / p->n_parts);
+  const choice_sets *sets = &p->model->sets;
+  const size_t n_situations = sets->n_situations, n_dense = p->model->utility.n_dense;
+  const int last = (int)(n_situations * (part + 1) / p->n_parts), run_rows = 1024;
   (void)thread;
-  for (int t = (int)(n_situations * part / p->n_parts); t < last; t++) {
-    const int *from = p->row + m->sets.first_row[t], n = rows_in(m, t);
-    for (size_t k = 0; k < n_dense; k++) {
-      const double *column = p->column[k], chosen = skipped ? column[from[0] - 1] : 0;
-      double *to = p->x + packed_row(m, t) * n_dense + k;
-      for (int i = skipped; i < n; i++, to += n_dense)
-        *to = column[from[i] - 1] - chosen;
-    }
+  for (int t = (int)(n_situations * part / p->n_parts), first = t; first < last; first = t) {
+    while (t < last && sets->first_row[t] - sets->first_row[first] < run_rows)
+      t++;
+    size_t k = 0;
+    for (; k + WIDTH <= n_dense; k += WIDTH)
+      pack_run(p, first, t, k, WIDTH);
+    for (; k < n_dense; k++)
+      pack_run(p, first, t, k, 1);
   }
 }
 
@@ -94,20 +115,4 @@ size_limits measure_limits(const model *m, int *count, int *most) {
   if (m->kernel.graph.n_nests > 0)
     measure_graph(m, count, most, &limits);
   return limits;
-}
-
-void number_within(const int *label, const int *first_row, int n_situations, int *number,
-                   int *repeated, int *seen) {
-  for (int t = 0; t < n_situations; t++) {
-    for (int r = first_row[t], count = 0; r < first_row[t + 1]; r++) {
-      int *own = seen + (label[r] - 1);
-      if (*own > 0)
-        repeated[label[r] - 1] = 1;
-      else
-        *own = ++count;
-      number[r] = *own;
-    }
-    for (int r = first_row[t]; r < first_row[t + 1]; r++)
-      seen[label[r] - 1] = 0;
-  }
 }

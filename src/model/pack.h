@@ -13,9 +13,4 @@ void pack_columns(const model *m, const double *const *column, const int *row, i
 /* `count` and `most` are room for a number per group of the nest graph. */
 size_limits measure_limits(const model *m, int *count, int *most);
 
-/* Numbers each situation's distinct labels from 1, and flags the labels that some situation has
-   twice. Labels count from 1; `repeated` and `seen` hold a zero for each. */
-void number_within(const int *label, const int *first_row, int n_situations, int *number,
-                   int *repeated, int *seen);
-
 #endif

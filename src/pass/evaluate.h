@@ -35,13 +35,13 @@ static void add_batch(const job *j, const batch *b, double *sums) {
   for (int i = 0, person = b->first; i < b->n; i++, person++) {
     const double weight = person_weight(j->model, person), *score = b->score + i * layout.stride;
     sums[SUM_VALUE] += weight * b->loglik[i];
-    sums[SUM_VARIANCE] += weight * weight * b->variance[i];
+    sums[SUM_VARIANCE] += weight * weight * b->variance[i].own;
     if (j->gradient)
       add_multiple(sums + layout.gradient, weight, score, n_slots);
     if (j->loglik)
       j->loglik[person] = b->loglik[i];
     if (j->variance)
-      j->variance[person] = b->variance[i];
+      j->variance[person] = b->variance[i].independent;
     for (int k = 0; j->score && k < n_slots; k++)
       j->score[(size_t)k * j->model->sets.n_people + person] = score[k];
   }

@@ -23,6 +23,13 @@ static char *allocate_aligned(const host *h, size_t bytes) {
   return memory + (128 - (uintptr_t)memory % 128);
 }
 
+/* A thread reads its draws a row apart, and the processor fetches some 16 rows ahead of that. In
+   the next thread's scratch space, this slowed both by a third. */
+static size_t gap_between_threads(const job *j) {
+  const size_t row = sizeof(double) * padded(j->draws.n, WIDEST_BLOCK), most = (size_t)1 << 20;
+  return 16 * row < most ? 16 * row : most;
+}
+
 static double work_per_row(task_kind kind, const job *j) {
   const model *m = j->model;
   const double draws = kind == TASK_CENTRE ? 256 : (double)j->draws.n * j->draws.n_groups;
@@ -87,8 +94,9 @@ const double *job_run(task_kind kind, const job *j, int n_people, const host *h)
                            j->model->sets.first_row[j->model->sets.n_situations] / fmax(1, n_tasks);
   const double fitting = fmin(wave_work_per_thread * threads / mean_work, wave_doubles / n_sums);
   const int wave = (int)fmax(threads, fmin(fitting, n_tasks));
-  const size_t bytes = padded(path->lay_workspace(j, NULL), 128);
-  char *scratch = allocate_aligned(h, bytes * threads);
+  const size_t gap = gap_between_threads(j);
+  const size_t bytes = padded(path->lay_workspace(j, NULL), 128) + gap;
+  char *scratch = allocate_aligned(h, bytes * threads - gap);
   for (int i = 0; i < threads; i++)
     path->lay_workspace(j, scratch + i * bytes);
   double *total = (double *)allocate_aligned(h, sizeof(double) * n_sums * (wave + 1));

@@ -34,7 +34,7 @@ typedef struct {
 static posterior open_posterior(const job *j, workspace *w, int person, int class_number) {
   conditional_prepare(j, w, person, class_number);
   posterior p = {open_draws(j, w, person, class_number, 0), 0};
-  double variance;
+  variances variance;
   p.log_total = simulated_likelihood(j, w, &p.source, &variance, NULL, NULL) + log(j->draws.n) -
                 p.source.log_factor;
   return p;

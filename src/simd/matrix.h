@@ -57,30 +57,47 @@ INLINE void combine(block *out, int n_out, matrix_view a, const block *in, int n
     combine_rows(out, i, 1, a, in, n_in, base);
 }
 
+/* One tile of gram_add(): `height` rows of the sum from `a`, and `width` vectors from `b`. Rows of
+   the tile from `n` on are dropped. */
+INLINE void gram_tile(double *sum, size_t sum_step, const double *x, size_t x_step,
+                      const double *weight, int n_rows, int n, int a, int b, const int height,
+                      const int width) {
+  vec part[8][3];
+  UNROLLED for (int i = 0; i < height * width; i++) part[i / width][i % width] = splat(0);
+  for (int r = 0; r < n_rows; r++, x += x_step) {
+    vec across[3];
+    UNROLLED for (int v = 0; v < width; v++) across[v] = weight[r] * vec_load(x + b + v * LANES);
+    UNROLLED for (int i = 0; i < height; i++) {
+      UNROLLED for (int v = 0; v < width; v++) part[i][v] += x[a + i] * across[v];
+    }
+  }
+  UNROLLED for (int i = 0; i < height; i++) {
+    UNROLLED for (int v = 0; v < width; v++) {
+      double *to = sum + (a + i) * sum_step + b + v * LANES;
+      if (a + i < n)
+        vec_store(to, vec_load(to) + part[i][v]);
+    }
+  }
+}
+
 /* Adds the sum over rows of weight[r] x_r x_r' to the lower triangle of `sum`, whose rows are
    `sum_step` apart; what lands above the diagonal means nothing. x is n_rows by n, with rows
-   `x_step` apart, and may be read up to a vector past its end. */
+   `x_step` apart, and may be read up to 8 numbers past its end. Tiles are as large as the registers
+   allow, since loading the numbers is the limit otherwise. */
 static void gram_add(double *sum, size_t sum_step, const double *x, size_t x_step,
                      const double *weight, int n_rows, int n) {
-  enum { HEIGHT = 8, STRIP = 64 };
-  for (int first = 0; first < n_rows; first += STRIP) {
-    const int last = first + STRIP < n_rows ? first + STRIP : n_rows;
-    for (int a = 0; a < n; a += HEIGHT) {
-      const int height = n - a < HEIGHT ? n - a : HEIGHT;
-      for (int b = 0; b < a + height; b += LANES) {
-        vec part[HEIGHT] = {{0}};
-        for (int r = first; r < last; r++) {
-          const double *row = x + r * x_step;
-          const vec across = weight[r] * vec_load(row + b);
-          UNROLLED for (int i = 0; i < HEIGHT; i++) part[i] += row[a + i] * across;
-        }
-        UNROLLED for (int i = 0; i < HEIGHT; i++) {
-          if (i < height) {
-            double *to = sum + (a + i) * sum_step + b;
-            vec_store(to, vec_load(to) + part[i]);
-          }
-        }
-      }
+  enum { TALL = LANES == 8 ? 8 : 4, STRIP = 96 };
+  for (int first = 0; first < n_rows; first += STRIP, x += STRIP * x_step, weight += STRIP) {
+    const int count = n_rows - first < STRIP ? n_rows - first : STRIP;
+    for (int a = 0; a < n; a += TALL) {
+      const int end = a + TALL < n ? a + TALL : n;
+      int b = 0;
+      for (; end - a <= 4 && b + 2 * LANES < end; b += 3 * LANES)
+        gram_tile(sum, sum_step, x, x_step, weight, count, n, a, b, 4, 3);
+      for (; b + LANES < end; b += 2 * LANES)
+        gram_tile(sum, sum_step, x, x_step, weight, count, n, a, b, TALL, 2);
+      if (b < end)
+        gram_tile(sum, sum_step, x, x_step, weight, count, n, a, b, TALL, 1);
     }
   }
 }

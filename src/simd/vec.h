@@ -58,14 +58,16 @@ INLINE vec splat(double x) {
   return x - (vec){0};
 }
 
+/* Unlike a store by memcpy(), one of this type is known to change only doubles, so that the
+   compiler need not read every pointer and count again after it. */
+typedef double unaligned_vec __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+
 INLINE vec vec_load(const double *from) {
-  vec x;
-  memcpy(&x, from, sizeof x);
-  return x;
+  return *(const unaligned_vec *)from;
 }
 
 INLINE void vec_store(double *to, vec x) {
-  memcpy(to, &x, sizeof x);
+  *(unaligned_vec *)to = x;
 }
 
 /* `condition` is a comparison of vectors. */
@@ -140,12 +142,20 @@ INLINE void blocks_clear(block *b, int n) {
     block_fill(b + i, 0);
 }
 
+INLINE void add_times(block *to, double factor, const block *from) {
+  BY_VEC(to, to->v[u] + factor * from->v[u]);
+}
+
 INLINE vec block_fold(const block *b) {
   return (b->v[0] + b->v[1]) + (b->v[2] + b->v[3]);
 }
 
 INLINE vec block_peak(const block *b) {
   return vec_max(vec_max(b->v[0], b->v[1]), vec_max(b->v[2], b->v[3]));
+}
+
+INLINE vec block_trough(const block *b) {
+  return vec_min(vec_min(b->v[0], b->v[1]), vec_min(b->v[2], b->v[3]));
 }
 
 /* The products of two blocks, folded into one vector. */

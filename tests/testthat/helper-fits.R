@@ -83,3 +83,10 @@ on_every_path <- function(code) {
     withr::with_envvar(c(RUMFIT_SIMD = path), eval(code, parent.frame()))
   }
 }
+
+local_cluster <- function(env = parent.frame()) {
+  cluster <- parallel::makePSOCKcluster(2)
+  parallel::clusterCall(cluster, eval, call(".libPaths", .libPaths()))
+  withr::defer(for (i in 1:2) try(parallel::stopCluster(cluster[i]), silent = TRUE), env)
+  cluster
+}

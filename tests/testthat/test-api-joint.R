@@ -6,13 +6,13 @@ test_that("a hybrid model has the likelihood of plain R, and its derivatives", {
     on_every_path({
       fit <- hybrid_at(data, hybrid_outcomes(link = link))
       expect_equal(fit$loglik, expected, tolerance = 1e-11)
-      expect_derivatives(fit, hessian = TRUE)
+      expect_derivatives(fit)
     })
   }
   for (option in c("rumfit.linear", "rumfit.fused")) {
     fit <- withr::with_options(setNames(list(FALSE), option), hybrid_at(data))
     expect_equal(fit$loglik, hybrid_loglik_in_r(data), tolerance = 1e-11)
-    withr::with_options(setNames(list(FALSE), option), expect_derivatives(fit, hessian = TRUE))
+    withr::with_options(setNames(list(FALSE), option), expect_derivatives(fit))
   }
 })
 
@@ -26,7 +26,7 @@ test_that("what is constant for a person goes to the person's program, and chang
     expect_false(is.null(fit$model$person))
     expect_identical(is.null(fit$model$outcomes$mode$tape), identical(utilities, linear))
     expect_equal(fit$loglik, hybrid_loglik_in_r(data, utilities = utilities), tolerance = 1e-11)
-    on_every_path(expect_derivatives(fit, hessian = TRUE))
+    on_every_path(expect_derivatives(fit))
   }
   # A forecast needs no such program, so the traits may vary within a person.
   varied <- transform(data, age = seq_along(age) / 100)
@@ -42,7 +42,7 @@ test_that("a missing answer drops that answer alone", {
   gaps$rating[c(22, 23)] <- NA
   fit <- hybrid_at(gaps)
   expect_equal(fit$loglik, hybrid_loglik_in_r(gaps), tolerance = 1e-11)
-  expect_derivatives(fit, hessian = TRUE)
+  expect_derivatives(fit)
   expect_output(print(fit), "dropped for missing values: 4 of mode, 2 of worry and 2 of gift")
   expect_refused(hybrid_at(gaps, na.action = na.fail), "outcome `mode`.*missing values")
 })
@@ -155,7 +155,7 @@ test_that("classes, and draws for each choice, have the right derivatives in a j
       control = at_start
     )
   }
-  expect_derivatives(at(hybrid_outcomes(utilities)), hessian = TRUE)
+  expect_derivatives(at(hybrid_outcomes(utilities)))
   expect_refused(at(hybrid_outcomes(utilities, ~ zeta * lv + w)), "`w` of `per_obs`")
 })
 

@@ -1,10 +1,3 @@
-local_cluster <- function(env = parent.frame()) {
-  cluster <- parallel::makePSOCKcluster(2)
-  parallel::clusterCall(cluster, eval, call(".libPaths", .libPaths()))
-  withr::defer(for (i in 1:2) try(parallel::stopCluster(cluster[i]), silent = TRUE), env)
-  cluster
-}
-
 panel <- ragged_panel(120)
 fit_split <- function(..., workers = NULL, starts = 1) {
   control <- rum_control(workers = workers, starts = starts)
@@ -34,7 +27,7 @@ test_that("a worker that dies gives an error from which the fit restarts", {
   cluster <- local_cluster()
   parallel::clusterEvalQ(cluster[2], {
     count <- new.env()
-    dies <- quote(if ((count$passes <- sum(count$passes, 1)) > 3) quit("no"))
+    dies <- quote(if ((count$passes <- sum(count$passes, 1)) > 2) quit("no"))
     trace("evaluate_slots", dies, where = asNamespace("rumfit"), print = FALSE)
   })
   error <- expect_error(fit_split(nests = "nest", workers = cluster), class = "rumfit_worker_error")
