@@ -38,8 +38,30 @@ static void logit_choose(tile *t, bool gradient) {
   }
 }
 
+/* Adds the second derivatives by a situation's scale, alone and with the coefficients, that come
+   from its rows. The tile's values and slopes are both times the scale. */
+static void add_scale_terms(const tile *t, int lane, double weight, size_t stride,
+                            double *hessian) {
+  const model *m = t->model;
+  const int situation = t->first + lane, n_dense = m->utility.n_dense;
+  const int k = m->utility.n_coefs + t->spec->scale[situation];
+  const double scale = t->scale.lane[lane], *x = packed_x(m, situation);
+  double *to = hessian + k * stride;
+  for (int i = 0; i < rows_in(m, situation); i++) {
+    const double slope = weight * t->slope[i].lane[lane] / scale;
+    const double lead = t->value[i].lane[lane] - t->value[0].lane[lane], cross = slope * (lead + 1);
+    if (slope == 0)
+      continue;
+    for (int l = 0; i > 0 && l < n_dense; l++)
+      to[l] += cross * x[(size_t)(i - 1) * n_dense + l];
+    add_indexed(m, m->sets.first_row[situation] + i, cross, to);
+    to[k] += slope * (lead / scale) * (lead / scale);
+  }
+}
+
 /* The logit's Hessian is the sum over situations of w (mean mean' - sum over rows of p x x'), and
-   the mean of x is the chosen row less the score. Here each situation is a person. */
+   the mean of x is the chosen row less the score. With a scale, x is the gradient of the scaled
+   utility. Here each situation is a person. */
 static void logit_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {
   const model *m = t->model;
   const logit_space *w = t->own;
@@ -49,26 +71,30 @@ static void logit_add_hessian(const tile *t, const double *score, size_t stride,
   int n_packed = 0;
   for (int s = 0; s < n; s++) {
     const int row = m->sets.first_row[first + s], rows = rows_in(m, first + s);
+    const double scale = t->scale.lane[s];
     weight[s] = person_weight(m, first + s);
     for (int i = 1; i < rows; i++)
-      w->row_weight[n_packed++] = weight[s] * t->slope[i].lane[s];
+      w->row_weight[n_packed++] = weight[s] * scale * t->slope[i].lane[s];
+    if (t->spec->scale)
+      add_scale_terms(t, s, weight[s], stride, hessian);
     if (spec->n_indexed == 0)
       continue;
-    add_indexed_square(m, row, NULL, weight[s] * (t->slope[0].lane[s] - 1), hessian, stride);
+    add_indexed_square(m, row, NULL, weight[s] * scale * (t->slope[0].lane[s] - scale), hessian,
+                       stride);
     for (int i = 1; i < rows; i++)
       add_indexed_square(m, row + i, packed_x(m, first + s) + (size_t)(i - 1) * spec->n_dense,
                          w->row_weight[n_packed - rows + i], hessian, stride);
     memcpy(w->spare_score + s * stride, score + s * stride, sizeof(double) * stride);
-    add_indexed(m, row, -1, w->spare_score + s * stride);
+    add_indexed(m, row, -scale, w->spare_score + s * stride);
   }
   gram_add(hessian, stride, packed_x(m, first), spec->n_dense, w->row_weight, n_packed,
            spec->n_dense);
   gram_add_sparse(hessian, stride, spec->n_indexed ? w->spare_score : score, stride, weight, n,
-                  spec->n_coefs, w->nonzero);
+                  direct_slots(m), w->nonzero);
 }
 
 static bool logit_has_hessian(const model *m) {
-  return is_fused_logit(m);
+  return m->fused;
 }
 
 static const kernel logit_kernel = {

@@ -9,25 +9,56 @@
 
 #include "mixing/differences.h"
 
+/* Notes the products of a row's dense attributes, and which of its others are not zero. */
+static void note_row(const model *m, const curvature_space *c, int row) {
+  const int n = m->utility.n_coefs, n_dense = m->utility.n_dense;
+  const double *x = c->x + (size_t)row * n;
+  double *product = c->product + row * pairs_of(n_dense);
+  int *nonzero = c->nonzero + row * most_nonzero(m);
+  for (int k = 0; k < n_dense; k++)
+    for (int l = 0; l <= k; l++)
+      *product++ = x[k] * x[l];
+  for (int k = n_dense; k < n; k++)
+    if (x[k] != 0)
+      *nonzero++ = k;
+  *nonzero = -1;
+}
+
 /* Writes out the person's packed rows in full; and their products, or the steps of differences. */
 static void curvature_prepare(const model *m, workspace *w) {
   const lanes *at = &w->at;
   const int n = m->utility.n_coefs, n_dense = m->utility.n_dense, skipped = m->utility.skipped;
   const double *dense = packed_x(m, at->first_situation);
-  double *x = w->curvature.x, *product = w->curvature.product;
+  double *x = w->curvature.x;
   for (int t = at->first_situation; t < at->first_situation + at->n_situations; t++) {
     for (int i = skipped; i < rows_in(m, t); i++, x += n, dense += n_dense) {
       for (int k = 0; k < n; k++)
         x[k] = k < n_dense ? dense[k] : 0;
       add_indexed(m, m->sets.first_row[t] + i, 1, x);
       add_indexed(m, m->sets.first_row[t], -skipped, x);
-      for (int k = 0; is_fused_logit(m) && k < n; k++)
-        for (int l = 0; l <= k; l++)
-          *product++ = x[k] * x[l];
     }
   }
   if (!is_fused_logit(m))
     choose_steps(m, w);
+  for (int row = 0; is_fused_logit(m) && row < at->n_rows; row++)
+    note_row(m, &w->curvature, row);
+}
+
+/* Adds a row's indexed attributes, times its slope, to a mean; and their products with the others
+   to `pair`. */
+static void add_indexed_row(const model *m, const workspace *w, int row, block *mean) {
+  const curvature_space *c = &w->curvature;
+  const double *x = c->x + (size_t)row * m->utility.n_coefs;
+  const int *nonzero = c->nonzero + row * most_nonzero(m);
+  for (const int *k = nonzero; *k >= 0; k++) {
+    block *pair = c->pair + pair_index(*k, 0), own;
+    BY_VEC(&own, x[*k] * w->at.slope[row].v[u]);
+    add_times(mean + *k, 1, &own);
+    for (int l = 0; l < m->utility.n_dense; l++)
+      add_times(pair + l, x[l], &own);
+    for (const int *l = nonzero; l <= k; l++)
+      add_times(pair + *l, x[*l], &own);
+  }
 }
 
 INLINE void add_squares(block *pair, const block *mean, int n_means, int n) {
@@ -46,15 +77,19 @@ INLINE void add_squares(block *pair, const block *mean, int n_means, int n) {
 static void curvature_by_coefs(const model *m, workspace *w) {
   const lanes *at = &w->at;
   const curvature_space *c = &w->curvature;
-  const int n = m->utility.n_coefs, n_pairs = (int)pairs_of(n);
+  const int n = m->utility.n_coefs, n_dense = m->utility.n_dense, n_pairs = (int)pairs_of(n_dense);
   combine(c->pair, n_pairs, (matrix_view){c->product, 1, n_pairs}, at->slope, at->n_rows, NULL);
+  blocks_clear(c->pair + n_pairs, (int)pairs_of(n) - n_pairs);
   blocks_clear(c->total, n);
   for (int done = 0, row = 0; done < at->n_situations;) {
     int n_means = 0;
     for (; n_means < MEANS_AT_ONCE && done < at->n_situations; n_means++, done++) {
       const int rows = rows_in(m, at->first_situation + done) - 1;
       block *mean = c->mean + (size_t)n_means * n;
-      combine(mean, n, (matrix_view){c->x + (size_t)row * n, 1, n}, at->slope + row, rows, NULL);
+      combine(mean, n_dense, transposed(c->x + (size_t)row * n, n), at->slope + row, rows, NULL);
+      blocks_clear(mean + n_dense, n - n_dense);
+      for (int i = 0; n > n_dense && i < rows; i++)
+        add_indexed_row(m, w, row + i, mean);
       for (int k = 0; k < n; k++)
         BY_VEC(c->total + k, c->total[k].v[u] + mean[k].v[u]);
       row += rows;

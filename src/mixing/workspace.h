@@ -33,12 +33,18 @@ typedef struct {
 
 /* See curvature.h. */
 typedef struct {
-  double *x, *product; /* [n_rows][n_coefs], [n_rows][pairs of coefficients] */
+  double *x, *product; /* [n_rows][n_coefs], [n_rows][pairs of dense coefficients] */
+  int *nonzero;        /* [n_rows][most_nonzero()] of the other coefficients, up to a -1 */
   block *mean, *total, *pair;
   /* For differences.h. */
   double *step, *slot, *base; /* [direct_slots()], [class_slots()], [n_rows] */
   block *gain;                /* as at->gain */
 } curvature_space;
+
+/* Each term gives a row its own entry and the chosen row's. */
+static inline size_t most_nonzero(const model *m) {
+  return 2 * (size_t)m->utility.n_indexed + 1;
+}
 
 typedef struct workspace workspace;
 
@@ -89,7 +95,7 @@ static void lay_curvature(arena *a, const model *m, curvature_space *c) {
   TAKE(c->x, rows * m->utility.n_coefs);
   TAKE(c->mean, (MEANS_AT_ONCE + 1) * n), TAKE(c->total, n), TAKE(c->pair, pairs_of(n));
   if (is_fused_logit(m))
-    TAKE(c->product, rows * pairs_of(n));
+    TAKE(c->product, rows * pairs_of(m->utility.n_dense)), TAKE(c->nonzero, rows * most_nonzero(m));
   else
     TAKE(c->step, n), TAKE(c->slot, class_slots(m)), TAKE(c->base, rows), TAKE(c->gain, n);
 }

@@ -235,3 +235,17 @@ test_that("stored draws give the same results, for some people or for all", {
     expect_identical(passes[[6]], passes[[1]])
   }
 })
+
+test_that("the analytic Hessian holds with scales, and with constants beside random coefficients", {
+  formula <- choice ~ x1 + x2 | age | x3
+  start <- c(x1 = 0.4, x2 = -0.3, "(Intercept):3" = 0.5, "age:2" = -0.4, "x3:4" = 0.7)
+  fits <- list(
+    evaluated(c(start, scale.b = 1.5, scale.c = 0.6), formula = formula, scale = "group", weights = "w"),
+    evaluated(start, formula = formula, random = c(x2 = "n"), draws = plain_draws(40)),
+    evaluated(start, formula = formula, nests = nesting(list(a = 1:2, b = 3:4)))
+  )
+  for (fit in fits) {
+    expect_identical(fit$hessian_kind, "analytic")
+    on_every_path(expect_derivatives(fit))
+  }
+})
