@@ -58,11 +58,11 @@ inverted_hessian <- function(problem, par, directions, hessian = NULL,
   )
 }
 
-# On centred draws the Hessian only estimates the true one, and fewer draws may do that well enough.
+# Whether the Hessian is costly, and fewer draws may give it well enough. On plain draws of random
+# terms it stays that of the simulated likelihood, whose errors are large and whose draws are cheap.
 may_spare_draws <- function(problem) {
-  if (problem$n_centred == 0L || is.na(problem$hessian_cost) || problem$draws$n < 1024L) {
-    return(FALSE)
-  }
+  plain <- problem$n_centred == 0L && has_random_terms(problem$model)
+  if (!problem$simulated || plain || problem$draws$n < 1024L) return(FALSE)
   problem$differenced || problem$size$people * problem$draws$n >= 2^22
 }
 

@@ -17,6 +17,12 @@ median_seconds <- function(run, times = 5) {
   }, 0))
 }
 
+# What a user waits for after the fit.
+print_summary <- function(fit) {
+  utils::capture.output(print(summary(fit)))
+  invisible(fit)
+}
+
 attributes_of <- function(data) setdiff(names(data), c("id", "obs", "alt", "choice", "nest"))
 
 # The model of a design: all its attributes without constants, each normal if `mixed`.

@@ -7,10 +7,7 @@
 threads <- 2
 source(system.file("bench", "measure.R", package = "rumfit"))
 
-summarised <- function(fit) {
-  utils::capture.output(print(summary(fit)))
-  list(loglik = as.numeric(logLik(fit)))
-}
+summarised <- function(fit) list(loglik = as.numeric(logLik(print_summary(fit))))
 
 by_rumfit <- function(data, mixed = FALSE, ...) {
   fit <- fit_design(data, mixed, ..., control = rumfit::rum_control(threads = threads))

@@ -4,9 +4,11 @@
 
 source(system.file("bench", "measure.R", package = "rumfit"))
 
+# `fit` is a call, which is timed here.
 report <- function(fit, data_megabytes) {
+  seconds <- system.time(print_summary(fit))[["elapsed"]]
   cat(
-    "seconds:", round(fit$seconds, 1), " converged:", rumfit::converged(fit),
+    "seconds:", round(seconds, 1), " converged:", rumfit::converged(fit),
     " log-likelihood:", format(fit$loglik, nsmall = 2), "\npeak memory, MB:", peak_megabytes(),
     " of which the data:", round(data_megabytes), "\n"
   )
@@ -31,7 +33,7 @@ growth <- function() {
     set.seed(1)
     x <- matrix(rnorm(people * 4 * alternatives * 5), ncol = 5)
     data <- choose_from(x, matrix(rnorm(people * 5, 0.5), people), people, 4, alternatives)
-    median_seconds(function() fit_design(data, draws = draws), 3)
+    median_seconds(function() print_summary(fit_design(data, draws = draws)), 3)
   }
   base <- seconds()
   cat("1,000 people, 4 choices, 5 alternatives, 5 normals, 1,024 draws:", round(base, 2), "s\n")
@@ -45,8 +47,7 @@ growth <- function() {
 # 100,000 people with 10 choices each, 10 random coefficients and 2,000 draws.
 people <- function() {
   data <- made_elsewhere(munger(10, 10, 1e5))
-  fit <- fit_design(data, draws = 2000)
-  report(fit, megabytes(data))
+  report(fit <- fit_design(data, draws = 2000), megabytes(data))
   print(round(range(coef(fit)), 3))
 }
 
@@ -59,8 +60,7 @@ constants <- function() {
   utility <- truth[alt] + data$x - log(-log(runif(2e6)))
   best <- max.col(matrix(utility, ncol = 20, byrow = TRUE), "first")
   data$choice <- rep(1:20, 1e5) == best[data$obs]
-  fit <- rumfit::rum(choice ~ x, data, obs = "obs", alt = "alt")
-  report(fit, megabytes(data))
+  report(fit <- rumfit::rum(choice ~ x, data, obs = "obs", alt = "alt"), megabytes(data))
   cat("correlation with the true constants:", round(cor(coef(fit)[1:2000], truth[-1]), 3), "\n")
 }
 
