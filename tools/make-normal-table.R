@@ -1,6 +1,6 @@
 # Writes src/draws/normal_table.h: Chebyshev interpolants for the inverse normal distribution
-# function, in the variable w = -log(4 u (1 - u)) that Giles (2011) proposed for erfinv; and for
-# Mills' ratio, from which the distribution function itself follows.
+# function, in the variable w = -log(4 u (1 - u)) that Giles (2011) proposed for erfinv and by
+# octaves of u; and for Mills' ratio, from which the distribution function itself follows.
 
 # qnorm(u) / (2 u - 1), which is smooth in w.
 ratio <- function(w) {
@@ -32,6 +32,14 @@ interpolant <- function(f, centre, radius, degree) {
   drop(basis %*% weight) / radius^(0:degree)
 }
 
+# A polynomial in the mantissa for each binary exponent from -2 down. A row is an octave, and its
+# place is the last four bits of the exponent as a double stores it.
+octaves <- function(degree) {
+  exponent <- -(2:17)
+  one <- function(e) interpolant(function(m) qnorm(m * 2^e), 1.5, 0.5, degree)
+  t(sapply(exponent[order((exponent + 1023) %% 16)], one))
+}
+
 c_array <- function(name, values) {
   sprintf("static const double %s[] = {%s};", name, toString(sprintf("%.17g", values)))
 }
@@ -44,6 +52,8 @@ writeLines(c(
   c_array("normal_centre", interpolant(ratio, 3.5, 3.5, 20)), "",
   "/* In sqrt(w) - 4.35, for w from 7 to 36. */",
   c_array("normal_tail", interpolant(function(t) ratio(t^2), 4.35, 1.72, 24)), "",
+  "/* In m - 1.5, for u = m 2^e from 2^-17 to 1/2: each power in turn, by (e + 1023) % 16. */",
+  c_array("normal_octaves", octaves(15)), "",
   "/* In (x - 5) / (x + 5), for x from 0 up. */",
   c_array("normal_mills", interpolant(mills, 0, 1, 18)), "",
   "#endif"

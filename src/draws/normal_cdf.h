@@ -35,7 +35,7 @@ INLINE void normal_below(const block *x, normal_mass *mass) {
   }
 }
 
-/* For the lanes of truncated_normal() that are past the range of inverse_normal(): Newton's method
+/* For the lanes of truncated_normal() that are past the range of inverse_normals(): Newton's method
    on the logarithm, from its asymptote. */
 static void truncated_far_out(const normal_mass *mass, const block *uniform, block *draw,
                               block *rate) {
@@ -66,7 +66,7 @@ INLINE void truncated_normal(const normal_mass *mass, const block *uniform, bloc
   block negated;
   BY_VEC(&negated, -uniform->v[u] * mass->probability.v[u]);
   BY_VEC(draw, vec_max(splat(0x1p-53), -negated.v[u]));
-  inverse_normal(draw);
+  inverse_normals(draw, 1);
   if (rate)
     BY_VEC(rate, uniform->v[u] * mass->density.v[u] *
                      vec_exp(0.5 * draw->v[u] * draw->v[u] + LOG_ROOT_2PI));

@@ -7,7 +7,7 @@
 
 INLINE void shape_from_uniform(block *b, draw_shape shape) {
   if (shape == SHAPE_NORMAL) {
-    inverse_normal(b);
+    inverse_normals(b, 1);
     return;
   }
   BY_VEC(b, 2 * b->v[u] - 1);
@@ -16,6 +16,18 @@ INLINE void shape_from_uniform(block *b, draw_shape shape) {
       const vec size = 1 - vec_sqrt(1 - vec_abs(b->v[u]));
       b->v[u] = CHOOSE(b->v[u] < splat(0), -size, size);
     }
+  }
+}
+
+/* The same for `n` blocks, each of its own shape. */
+INLINE void shapes_from_uniforms(block *b, const int *shape, int n) {
+  for (int d = 0, run; d<n; d += run> 0 ? run : 1) {
+    for (run = 0; run < NORMALS_AT_ONCE && d + run < n && shape[d + run] == SHAPE_NORMAL;)
+      run++;
+    if (run > 0)
+      inverse_normals(b + d, run);
+    else
+      shape_from_uniform(b + d, (draw_shape)shape[d]);
   }
 }
 

@@ -106,10 +106,9 @@ static void next_draws(const job *j, workspace *w, const draw_source *source, in
   if (source->proposal) {
     centred_block(mix, w, first);
   } else {
-    for (int d = 0; d < mix->dim; d++) {
+    for (int d = 0; d < mix->dim; d++)
       block_load(at->z + d, w->uniform + d * w->uniform_stride + first);
-      shape_from_uniform(at->z + d, (draw_shape)mix->shape[d]);
-    }
+    shapes_from_uniforms(at->z, mix->shape, mix->dim);
     block_fill(&at->weight, 1);
   }
   for (int i = j->draws.n - first; i < BLOCK; i++)

@@ -14,16 +14,14 @@ INLINE vec polynomial(vec x, const double *coefficient, int degree) {
   return y;
 }
 
-/* The same as `n` polynomials in x^n, where n is 2 or 4: a few more multiplications, but a chain
-   that is n times shorter, for where nothing else is under way. */
-INLINE vec split_polynomial(vec x, const double *coefficient, int degree, const int n) {
-  const vec square = x * x, power = n == 4 ? square * square : square;
-  vec part[4];
+/* The same from its even and odd terms: two more multiplications, but a chain half as long. */
+INLINE vec split_polynomial(vec x, const double *coefficient, int degree) {
+  const vec square = x * x;
+  vec part[2];
   UNROLLED for (int i = degree; i >= 0; i--) {
-    part[i % n] = i + n > degree ? splat(coefficient[i]) : part[i % n] * power + coefficient[i];
+    part[i % 2] = i + 2 > degree ? splat(coefficient[i]) : part[i % 2] * square + coefficient[i];
   }
-  const vec low = part[1] * x + part[0];
-  return n == 4 ? (part[3] * x + part[2]) * square + low : low;
+  return part[1] * x + part[0];
 }
 
 /* 2^x = 2^k 2^(x - k). Adding a large constant rounds k and leaves it in the low bits. The
@@ -84,7 +82,7 @@ INLINE vec vec_log(vec x) {
   const vec m = (vec)((vec_bits)x - (exponent << 52) + one);
   const vec k = (vec)(exponent | UINT64_C(0x4330000000000000)) - (0x1p52 + 1023);
   const vec s = (m - 1) / (m + 1);
-  return s * split_polynomial(s * s, series, 9, 2) + (k * LOG_2 + x * 0);
+  return s * split_polynomial(s * s, series, 9) + (k * LOG_2 + x * 0);
 }
 
 #endif
