@@ -142,29 +142,3 @@ logit_engine <- function(engine, model) {
   engine$utility$offset <- Reduce(`+`, Filter(length, model$data[c("offset", "correction")]))
   finish_engine(engine)
 }
-
-#' The cost of a pass with the Hessian in passes for the gradient, or `NA` when there is none
-#' @param draws A `"rum_draws"` object.
-#' @noRd
-hessian_cost <- function(engine, draws) {
-  mixing <- engine$mixing
-  if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
-  n_dense <- engine$utility$n_dense
-  if (!mixing$simulated) return(2.5 - is_fused_logit(engine) + n_dense / 20)
-  if (draws$correct_bias) return(NA_real_)
-  if (!is.null(engine$outcomes)) return(joint_rounds(engine))
-  n_coefs <- engine$utility$n_coefs
-  pairs <- choose(n_coefs + engine$kernel$n_slots + 1, 2)
-  by_row <- n_coefs + is_fused_logit(engine) * choose(n_dense + 1, 2)
-  # A thread holds a block of draws for each pair, and those numbers for each row of a person.
-  if (pairs > 5e4 || by_row * engine$limits[2L] > 2e7) return(NA_real_)
-  if (!is_fused_logit(engine)) return(2 + n_coefs + sum(engine$kernel$moves))
-  1.5 + (by_row + pairs / engine$limits[1L]) / (length(mixing$link) + 8)
-}
-
-# About as many passes as src/mixing/joint_hessian.h takes.
-joint_rounds <- function(engine) {
-  largest <- max(lengths(lapply(engine$outcomes, `[[`, "slot")))
-  3 + largest + length(engine$mixing$shape) +
-    length(engine$person$mixing$link)
-}

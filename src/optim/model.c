@@ -8,6 +8,12 @@
    gain per unit the maximum is near, and BHHH's linear convergence is what holds the run back. */
 static const double NEAR = 0.02;
 
+/* Without draws Newton's method ends so soon that it pays for a Hessian at every step, unless that
+   costs several passes. */
+static bool saves_hessians(const optim_problem *problem) {
+  return problem->hessian_cost >= (problem->n_draws > 0 ? 2 : 3);
+}
+
 static bool is_near(const optim_run *run, double gain) {
   return gain < NEAR * run->problem->n_units;
 }
@@ -28,7 +34,8 @@ trust_model model_new(const optim_run *run) {
     kind = later = HESSIAN_BFGS;
   } else if (kind == HESSIAN_AUTO || kind == HESSIAN_HYBRID) {
     later = kind == HESSIAN_AUTO && problem->has_hessian ? HESSIAN_EXACT : HESSIAN_BFGS;
-    const bool newton_throughout = later == HESSIAN_EXACT && problem->n_draws == 0;
+    const bool newton_throughout =
+        later == HESSIAN_EXACT && problem->n_draws == 0 && !saves_hessians(problem);
     kind = problem->has_bhhh && !newton_throughout ? HESSIAN_BHHH : later;
   }
   return (trust_model){.kind = kind, .later = later, .last_gain = INFINITY};
@@ -47,7 +54,7 @@ int model_first_want(const trust_model *model, const optim_run *run, int n_draws
       run->control->first != FIRST_IDENTITY)
     return want_for(run, HESSIAN_BHHH);
   /* A start on all the draws is often a restart near the maximum. */
-  const bool restart = n_draws == run->problem->n_draws;
+  const bool restart = n_draws > 0 && n_draws == run->problem->n_draws;
   return want_for(run, model->kind) | (restart ? want_for(run, model->later) : 0);
 }
 
@@ -58,13 +65,11 @@ int model_want(const trust_model *model, const optim_run *run, double gain) {
 }
 
 /* Close to the maximum, a Hessian one or two steps old still gains a digit or more at each pass.
-   The pass that should be the last brings a new one, which the caller needs for the covariance.
-   Without draws, Newton's method ends too soon for this to pay. */
+   The pass that should be the last brings a new one, which the caller needs for the covariance. */
 bool model_keeps_hessian(const trust_model *model, const optim_run *run) {
   const optim_control *control = run->control;
   return control->hessian == HESSIAN_AUTO && control->criterion == CRITERION_RELATIVE &&
-         model->kind == HESSIAN_EXACT && run->problem->n_draws > 0 &&
-         run->problem->hessian_cost >= 2 && model->rate < 0.2 &&
+         model->kind == HESSIAN_EXACT && saves_hessians(run->problem) && model->rate < 0.2 &&
          model->rate * run->relative_gradient > control->tol;
 }
 

@@ -1,6 +1,6 @@
 # Objectives for maximize(), in plain R. `passes()` lists the evaluations made so far.
 
-new_objective <- function(evaluate, n_obs = 1, n_units = n_obs, hessian_cost = 3, has_bhhh = FALSE,
+new_objective <- function(evaluate, n_obs = 1, n_units = n_obs, hessian_cost = 2, has_bhhh = FALSE,
                           n_draws = 0L, draw_step = "none") {
   log <- list()
   list(

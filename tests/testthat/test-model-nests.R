@@ -125,3 +125,15 @@ test_that("allocations that are not given start from what the others leave", {
   )
   expect_equal(coef(fit)[["alpha.public:bus"]], 0.7)
 })
+
+test_that("a large nested logit, which saves Hessians, ends where Newton's method does", {
+  data <- withr::with_preserve_seed(large_logit(1e4, 10, 3))
+  fit <- function(...) {
+    rum(choice ~ x1 + x2 + x3, data, "obs", "alt", nests = "nest", upper = c(lambda.1 = 2), ...)
+  }
+  saving <- fit()
+  newton <- fit(control = rum_control(hessian = "exact", tol = 1e-10))
+  expect_equal(problem_of(saving)$hessian_cost, 3)
+  expect_lt(max(abs(coef(saving) - coef(newton)) / sqrt(diag(vcov(newton))), na.rm = TRUE), 0.002)
+  expect_equal(vcov(saving), vcov(newton), tolerance = 1e-3)
+})
