@@ -8,14 +8,13 @@
 diagnose <- function(problem, optimum, curvature) {
   if (problem$control$max_iter == 0L) return(optimum)
   if (warn_of_rule(problem, optimum, curvature$covariance)) return(optimum)
-  latent <- unidentified_latent(problem, optimum$par, curvature)
-  if (!is.null(latent)) {
-    warn(latent$message, class = "rumfit_flat")
-    optimum$flat <- latent$flat
+  ridge <- find_ridge(problem, optimum$par, curvature)
+  if (!is.null(ridge$message)) {
+    warn(ridge$message, class = "rumfit_flat")
+    optimum$flat <- ridge$flat
     return(optimum)
   }
   diverging <- diverging_parameters(problem, optimum, curvature)
-  flat <- attr(curvature$covariance, "flat")
   if (length(diverging) > 0L) {
     optimum$converged <- FALSE
     optimum$diagnostic <- paste0("No finite maximum in ", enumerate(diverging), ".")
@@ -24,14 +23,21 @@ diagnose <- function(problem, optimum, curvature) {
       if (length(diverging) == 1L) "s", ". ", divergence_cause(problem$model, diverging),
       class = "rumfit_separation"
     )
-  } else if (!optimum$converged) {
-    warn_unconverged(optimum)
-  } else if (length(flat) > 0L) {
-    warn(
-      "The log-likelihood is flat in a direction that involves ", enumerate(flat, 12L),
-      ": the data do not identify ", if (length(flat) == 1L) "it" else "them",
-      ", and there is no standard error.", class = "rumfit_flat"
-    )
+    return(optimum)
   }
+  warn_unconverged(optimum)
+  # A ridge can keep the optimiser going; but after a few steps it may be the point that is poor.
+  if (!optimum$converged && nrow(optimum$iterations) <= 100L) return(optimum)
+  optimum$flat <- ridge$flat
+  warn_flat(union(if (optimum$converged) attr(curvature$covariance, "flat"), ridge$flat))
   optimum
+}
+
+warn_flat <- function(flat) {
+  if (length(flat) == 0L) return(invisible())
+  warn(
+    "The log-likelihood is flat in a direction that involves ", enumerate(flat, 12L),
+    ": the data do not identify ", if (length(flat) == 1L) "it" else "them",
+    ", and there is no standard error.", class = "rumfit_flat"
+  )
 }

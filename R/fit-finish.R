@@ -11,8 +11,9 @@ finish_fit <- function(problem, optimum) {
   # A maximum is probed on the very draws that found it; a failure is told in the user's terms.
   if (!found$optimum$converged) found <- in_users_order(problem, found)
   found$optimum <- diagnose(problem, found$optimum, found$curvature)
+  found <- in_users_order(problem, found)
   found$curvature <- without_variances(found$curvature, found$optimum$flat)
-  in_users_order(problem, found)
+  found
 }
 
 accurate_optimum <- function(problem, optimum) {

@@ -1,24 +1,26 @@
-# Latent variables whose scale or mean the data do not identify.
+# Parameters of a model with random terms that can move together and change no probability, as a
+# scale can with the coefficients that only its group has.
 #
-# The ridge of equal fits is curved, so the Hessian near it is only nearly singular. The people's
-# scores on plain draws, though, are linearly dependent anywhere.
+# The ridge of equal fits is curved, and simulation adds noise, so the Hessian near it is only nearly
+# singular. The people's scores on plain draws, though, are linearly dependent anywhere.
 
-#' A list of the `flat` parameters and a `message`, or `NULL` if no latent variable is at fault
+#' A list of the `flat` parameters and, if a latent variable is at fault, a `message`; or `NULL`
 #' @param problem A result of `new_problem()`.
 #' @param par Named numeric: the estimates.
 #' @param curvature A result of `curvature_at()`.
 #' @noRd
-unidentified_latent <- function(problem, par, curvature) {
-  latent <- problem$model$definitions$terms
-  if (length(latent) == 0L || n_people(problem$model$data$choices) <= length(par)) return(NULL)
-  outer <- plain_outer_product(problem, par, curvature)
+find_ridge <- function(problem, par, curvature) {
+  model <- problem$model
+  if (!has_random_terms(model) || problem$size$people <= length(par)) return(NULL)
+  outer <- singular_outer_product(problem, par, curvature$directions)
+  if (is.null(outer)) return(NULL)
+  latent <- model$definitions$terms
   flat_among <- function(moving) {
     directions <- curvature$directions %||% diag(length(par))
     directions <- directions[, colSums(directions[!moving, , drop = FALSE] != 0) == 0, drop = FALSE]
     names(par)[is.na(diag(invert_information(outer, directions)))]
   }
   flat <- flat_among(rep(TRUE, length(par)))
-  if (length(flat) == 0L) return(NULL)
   base <- stats::setNames(sub("^class[0-9]+[.]", "", names(par)), names(par))
   shifting <- flat_among(!base %in% unlist(lapply(latent, `[[`, "spread")))
   # What is flat within the definitions alone is collinear.
@@ -29,15 +31,33 @@ unidentified_latent <- function(problem, par, curvature) {
       mean_advice(name, shifting[base[shifting] %in% terms$location])
     )
   }, names(latent), latent))
-  if (length(text) == 0L) return(NULL)
+  if (length(text) == 0L) return(list(flat = flat))
   closing <- paste0("There is no standard error for ", enumerate(flat, 12L), ".")
   list(flat = flat, message = paste(c(text, closing), collapse = " "))
 }
 
-plain_outer_product <- function(problem, par, curvature) {
-  if (problem$n_centred == 0L) return(curvature$bhhh)
-  control <- replace(problem$control, "workers", list(NULL))
-  evaluate_problem(new_problem(problem$model, rum_draws(32L, "mc"), control), par, "bhhh")$bhhh
+#' The outer product of the scores on plain draws, or `NULL` unless it stays singular
+#'
+#' Parameters that only a few people inform have dependent scores too, but other draws add to their
+#' rank.
+#' @param directions A result of `free_directions()`.
+#' @noRd
+singular_outer_product <- function(problem, par, directions) {
+  theta <- all_parameters(problem, par)
+  slots <- slot_values(problem$map, theta)
+  outer <- 0
+  before <- Inf
+  for (replicate in seq_along(par)) {
+    by_slots <- ask(problem$likelihood, "plain_outer_product", slots, replicate)$bhhh
+    outer <- outer + pull_back_square(problem$map, slot_jacobian(problem$map, theta), by_slots)
+    if (!all(is.finite(outer))) return(NULL)
+    free <- if (is.null(directions)) outer else crossprod(directions, outer %*% directions)
+    n_flat <- ncol(generalised_inverse(free, 1e-11)$null)
+    if (n_flat == 0L) return(NULL)
+    if (n_flat >= before) break
+    before <- n_flat
+  }
+  outer
 }
 
 scale_advice <- function(name, spread) {
