@@ -143,34 +143,6 @@ biogeme_sample <- function(data, file, missing_value) {
   list(table = as.data.frame(data))
 }
 
-#' @param former A result of `former_names()`.
-#' @noRd
-with_current_options <- function(options, former) {
-  for (arg in intersect(c("start", "fixed", "lower", "upper"), names(options))) {
-    if (!any(names(options[[arg]]) %in% names(former))) next
-    names(options[[arg]]) <- current_names(names(options[[arg]]), former)
-  }
-  if (!is.character(options$constraints)) return(options)
-  for (name in names(former)) {
-    word <- paste0("(?<!\\w)", name, "(?!\\w)")
-    options$constraints <- gsub(word, former[[name]], options$constraints, perl = TRUE)
-  }
-  options
-}
-
-model_path <- function(model) {
-  with_extension <- paste0(check_string(model, "model"), ".mod")
-  is_file <- function(path) file.exists(path) && !dir.exists(path)
-  if (!is_file(model) && is_file(with_extension)) with_extension else model
-}
-
-make_output_folder <- function(output) {
-  dir.create(check_string(output, "output"), showWarnings = FALSE, recursive = TRUE)
-  if (!dir.exists(output) || file.access(output, 2L) != 0L) {
-    abort("`output` must be a folder that can be written to, which `", output, "` is not.")
-  }
-}
-
 #' @param file A `"biogeme_model"`.
 #' @param sample A result of `biogeme_sample()`.
 #' @param settings The `values` of `read_biogeme_settings()`.
@@ -203,19 +175,4 @@ estimate_biogeme <- function(described, file, settings, options, call, table) {
   control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
   control <- options$control %||% do.call(rum_control, control[!is.na(control)])
   estimate(with_inner_shares(model, control), draws, control, call, table)
-}
-
-#' @param text Character: the constraints that were left out because all their parameters are fixed.
-#' @noRd
-warn_broken_constraints <- function(text, parameters) {
-  if (length(text) == 0L) return(invisible())
-  parsed <- parse_constraints(text, parameters$name)
-  excess <- drop(parsed$matrix %*% parameters$start) - parsed$bound
-  broken <- ifelse(parsed$equality, abs(excess), excess) > 1e-6
-  if (any(broken)) {
-    warn(
-      "The fixed values do not meet ", enumerate(gsub("`", "", text[broken], fixed = TRUE)),
-      ". They are kept, but the probabilities of a discrete parameter are divided by their sum."
-    )
-  }
 }

@@ -36,6 +36,8 @@ check_count <- function(x, arg, min = 1L, max = .Machine$integer.max) {
   as.integer(x)
 }
 
+check_seed <- function(seed) check_count(seed, "seed", min = -.Machine$integer.max)
+
 #' @param choices Character: the allowed values. As in `match.arg()`, all of them mean the first.
 #' @noRd
 check_choice <- function(x, choices, arg) {

@@ -49,3 +49,10 @@ replace_file <- function(lines, path) {
   if (!suppressWarnings(file.rename(draft, path))) abort("`", path, "` cannot be updated.")
   path
 }
+
+make_output_folder <- function(output) {
+  dir.create(check_string(output, "output"), showWarnings = FALSE, recursive = TRUE)
+  if (!dir.exists(output) || file.access(output, 2L) != 0L) {
+    abort("`output` must be a folder that can be written to, which `", output, "` is not.")
+  }
+}

@@ -125,8 +125,7 @@ biogeme_graph <- function(file) {
 with_selection_bias <- function(graph, file) {
   selection <- file$selection
   if (length(selection$id) == 0L) return(graph)
-  no_edges <- list(parent = character(), child = character(), to_nest = logical())
-  graph <- graph %||% new_graph(character(), list(), list(), no_edges, list())
+  graph <- graph %||% flat_graph()
   graph$bias <- stats::setNames(
     lapply(selection$name, as.name), file$utilities$name[match(selection$id, file$utilities$id)]
   )
@@ -156,4 +155,19 @@ biogeme_constraints <- function(file) {
   nest <- stats::setNames(part_names(file, "nests"), file$nests$name)
   equal <- file$equal_nests[file$equal_nests$first != file$equal_nests$second, ]
   c(format_constraint_rows(quoted), sprintf("`%s` = `%s`", nest[equal$first], nest[equal$second]))
+}
+
+#' @param text Character: the constraints that were left out because all their parameters are fixed.
+#' @noRd
+warn_broken_constraints <- function(text, parameters) {
+  if (length(text) == 0L) return(invisible())
+  parsed <- parse_constraints(text, parameters$name)
+  excess <- drop(parsed$matrix %*% parameters$start) - parsed$bound
+  broken <- ifelse(parsed$equality, abs(excess), excess) > 1e-6
+  if (any(broken)) {
+    warn(
+      "The fixed values do not meet ", enumerate(unquoted(text[broken])),
+      ". They are kept, but the probabilities of a discrete parameter are divided by their sum."
+    )
+  }
 }

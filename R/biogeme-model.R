@@ -161,3 +161,9 @@ print.biogeme_model <- function(x, ...) {
   ))
   invisible(x)
 }
+
+model_path <- function(model) {
+  with_extension <- paste0(check_string(model, "model"), ".mod")
+  is_file <- function(path) file.exists(path) && !dir.exists(path)
+  if (!is_file(model) && is_file(with_extension)) with_extension else model
+}

@@ -56,7 +56,7 @@ data_part.biogeme_reader <- function(reader, part, table, rows) { # nolint: obje
   shared <- table$shared %||% new.env()
   shared$evaluator <- shared$evaluator %||% reader_evaluator(reader, table$columns, table$n)
   if (is.call(part) && function_name(part) == "identity") part <- part[[2L]]
-  used <- if (is.null(rows)) rep(TRUE, table$n) else replace(logical(table$n), rows, TRUE)
+  used <- if (is.null(rows)) rep(TRUE, table$n) else flag_rows(rows, table$n)
   value <- biogeme_checked_values(shared$evaluator, part, used, "the model")
   if (is.null(reader$learnt)) warn_quirks(shared$evaluator, part, used)
   list(value = value)

@@ -43,7 +43,7 @@ read_biogeme_settings <- function(model_file) {
   }
   settings$ignored <- unique(given$name[!effective])
   if (length(settings$ignored) > 0L) {
-    message("Without effect in `", file, "`: ", enumerate(settings$ignored, Inf), ".")
+    inform("Without effect in `", file, "`: ", enumerate(settings$ignored, Inf), ".")
   }
   settings
 }

@@ -99,3 +99,18 @@ caution_biogeme_model <- function(model, origin, starts) {
           paste("the Cholesky factor is in alphabetical order, not that of the utilities, so `%s`",
                 "takes in the draw of the other."))
 }
+
+#' @param former A result of `former_names()`.
+#' @noRd
+with_current_options <- function(options, former) {
+  for (arg in intersect(c("start", "fixed", "lower", "upper"), names(options))) {
+    if (!any(names(options[[arg]]) %in% names(former))) next
+    names(options[[arg]]) <- current_names(names(options[[arg]]), former)
+  }
+  if (!is.character(options$constraints)) return(options)
+  for (name in names(former)) {
+    word <- paste0("(?<!\\w)", name, "(?!\\w)")
+    options$constraints <- gsub(word, former[[name]], options$constraints, perl = TRUE)
+  }
+  options
+}

@@ -42,9 +42,10 @@
 #' It has one peak, so with a random scale and correlation together the simulation error can be
 #' larger than reported: fit such a model with a second seed.
 #'
-#' The Hessian is simulated too, and its own error is measured on fresh points. Where that is large
-#' it is taken again with importance sampling on more points, unless `importance = FALSE`. If
-#' simulation still moves a standard error by more than 15%, the fit warns.
+#' The Hessian is simulated too, and its own error is measured on fresh points. A costly one is
+#' taken on a quarter of the points if that moves the standard errors by about 1% or less. Where the
+#' error is large, the Hessian is taken again with importance sampling on more points, unless
+#' `importance = FALSE`. If simulation still moves a standard error by more than 15%, the fit warns.
 #'
 #' With plain points, `start = coef(fit)` and `max_iter = 0` give the fit's log-likelihood exactly;
 #' with importance sampling, within its simulation error.
@@ -94,7 +95,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
     abort("`importance` must be TRUE, FALSE or NA.")
   }
   settings <- list(
-    n = n, type = type, seed = check_count(seed, "seed", min = -.Machine$integer.max),
+    n = n, type = type, seed = check_seed(seed),
     importance = importance, factor = check_choice(factor, c("cholesky", "pca"), "factor"),
     correct_bias = check_flag(correct_bias, "correct_bias"), n_given = n_given
   )

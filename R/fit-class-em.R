@@ -112,7 +112,7 @@ weighted_class <- function(one, slots, weight) {
 #' @noRd
 weighted_membership <- function(trait, slots, weight) {
   index <- trait %*% matrix(slots, ncol(trait))
-  index <- index - index[cbind(seq_len(nrow(index)), max.col(index, "first"))]
+  index <- index - row_maxima(index)
   log_prior <- index - log(rowSums(exp(index)))
   total <- rowSums(weight)
   class <- rep(seq_len(ncol(weight)), each = ncol(trait))

@@ -71,7 +71,7 @@ refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fi
 
 announce_findings <- function(fit) {
   singular <- describe_singular(fit$optimum$singular)
-  if (!is.null(singular)) message(singular)
+  if (!is.null(singular)) inform(singular)
   noisy <- describe_noisy_errors(fit)
   if (!is.null(noisy) && fit$optimum$converged) warn(noisy, class = "rumfit_noisy_errors")
 }

@@ -1,6 +1,6 @@
 # The layout of a stored fit.
 
-# The layout of a stored fit. A release that changes the layout raises this and migrates old fits.
+# A release that changes the layout raises this and migrates old fits.
 fit_format <- 2L
 
 check_fit <- function(fit, arg = "fit") {

@@ -21,7 +21,7 @@ find_ridge <- function(problem, par, curvature) {
     names(par)[is.na(diag(invert_information(outer, directions)))]
   }
   flat <- flat_among(rep(TRUE, length(par)))
-  base <- stats::setNames(sub("^class[0-9]+[.]", "", names(par)), names(par))
+  base <- stats::setNames(without_class(names(par)), names(par))
   shifting <- flat_among(!base %in% unlist(lapply(latent, `[[`, "spread")))
   # What is flat within the definitions alone is collinear.
   if (all(base[shifting] %in% unlist(latent))) shifting <- character()

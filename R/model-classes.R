@@ -108,6 +108,9 @@ is_common <- function(model, common) {
   table$name %in% common | table$coef %in% coefs
 }
 
+# Character: the names of parameters as they were before each class got its copy.
+without_class <- function(names) sub("^class[0-9]+[.]", "", names)
+
 read_membership <- function(formula, table, choices) {
   variables <- all.vars(formula)
   if (length(variables) == 0L) return(NULL)
@@ -146,7 +149,7 @@ membership_frame <- function(formula, variables, table, choices, levels = NULL) 
     if (length(varying) > 0L) {
       abort(
         "The `membership` variable `", name, "` must be constant for each person, but varies for ",
-        enumerate((choices$id %||% choices$obs)[varying]), "."
+        enumerate(person_labels(choices)[varying]), "."
       )
     }
     if (!name %in% bare) return(values[first])
@@ -178,6 +181,8 @@ prior_probabilities <- function(model, theta) {
   trait <- model$data$trait
   logits <- evaluate_calls(unlist(model$classes$logits), theta)
   index <- trait %*% matrix(logits, ncol(trait))
-  odds <- exp(index - index[cbind(seq_len(nrow(index)), max.col(index, "first"))])
+  odds <- exp(index - row_maxima(index))
   odds / rowSums(odds)
 }
+
+row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]

@@ -27,6 +27,5 @@ exact_hessian_cost <- function(engine) {
 # About as many passes as src/mixing/joint_hessian.h takes.
 joint_rounds <- function(engine) {
   largest <- max(lengths(lapply(engine$outcomes, `[[`, "slot")))
-  3 + largest + length(engine$mixing$shape) +
-    length(engine$person$mixing$link)
+  3 + largest + length(engine$mixing$shape) + length(engine$person$mixing$link)
 }

@@ -28,6 +28,12 @@ new_graph <- function(nests, inward, outward, edges, offset, homogeneous = TRUE,
   )
 }
 
+# The graph of a logit, in which every alternative hangs from the root.
+flat_graph <- function() {
+  edges <- list(parent = character(), child = character(), to_nest = logical())
+  new_graph(character(), list(), list(), edges, list())
+}
+
 # Integer: the nests by their height above the alternatives, and otherwise as they were given.
 children_first <- function(nests, edges) {
   inner <- edges$to_nest & !is.na(edges$parent)

@@ -45,7 +45,7 @@ check_levels_given <- function(levels, count, answer) {
 
 # List of character: the thresholds of each ordered outcome in each class, where all are parameters.
 threshold_names <- function(model) {
-  rules <- lapply(c(list(model), model$outcomes), `[[`, "rule")
+  rules <- rules_of(model)
   by_rule <- lapply(Filter(function(rule) inherits(rule, "ordered_rule"), rules), function(rule) {
     lapply(model$classes$rename %||% list(NULL), substitute_all, expressions = rule$slots)
   })

@@ -11,6 +11,9 @@ add_rule <- function(model, slots, class = NULL, ...) {
   model
 }
 
+# List: the rule of each outcome, or `NULL` for one that has none.
+rules_of <- function(model) lapply(model$outcomes %||% list(model), `[[`, "rule")
+
 #' `NULL`, or a list of doubles parallel to `rows$choices$row`, which the kernel reads
 #' @param rule A model's `rule`, or `NULL`.
 #' @inheritParams attach_data

@@ -49,10 +49,7 @@ attach_sample <- function(model, rows, table, likelihood) {
   model
 }
 
-root_graph <- function(n_rows) {
-  edges <- list(parent = character(), child = character(), to_nest = logical())
-  compile_graph(new_graph(character(), list(), list(), edges, list()), "all", rep.int(1L, n_rows))
-}
+root_graph <- function(n_rows) compile_graph(flat_graph(), "all", rep.int(1L, n_rows))
 
 #' Character: what `print()` says of a sample
 #' @param sample A result of `read_sample()`.

@@ -70,7 +70,7 @@ next_token <- function(text, names, fail) {
   }
   word <- leading("`[^`]*`|([(][[:alpha:]]+[)]:|[[:alpha:]._])[^-+*/<>=()^[:space:]]*[(^]?")
   if (any(grepl("[(^]$", word))) fail("is not linear")
-  if (length(word) > 0L) return(parameter(gsub("`", "", word, fixed = TRUE), word))
+  if (length(word) > 0L) return(parameter(unquoted(word), word))
   symbol <- leading("[<>=]=?|[-+*/()]")
   if (length(symbol) == 0L) fail("cannot be read from `", text, "` on")
   list(text = symbol, value = symbol)

@@ -103,7 +103,7 @@ rum_control <- function(method = "auto", hessian = "auto", step = "wolfe", inter
     workers = workers,
     verbose = check_flag(verbose, "verbose"),
     keep_hessians = check_flag(keep_hessians, "keep_hessians"),
-    seed = check_count(seed, "seed", min = -.Machine$integer.max)
+    seed = check_seed(seed)
   )
   structure(control, class = "rum_control")
 }

@@ -6,6 +6,12 @@ n_people <- function(choices) length(choices$first_situation) - 1L
 
 total_weight <- function(choices) sum(choices$weight %||% n_situations(choices))
 
+# Double, for each situation.
+weights_or_ones <- function(choices) choices$weight %||% rep(1, n_situations(choices))
+
+# Without an `id`, each situation is a person.
+person_labels <- function(choices) choices$id %||% choices$obs
+
 # The situation of each row, and the person of each situation.
 situation_of_rows <- function(choices) {
   rep.int(seq_len(n_situations(choices)), diff(choices$first_row))

@@ -70,11 +70,16 @@ call_inputs <- function(call, table, rows) {
 # A call that fails on missing values, as poly() does, gets the complete rows.
 evaluate_complete <- function(call, inputs, env, learn) {
   tryCatch(evaluate_with_basis(call, inputs, env, learn), error = function(e) {
-    complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
+    complete <- complete_rows(inputs)
     if (all(complete) || !any(complete)) stop(e)
     value <- evaluate_complete(call, lapply(inputs, take_rows, which(complete)), env, learn)
     take_rows(value, ifelse(complete, cumsum(complete), NA))
   })
+}
+
+# Logical: the rows in which no column of the list `inputs` is missing.
+complete_rows <- function(inputs) {
+  Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
 }
 
 # Evaluating again with the basis makes the fit's columns exactly those of a prediction.

@@ -35,54 +35,6 @@ extra_file <- function(extension, run) {
   )
 }
 
-restart_file <- function(run) {
-  file <- run$file
-  table <- run$fit$model$parameters
-  table$start <- unname(run$fit$coefficients)
-  # A bound that `run_biogeme()` was told to lift must still be a number.
-  table[c("lower", "upper")] <- list(pmax(table$lower, -1e300), pmin(table$upper, 1e300))
-  # A value fixed by an argument may lie outside the file's bounds, which would move it.
-  table[c("lower", "upper")] <- list(pmin(table$lower, table$start), pmax(table$upper, table$start))
-  for (part in c(biogeme_parameter_parts, if (has_mu(file)) "mu")) {
-    rows <- match(part_names(file, part), table$name)
-    file[[part]][biogeme_value_columns] <- table[rows, biogeme_value_columns]
-  }
-  file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
-  if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
-  c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
-}
-
-#' Lines of a settings file, or `NULL` if the restart file at `path` has these settings anyway
-#' @param values The `values` of `read_biogeme_settings()`.
-#' @noRd
-restart_settings <- function(values, path) {
-  values <- values[c("gevMissingValue", "gevSeed", "gevRandomDistrib")]
-  found <- tryCatch(suppressMessages(suppressWarnings(read_biogeme_settings(path)$values)),
-                    rumfit_error = function(e) NULL)
-  if (!identical(found[names(values)], values)) format_settings(values[!is.na(values)])
-}
-
-format_settings <- function(values) {
-  text <- vapply(values, function(x) {
-    if (is.character(x)) paste0("\"", x, "\"") else format_exact(as.double(x))
-  }, "")
-  c("[GEV]", paste(names(values), "=", text))
-}
-
-#' A model file's table of constraints, and those given as `text`
-#' @param names Character: the parameters.
-#' @noRd
-with_constraints <- function(constraints, text, names) {
-  added <- parse_constraints(text, names)
-  weights <- lapply(seq_along(text), function(k) {
-    stats::setNames(added$matrix[k, ], names)[added$matrix[k, ] != 0]
-  })
-  list(
-    weights = c(constraints$weights, weights), value = c(constraints$value, added$bound),
-    relation = c(constraints$relation, ifelse(added$equality, "=", "<="))
-  )
-}
-
 sample_statistics <- function(run) {
   fit <- run$fit
   choices <- fit$model$data$choices
@@ -144,40 +96,6 @@ settings_file <- function(run) {
   kind <- names(biogeme_draw_types)[biogeme_draw_types == fit$draws$type]
   values$gevRandomDistrib <- if (length(kind) > 0L) kind
   c(format_settings(values), if (is_simulated(fit$model)) paste("//", describe_draws(fit)))
-}
-
-# New rows go before this line. A summary.html without it is somebody else's, and is left alone.
-summary_marker <- "<!-- rumfit adds each run above this line -->"
-
-#' Adds a row to the folder's summary, and returns the summary's path
-#' @param report String: the name of the run's HTML report.
-#' @noRd
-add_to_summary <- function(fit, summary, report, output) {
-  free <- !fit$model$parameters$fixed
-  statistic <- function(name) decimals(summary$statistics[[name]], 3L)
-  estimates <- paste0(
-    names(fit$coefficients), "\u00a0", significant(fit$coefficients, 3L), "\u00a0(",
-    decimals(fit$coefficients / summary$errors[, "robust"], 2L), ")"
-  )
-  cells <- cbind(
-    Report = report, Time = format(Sys.time()), Model = model_title(fit$model),
-    "Estimates (robust t-tests)" = paste(estimates[free], collapse = "; "),
-    Observations = as_labels(nobs.rum(fit)), Parameters = sum(free),
-    "Final log likelihood" = statistic("final"),
-    "Adjusted rho-square" = statistic("adjusted_rho_square"),
-    Converged = if (fit$optimum$converged) "yes" else "NO"
-  )
-  row <- html_rows(cells, 4L)
-  version <- 0L
-  while (is_taken(path <- versioned(file.path(output, "summary.html"), version))) {
-    lines <- tryCatch(read_text_lines(path, "summary", 1e8), rumfit_error = function(e) NULL)
-    if (summary_marker %in% lines) {
-      return(replace_file(append(lines, row, match(summary_marker, lines) - 1L), path))
-    }
-    version <- version + 1L
-  }
-  page <- html_page("Summary of runs", html_table(cells, 4L))
-  write_new_file(append(page, summary_marker, match(row, page)), path)
 }
 
 # What `write_report()` takes from the files.

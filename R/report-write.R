@@ -37,7 +37,7 @@ write_report <- function(fit, file, ratios = NULL) {
   }
   fit$report$ratios <- c(fit$report$ratios, check_ratios(ratios, names(fit$coefficients)))
   written <- write_new_file(report_formats()[[format]](new_report(fit, summary.rum(fit))), file)
-  if (written != file) message("`", file, "` exists, so the report is in `", written, "`.")
+  if (written != file) inform("`", file, "` exists, so the report is in `", written, "`.")
   invisible(written)
 }
 

@@ -27,7 +27,7 @@
 bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
   check_fit(fit)
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
-  seed <- check_count(seed, "seed", min = -.Machine$integer.max)
+  seed <- check_seed(seed)
   check_copies(fit$model$data$choices, "The bootstrap")
   if (n_respondents(fit$model$data$choices) < 2L) {
     abort("The bootstrap needs at least two people.")

@@ -25,6 +25,6 @@ class_probabilities <- function(fit, type = c("posterior", "prior")) {
     evaluate_problem(problem, problem$par, "posterior")$posterior
   }
   choices <- model$data$choices
-  dimnames(shares) <- list(choices$id %||% choices$obs, paste0("class", seq_len(ncol(shares))))
+  dimnames(shares) <- list(person_labels(choices), paste0("class", seq_len(ncol(shares))))
   shares
 }

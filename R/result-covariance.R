@@ -126,3 +126,18 @@ degrees_of_freedom <- function(fit) {
   equalities <- constraints$matrix[constraints$equality, !table$fixed, drop = FALSE]
   sum(!table$fixed) - if (length(equalities) > 0L) qr(equalities)$rank else 0L
 }
+
+#' Named numeric; `NA` for a parameter that cannot move
+#' @param covariance Numeric matrix.
+#' @noRd
+standard_errors <- function(covariance) {
+  se <- sqrt(pmax(diag(covariance), 0))
+  replace(se, which(se == 0), NA)
+}
+
+z_table <- function(estimate, se, null) {
+  z <- (estimate - null) / se
+  table <- cbind(estimate, se, z, 2 * stats::pnorm(-abs(z)))
+  dimnames(table) <- list(names(estimate), c("Estimate", "Std. Error", "z value", "Pr(>|z|)"))
+  table
+}

@@ -15,7 +15,7 @@ definition_moments <- function(fit) {
     fit$model <- model
     own <- model$data$choices
     values <- matrix(new_predictor(fit, model, TRUE)()$utility, ncol = 2L, byrow = TRUE)
-    values[match(choices$id %||% choices$obs, own$id %||% own$obs), , drop = FALSE]
+    values[match(person_labels(choices), person_labels(own)), , drop = FALSE]
   })
   moments <- Filter(length, moments)
   lapply(c(mean = 1L, square = 2L), function(k) do.call(cbind, lapply(moments, function(x) x[, k])))

@@ -52,7 +52,7 @@ tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...,
   if (!is.null(cluster) || !is.null(robust)) {
     vcov <- vcov.rum(x, vcov_type(check_fit(x, "x"), robust_type(vcov, robust), cluster), cluster)
   }
-  tests <- z_table(check_fit(x, "x")$coefficients, errors_from(x, vcov), 0)
+  tests <- z_table(check_fit(x, "x")$coefficients, standard_errors(covariance_from(x, vcov)), 0)
   colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
   table <- data.frame(term = rownames(tests), tests, row.names = NULL)
   if (check_flag(conf.int, "conf.int")) {
@@ -114,7 +114,7 @@ estfun.rum <- function(x, ...) {
   scores <- unit_scores(x) / (copies_of_people(choices) %||% 1)
   if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
   names <- names(x$coefficients)
-  labels <- as_labels(choices$id %||% choices$obs)
+  labels <- as_labels(person_labels(choices))
   all <- matrix(0, nrow(scores), length(names), dimnames = list(labels, names))
   all[, colnames(scores)] <- scores
   # vcovOPG() inverts the outer product, in which a fixed parameter would be a row of zeros.

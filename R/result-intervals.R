@@ -22,7 +22,7 @@ interval_plan <- function(fit, method, level = 0.95, ..., vcov = NULL, replicati
   list(
     method = method, level = check_level(level), covariance = covariance_from(fit, vcov),
     replications = check_count(replications, "replications", min = 20L, max = 1e6),
-    seed = check_count(seed, "seed", min = -.Machine$integer.max)
+    seed = check_seed(seed)
   )
 }
 

@@ -7,8 +7,7 @@
 #'   `se`, and the name of the `reference`.
 #' @noRd
 error_covariances <- function(fit, type, cluster) {
-  rules <- lapply(fit$model$outcomes %||% list(fit$model), `[[`, "rule")
-  lapply(Filter(function(rule) inherits(rule, "probit_rule"), rules), function(rule) {
+  lapply(Filter(function(rule) inherits(rule, "probit_rule"), rules_of(fit$model)), function(rule) {
     estimate <- difference_covariance(rule, fit$coefficients)
     plan <- list(method = "delta", covariance = vcov.rum(fit, type, cluster), level = 0.95)
     se <- with_intervals(fit, function(theta) c(difference_covariance(rule, theta)), plan)$se

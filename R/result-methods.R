@@ -14,6 +14,7 @@
 #' fit
 #' c(logLik(fit), AIC(fit), nobs(fit))
 #' @name rum-methods
+#' @order 1
 NULL
 
 #' @rdname rum-methods
@@ -45,92 +46,3 @@ print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 }
 
 format_loglik <- function(x) formatC(x, format = "f", digits = 3L)
-
-#' String: the kind of model, as in "Mixed nested logit"
-#' @param model A model description.
-#' @noRd
-model_title <- function(model) {
-  outcomes <- if (is_joint(model)) outcomes_of(model) else list(model)
-  hybrid <- length(outcomes) > 1L && !is.null(model$definitions)
-  mixed <- has_random_terms(model) || isFALSE(model$classes$latent)
-  title <- paste(c(
-    if (isTRUE(model$classes$latent)) "latent class", if (mixed && !hybrid) "mixed",
-    if (length(outcomes) == 1L) outcome_title(outcomes[[1L]]),
-    if (length(outcomes) > 1L) paste(if (hybrid) "hybrid" else "joint", "model")
-  ), collapse = " ")
-  paste0(toupper(substr(title, 1L, 1L)), substring(title, 2L))
-}
-
-outcome_title <- function(model) {
-  graph <- model$data$graph
-  kernel <- if (is.null(model$nests) || identical(model$nests$names, character())) {
-    kernel_facts(model$kernel)$title
-  } else if (graph$tree) {
-    "nested logit"
-  } else if (all(model$nests$parent[!is.na(model$nests$nest)] == length(graph$inward))) {
-    "cross-nested logit"
-  } else {
-    "network GEV"
-  }
-  paste(c(
-    if (isFALSE(graph$homogeneous)) "non-normalised",
-    answer_titles[names(answer_titles) %in% model$data$choices$answers$kind], kernel,
-    if (!is.null(model$reader$price)) "in willingness-to-pay space",
-    if (!is.null(graph$bias)) "with selection bias"
-  ), collapse = " ")
-}
-
-#' Character: lines on the model, the data and the draws
-#' @param fit A `"rum"` object.
-#' @noRd
-describe_fit <- function(fit) {
-  model <- fit$model
-  choices <- model$data$choices
-  people <- if (!is.null(choices$id)) paste(" by", count_of(n_people(choices), "person", "people"))
-  sets <- lapply(model$data$outcomes %||% list(model$data), `[[`, "choices")
-  c(
-    paste0(
-      model_title(model), ": ", describe_answers(sets, people),
-      if (!is.null(sampling_weights(choices))) ", weighted"
-    ),
-    describe_missing(sets), model$sample$description,
-    if (is_simulated(model)) describe_draws(fit)
-  )
-}
-
-#' @param sets List: the `choices` of each outcome.
-#' @param people `NULL`, or a phrase on who answered.
-#' @noRd
-describe_answers <- function(sets, people) {
-  n <- sum(vapply(sets, n_observations, 0))
-  choices <- sets[[1L]]
-  size <- length(choices$alternatives)
-  answers <- paste0(count_of(n, "answer"), people)
-  if (length(sets) > 1L) return(paste(answers, "to", length(sets), "outcomes"))
-  if (isTRUE(choices$ordered)) return(paste(answers, "on", size, "levels"))
-  if (size == 1L) return(answers)
-  noun <- if (is.null(choices$answers) || isTRUE(choices$answers$whole)) "choice" else "question"
-  paste0(count_of(n, noun), people, " among ", count_of(size, "alternative"))
-}
-
-describe_missing <- function(sets) {
-  missing <- vapply(sets, function(choices) choices$dropped[["missing"]] %||% 0L, 0)
-  if (all(missing == 0)) return(NULL)
-  if (length(sets) == 1L) {
-    return(paste(count_of(missing, "situation"), "dropped for missing values"))
-  }
-  counts <- paste(big_number(missing), "of", names(sets))[missing > 0]
-  paste("Answers dropped for missing values:", enumerate(counts, 12L, ""))
-}
-
-describe_draws <- function(fit) {
-  points <- format(fit$draws)
-  paste0(
-    if (has_random_terms(fit$model)) points else sub("per person", "per choice", points),
-    if (isTRUE(fit$raised_draws)) paste0(" (raised from ", big_number(rum_draws()$n), ")"),
-    if (fit$n_centred > 0L) {
-      paste(", with importance sampling for", count_of(fit$n_centred, "person", "people"))
-    },
-    if (fit$draws$correct_bias) ", corrected for bias"
-  )
-}

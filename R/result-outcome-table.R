@@ -34,7 +34,7 @@ format_outcomes <- function(table) {
 parameter_headings <- function(model) {
   if (length(model$outcomes) < 2L) return(NULL)
   table <- model$parameters
-  base <- ifelse(is.na(table$class), table$name, sub("^class[0-9]+[.]", "", table$name))
+  base <- ifelse(is.na(table$class), table$name, without_class(table$name))
   heading <- unname(model$groups[base])
   heading[is.na(heading)] <- ifelse(table$role == "membership", "Classes", "Shared")[is.na(heading)]
   order <- c(paste("Outcome", names(model$outcomes)), "Shared", heading)

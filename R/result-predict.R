@@ -48,7 +48,6 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
                         level = 0.95, ..., outcome = NULL) {
   check_fit(object, "object")
   if (isTRUE(type %in% names(peer_types))) type <- peer_types[[type]]
-  if (identical(type, "class")) type <- "choice"
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
   object <- outcome_fit(object, outcome)
@@ -112,65 +111,4 @@ residuals.rum <- function(object, type = c("response", "pearson"), conditional =
   variance <- abs(p * (1 - p)) / (count_totals(choices)[situation_of_rows(choices)] %||% 1)
   if (type == "pearson") residual <- ifelse(residual == 0, 0, residual / sqrt(variance))
   in_data_order(residual, choices)
-}
-
-#' Predicted shares
-#'
-#' The weighted mean of each alternative's probability over the choice situations, in one scenario
-#' or several. A fit's `subset` does not apply to `newdata`: [model.frame()] gives the rows that the
-#' fit used, to build a scenario from.
-#' @inheritParams predict.rum
-#' @param fit A `"rum"` object.
-#' @param newdata A data frame like that of the fit, by default that data; or a named list of
-#'   scenarios, in which `NULL` stands for the fit's data.
-#' @param weights String: a column of weights, constant within a situation. By default the fit's
-#'   column of weights, where the data have it; `FALSE` gives equal weights.
-#' @return A vector named by the alternatives, or for a list a matrix of scenarios by alternatives.
-#'   With an interval, a data frame of `scenario` (for a list), `alternative`, `estimate`, `se`,
-#'   `lower` and `upper`.
-#' @examples
-#' fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
-#' toll <- transform(travel_mode, gcost = gcost + 20 * (alt == "car"))
-#' shares(fit, list(today = NULL, toll = toll, no_bus = subset(travel_mode, alt != "bus")))
-#' shares(fit, toll, weights = "size", interval = "delta")
-#' @export
-shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
-                   interval = c("none", "delta", "krinsky_robb"), level = 0.95, ...,
-                   outcome = NULL) {
-  plan <- interval_plan(check_fit(fit), interval, level, ...)
-  fit <- outcome_fit(fit, outcome)
-  if (!is.list(newdata) || is.data.frame(newdata)) {
-    return(scenario_shares(newdata, fit, weights, conditional, plan))
-  }
-  scenarios <- names(newdata)
-  if (length(scenarios) == 0L || !all(nzchar(scenarios)) || anyDuplicated(scenarios)) {
-    abort("Give each scenario in `newdata` a name of its own.")
-  }
-  results <- lapply(newdata, scenario_shares, fit, weights, conditional, plan)
-  if (!is.null(plan)) return(stack_tables(results, "scenario"))
-  alternatives <- unique(unlist(lapply(results, names)))
-  none <- stats::setNames(numeric(length(alternatives)), alternatives)
-  do.call(rbind, lapply(results, function(share) replace(none, names(share), share)))
-}
-
-scenario_shares <- function(newdata, fit, weights, conditional, plan) {
-  model <- scenario_model(fit, newdata)
-  choices <- model$data$choices
-  weight <- scenario_weights(weights, newdata %||% fit$data, choices)
-  predictor <- new_predictor(fit, model, conditional)
-  unit <- share_per_unit(model)
-  share <- function(theta) sum_by_alternative(unit * predictor(theta)$probability, weight, choices)
-  if (is.null(plan)) return(share(fit$coefficients))
-  data.frame(
-    alternative = choices$alternatives,
-    with_intervals(fit, share, plan, probability = has_probabilities(model)), row.names = NULL
-  )
-}
-
-#' One data frame from a named list of them, whose names fill the first column
-#' @param column String: that column's name.
-#' @noRd
-stack_tables <- function(tables, column) {
-  key <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
-  data.frame(key, do.call(rbind, unname(tables)), row.names = NULL)
 }

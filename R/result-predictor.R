@@ -35,7 +35,7 @@ past_choices <- function(fit, choices) {
   refuse_strangers(fit$model)
   whole <- whole_fit(fit)
   own <- whole$model$data$choices
-  person <- match(as_labels(choices$id %||% choices$obs), as_labels(own$id %||% own$obs), 0L) - 1L
+  person <- match(as_labels(person_labels(choices)), as_labels(person_labels(own)), 0L) - 1L
   if (is.null(own$id) && !identical(fit$model$data$choices, choices)) {
     abort("Conditional predictions on new data need a fit whose coefficients belong to an `id`.")
   }
@@ -67,34 +67,6 @@ whole_plan <- function(problem) {
   plan <- whole_draws(problem$model, problem$draws)
   plan$proposal <- problem$likelihood$proposal
   plan
-}
-
-#' Each person's posterior `mean` and mean `square` of every coefficient, as matrices
-#'
-#' In willingness-to-pay space, the coefficients are the values and the scale.
-#' @param fit A `"rum"` object with random coefficients or classes.
-#' @noRd
-posterior_moments <- function(fit) {
-  refuse_strangers(fit$model)
-  problem <- problem_of(fit)
-  model <- fit$model
-  slots <- problem_slots(problem, problem$par)
-  shares <- posterior_shares(problem, problem$par)
-  laws <- coefficient_laws(model)(fit$coefficients)
-  varying <- if (has_random_terms(model)) seq_along(model$link)
-  total <- list(mean = 0, square = 0)
-  for (class in seq_len(ncol(shares))) {
-    fixed <- laws[[class]]$location
-    mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, names(model$coefs)))
-    square <- mean^2
-    if (length(varying) > 0L) {
-      both <- .Call(ffi_moments, problem$likelihood$engine, slots, whole_plan(problem), class - 1L)
-      mean[, varying] <- t(both[2L * varying - 1L, , drop = FALSE] * law_signs(model)[varying])
-      square[, varying] <- t(both[2L * varying, , drop = FALSE])
-    }
-    total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))
-  }
-  total
 }
 
 #' Matrix, points by people: each person's log-likelihood in one class at the given points

@@ -99,39 +99,3 @@ print.rum_random <- function(x, digits = max(3L, getOption("digits") - 3L), ...)
   }
   invisible(x)
 }
-
-#' Each person's coefficients, given their choices
-#'
-#' The mean and standard deviation of each coefficient among people who would make the choices that
-#' a person made: their posterior distribution at the estimates, on the fit's draws. In
-#' willingness-to-pay space the coefficients are the values and the scale.
-#'
-#' In a model with `define`, each definition that holds a person's draws and is the same in all
-#' their rows, such as a latent variable, takes the place of the coefficients that hold those draws.
-#' In a joint model, all of a person's outcomes count.
-#' @param fit A `"rum"` object with random coefficients or classes.
-#' @return A list of the matrices `mean` and `sd`, with a row for each person, named by `id`, and a
-#'   column for each coefficient that varies.
-#' @seealso [class_probabilities()], and `conditional = TRUE` in [predict.rum()]
-#' @examples
-#' fit <- rum(
-#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
-#'   random = c(cl = "normal", loc = "normal"), draws = 128
-#' )
-#' people <- conditionals(fit)
-#' head(people$mean)
-#' colMeans(people$sd)
-#' @export
-conditionals <- function(fit) {
-  coefs <- check_varying(fit)
-  choices <- fit$model$data$choices
-  defined <- if (!is.null(fit$model$definitions)) definition_moments(fit)
-  if (!is.null(defined$mean)) coefs <- undefined_coefs(fit$model, coefs)
-  own <- if (length(coefs) > 0L) posterior_moments(fit)
-  moments <- lapply(c(mean = "mean", square = "square"), function(name) {
-    x <- cbind(defined[[name]], own[[name]][, coefs, drop = FALSE])
-    rownames(x) <- as_labels(choices$id %||% choices$obs)
-    x
-  })
-  list(mean = moments$mean, sd = sqrt(pmax(moments$square - moments$mean^2, 0)))
-}

@@ -37,3 +37,8 @@ refit_respondents <- function(fit, respondents) {
     if (again$optimum$converged) again else again$optimum$diagnostic
   })
 }
+
+# For fits that start from the estimates.
+quiet_control <- function(fit) {
+  utils::modifyList(fit$control, list(verbose = FALSE, starts = 1L, starts_given = TRUE))
+}

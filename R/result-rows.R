@@ -132,3 +132,11 @@ plain_rows <- function(data, rows = NULL) {
     row.names = rows %||% seq_len(table$n)
   )
 }
+
+#' One data frame from a named list of them, whose names fill the first column
+#' @param column String: that column's name.
+#' @noRd
+stack_tables <- function(tables, column) {
+  key <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
+  data.frame(key, do.call(rbind, unname(tables)), row.names = NULL)
+}

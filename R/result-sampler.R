@@ -29,7 +29,7 @@ with_simulation_seed <- function(seed, simulate) {
     if (is.null(state)) stats::runif(1L)
     start <- get(".Random.seed", globalenv())
   } else {
-    set.seed(check_count(seed, "seed", min = -.Machine$integer.max))
+    set.seed(check_seed(seed))
     on.exit(restore_random_state(state))
     start <- structure(seed, kind = as.list(RNGkind()))
   }

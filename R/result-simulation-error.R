@@ -58,7 +58,7 @@ simulation_of <- function(fit, replicates = NULL) {
 
 by_person_label <- function(x, fit) {
   choices <- fit$model$data$choices
-  labels <- choices$id %||% choices$obs
+  labels <- person_labels(choices)
   if (length(labels) == length(x)) names(x) <- as_labels(labels)
   if (length(fit$model$shapes) > 0L) x
 }

@@ -45,7 +45,7 @@ constants_loglik <- function(fit, model = fit$model) {
   count <- if (is.null(choices$answers)) {
     chosen_counts(choices)
   } else {
-    weight <- choices$weight %||% rep(1, n_situations(choices))
+    weight <- weights_or_ones(choices)
     sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
   }
   count <- stats::setNames(count, seq_along(count))[count > 0]

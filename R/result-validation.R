@@ -32,7 +32,7 @@ cross_validate <- function(fit, folds = 5, seed = 1, workers = NULL, outcome = N
   n <- n_respondents(choices)
   if (n < 2L) abort("Cross-validation needs at least two people.")
   folds <- check_count(folds, "folds", min = 2L, max = n)
-  seed <- check_count(seed, "seed", min = -.Machine$integer.max)
+  seed <- check_seed(seed)
   fold <- rep_len(seq_len(folds), n)[order(rum_points(n, 1L, "mc", seed))]
   scored <- if (is_joint(fit$model) || !is.null(outcome)) outcome_fit(fit, outcome, TRUE)$model
   scores <- map_refits(fit, folds, "Folds", workers, "score_fold", fold, scored)
@@ -57,8 +57,7 @@ score_fold <- function(number, fit, fold, scored) {
   if (is.character(again)) return(structure(c(n = n, loglik = NA, hit_rate = NA), problem = again))
   again$model$data <- held
   if (!is.null(scored)) {
-    people <- function(choices) choices$id %||% choices$obs
-    own <- which(people(scored$data$choices) %in% people(held$choices))
+    own <- which(person_labels(scored$data$choices) %in% person_labels(held$choices))
     scored$data <- data_of_people(scored$data, own)
   }
   c(
@@ -73,37 +72,5 @@ hit_rate <- function(fit, model) {
   choices <- model$data$choices
   if (!has_probabilities(model) || n_situations(choices) == 0L) return(NA_real_)
   best <- best_rows(new_predictor(fit, first_choice_model(model))()$probability, choices)
-  stats::weighted.mean(first_choices(choices)[best], choices$weight %||% rep(1, length(best)))
-}
-
-#' A fit's estimates on other data, as a fit with their `model` and `loglik`
-#' @param newdata A data frame.
-#' @noRd
-fit_on <- function(fit, newdata) {
-  model <- model_on(fit$model, newdata, need_choice = TRUE)
-  choices <- model$data$choices
-  if (is_mixture(model) && is_panel(fit$model$data$choices) && !is_panel(choices)) {
-    abort("The likelihood of this model is by person, so `newdata` needs the `id` column.")
-  }
-  if (isTRUE(model$sample$iterated)) {
-    abort("These logsums are corrected by iteration in the fit, which `newdata` cannot repeat.")
-  }
-  check_answers(model)
-  check_person_weights(model)
-  # The fit's own people keep their draws, so that the same data give the same number.
-  if (identical(model$data, fit$model$data)) return(fit)
-  fit$model <- model
-  fit$loglik <- loglik_at(fit, fit$coefficients)
-  fit
-}
-
-#' @rdname rum-methods
-#' @export
-logLik.rum <- function(object, newdata = NULL, ...) {
-  warn_unused(names_of_dots(...), "logLik", "REML")
-  object <- check_fit(object, "object")
-  if (!is.null(newdata)) object <- fit_on(object, newdata)
-  structure(
-    object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
-  )
+  stats::weighted.mean(first_choices(choices)[best], weights_or_ones(choices))
 }

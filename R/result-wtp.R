@@ -87,7 +87,7 @@ price_position <- function(model, price) {
 attribute_positions <- function(model, attributes, price) {
   names <- names(model$coefs)
   if (is.null(attributes)) {
-    coefs <- setdiff(order(match(names, sub("^class[0-9]+[.]", "", model$parameters$name))), price)
+    coefs <- setdiff(order(match(names, without_class(model$parameters$name))), price)
     if (length(coefs) == 0L) abort("The model has no coefficient but that of the price.")
     return(coefs)
   }

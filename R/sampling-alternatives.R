@@ -109,7 +109,7 @@ sample_alternatives <- function(choosers, alternatives, key, size, prob = NULL,
   settings <- list(
     set = sampling_protocol(frame, method, size, least = least),
     logsum = sampling_protocol(frame, method, logsum_size, "logsum_size", least = 0),
-    seed = check_count(seed, "seed", min = -.Machine$integer.max), threads = thread_count()
+    seed = check_seed(seed), threads = thread_count()
   )
   n_sampled <- min(settings$set$size + settings$logsum$size + 1, frame$n_units)
   check_sample_rows(nrow(choosers) * n_sampled * nrow(alternatives) / frame$n_units)
@@ -148,15 +148,15 @@ chosen_rows <- function(choosers, alternatives, key) {
     values <- label_column(alternatives, name, "key")
     wanted <- label_column(choosers, name, "key", "choosers")
     if (!identical(class(values), class(wanted))) {
-      values <- label_text(values)
-      wanted <- label_text(wanted)
+      values <- as_labels(values)
+      wanted <- as_labels(wanted)
     }
     pairs <- offered * as.double(length(values)) + match(values, values)
     chosen <- match(chosen * as.double(length(values)) + match(wanted, values), pairs)
     offered <- match(pairs, pairs)
   }
   describe <- function(table, row) {
-    paste(key, "=", vapply(table[row, key, drop = FALSE], label_text, ""), collapse = ", ")
+    paste(key, "=", vapply(table[row, key, drop = FALSE], as_labels, ""), collapse = ", ")
   }
   twice <- offered[anyDuplicated(offered)]
   if (length(twice) > 0L) {

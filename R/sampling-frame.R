@@ -31,11 +31,6 @@ label_column <- function(table, name, arg, table_arg = "alternatives") {
 
 rows_of_table <- function(rows, table_arg) paste0(name_rows(rows), " of `", table_arg, "`")
 
-# Whole numbers are written in full, so that 100000 equals "100000".
-label_text <- function(x) {
-  if (is.double(x) && !is.object(x)) sprintf("%.16g", x) else as.character(x)
-}
-
 #' The units that are sampled
 #' @param alternatives A data frame.
 #' @param unit,strata Column names or `NULL`.
@@ -49,7 +44,7 @@ sampling_frame <- function(alternatives, unit, strata, method) {
     values <- label_column(alternatives, unit, "unit")
     distinct <- unique(values)
     frame <- list(
-      unit = match(values, distinct), n_units = length(distinct), labels = label_text(distinct)
+      unit = match(values, distinct), n_units = length(distinct), labels = as_labels(distinct)
     )
   }
   if (is.null(strata) == "stratified" %in% method) {
@@ -68,7 +63,7 @@ sampling_frame <- function(alternatives, unit, strata, method) {
       "so they must have the same `", strata, "`."
     )
   }
-  c(frame, list(stratum = stratum, strata = label_text(distinct)))
+  c(frame, list(stratum = stratum, strata = as_labels(distinct)))
 }
 
 #' The list that `protocol_from()` reads in C

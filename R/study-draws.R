@@ -108,7 +108,7 @@ loglik_errors <- function(draws, fit, replicates) {
     evaluate_problem(problem, problem$par, "loglik", replicate = i)$loglik
   }))
   centred <- loglik - rowMeans(loglik)
-  peak <- centred[cbind(seq_len(nrow(centred)), max.col(centred, "first"))]
+  peak <- row_maxima(centred)
   gap <- peak + log1p(rowMeans(expm1(centred - peak)))
   c(-sum(weight * gap) * replicates, sum(weight^2 * centred^2)) / (replicates - 1)
 }

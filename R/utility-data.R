@@ -141,3 +141,14 @@ is_operand <- function(name, tree) {
   }
   FALSE
 }
+
+#' The values of a name or call that holds only data
+#' @param reader A result of `wide_reader()`.
+#' @param part A name or a call.
+#' @param table A result of `as_table()`. In its environment `shared`, if it has one, a method may
+#'   keep what the parts have in common.
+#' @param rows Increasing integers: the rows whose values are needed, or `NULL` for all.
+#' @return A list of `value`, a double for each row of the table; and optionally `call`, which takes
+#'   the place of `part` on new data.
+#' @noRd
+data_part <- function(reader, part, table, rows) UseMethod("data_part")

@@ -50,7 +50,7 @@ with_common_bases <- function(tree, scope, keep, depth = 0L) {
     return(as.call(c(tree[[1L]], arguments)))
   }
   inputs <- part_inputs(tree, scope$table, if (!is.null(keep)) which(keep))
-  complete <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
+  complete <- complete_rows(inputs)
   with_bases(tree, lapply(inputs, take_rows, which(complete)), scope$env)
 }
 

@@ -16,7 +16,7 @@ parameter_values <- function(start, fixed, lower, upper) {
 #' @noRd
 declared_names <- function(values, layers, random, per_obs, discrete) {
   names <- as.character(c(names(values$start), names(values$fixed)))
-  if (!is.null(layers$latent)) names <- sub("^class[0-9]+[.]", "", names)
+  if (!is.null(layers$latent)) names <- without_class(names)
   names <- unique(names)
   draws <- as_distributions(random)
   if (!is.null(per_obs) && !is.character(per_obs)) abort("`per_obs` must name draws of `random`.")

@@ -16,17 +16,6 @@ wide_reader <- function(codes, choice, avail = list(), id = NULL, weights = NULL
   )
 }
 
-#' The values of a name or call that holds only data
-#' @param reader A result of `wide_reader()`.
-#' @param part A name or a call.
-#' @param table A result of `as_table()`. In its environment `shared`, if it has one, a method may
-#'   keep what the parts have in common.
-#' @param rows Increasing integers: the rows whose values are needed, or `NULL` for all.
-#' @return A list of `value`, a double for each row of the table; and optionally `call`, which takes
-#'   the place of `part` on new data.
-#' @noRd
-data_part <- function(reader, part, table, rows) UseMethod("data_part")
-
 # A reader's `subset_rows` flags the rows to read, where the table is that of a fit.
 #' @export
 read_rows.wide_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
@@ -122,104 +111,6 @@ people_as_clusters <- function(choices) {
   choices$first_situation <- 0:n_situations(choices)
   choices["id"] <- list(NULL)
   choices
-}
-
-wide_layout <- function(reader, table, keep) {
-  alternatives <- names(reader$codes)
-  layout <- read_layout(table, reader$roles, keep, alternatives)
-  layout$roles$avail <- "avail"
-  if (length(reader$avail) > 0L) {
-    flags <- rep(list(rep(TRUE, table$n)), length(alternatives))
-    read <- lapply(reader$avail, function(part) wide_availability(reader, part, table, layout))
-    flags[match(names(read), alternatives)] <- lapply(read, `[[`, "flag")
-    layout$avail_calls <- lapply(read, `[[`, "call")
-    layout$available <- unlist(flags)
-    layout$sets <- keep_rows(layout$kept, layout$available | is.na(layout$available))
-  }
-  check_offered(layout)
-  layout
-}
-
-wide_availability <- function(reader, part, table, layout) {
-  name <- deparse1(part)
-  read <- if (is.name(part) && as.character(part) %in% names(table$columns)) {
-    list(value = table_column(table, as.character(part)))
-  } else if (is.language(part)) {
-    data_part(reader, part, table, table_rows(layout, layout$kept, table$n))
-  } else {
-    list(value = rep(part, table$n))
-  }
-  flags <- read_flags(read$value)
-  # The long rows of the first alternative are the rows of the table.
-  check_flags(flags, read$value, layout, layout$kept, paste0("availability `", name))
-  list(flag = flags$flag, call = read$call %||% part)
-}
-
-# Logical for each long row: whether it was chosen, or `NA`.
-wide_chosen <- function(reader, table, layout) {
-  codes <- reader$codes
-  rows <- table_rows(layout, layout$kept, table$n)
-  values <- take_rows(blank_as_missing(table_column(table, reader$choice)), rows)
-  alt <- if (is.character(codes)) {
-    labels <- label_values(values)
-    match(tidy_text(labels$levels), tidy_text(codes))[labels$index]
-  } else {
-    values <- numbers_from_text(values, reader$choice, rows, always = TRUE)
-    match(as.double(values), as.double(codes))
-  }
-  unknown <- which(is.na(alt) & !is.na(values))
-  if (length(unknown) > 0L) {
-    abort(
-      "The `choice` column `", reader$choice, "` holds ",
-      enumerate(as_labels(unique(values[unknown]))), " in ", name_rows(rows[unknown] %||% unknown),
-      ", but the alternatives' codes are ",
-      enumerate(as_labels(codes), 10L), ". Give the right `codes`, or leave those rows out."
-    )
-  }
-  if (!is.null(rows)) alt <- replace(rep(NA_integer_, table$n), rows, alt)
-  alt[layout$source] == layout$alt$index
-}
-
-#' The result of `read_complete()` with the `parts`, each computed from the complete rows in which
-#' an alternative that uses it is available
-#' @noRd
-complete_parts <- function(reader, table, layout, needed, on_missing) {
-  plan <- reader$plan
-  read <- read_complete(list(), table, layout, needed, on_missing)
-  repeat {
-    layout$sets <- read$sets
-    used <- matrix(flag_rows(read$sets$row, layout$n), table$n)
-    groups <- unique(plan$users)
-    rows <- lapply(groups, function(alt) {
-      wanted <- rowSums(used[, alt, drop = FALSE]) > 0
-      if (!all(wanted)) which(wanted)
-    })[match(plan$users, groups)]
-    parts <- Map(function(part, rows) {
-      if (identical(rows, integer())) return(list(value = numeric(table$n)))
-      data_part(reader, part, table, rows)
-    }, plan$parts, rows)
-    gaps <- part_gaps(plan, parts, rows, table, layout)
-    if (length(gaps) == 0L) return(c(read, list(parts = parts)))
-    read <- read_complete(list(), table, layout, gaps, on_missing)
-  }
-}
-
-# For each part with missing values, a vector over long rows that is `NA` where they matter. A `NaN`
-# made from data that are present is no gap, but an error in the utility.
-part_gaps <- function(plan, parts, rows, table, layout) {
-  gaps <- list()
-  compute <- part_calculator(lapply(parts, `[[`, "value"), table$n)
-  matters <- is.na(unlist(lapply(plan$needed, compute), use.names = FALSE) %||% NA)
-  for (k in seq_along(parts)) {
-    value <- parts[[k]]$value
-    if (!anyNA(take_rows(value, rows[[k]]))) next
-    inputs <- table$columns[intersect(all.vars(plan$parts[[k]]), names(table$columns))]
-    present <- Reduce(`&`, lapply(Filter(is.atomic, inputs), stats::complete.cases), TRUE)
-    missing <- is.na(value) & !(is.nan(value) & present)
-    gap <- missing[layout$source] & layout$alt$index %in% plan$users[[k]] & matters
-    if (any(gap[layout$sets$row])) gaps[[deparse1(plan$parts[[k]])]] <- ifelse(gap, NA, TRUE)
-  }
-  gaps
 }
 
 check_informative <- function(choices, reader) {

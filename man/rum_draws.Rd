@@ -101,9 +101,10 @@ proposal has heavy tails and moves with the parameters. It takes at most 50 rand
 It has one peak, so with a random scale and correlation together the simulation error can be
 larger than reported: fit such a model with a second seed.
 
-The Hessian is simulated too, and its own error is measured on fresh points. Where that is large
-it is taken again with importance sampling on more points, unless \code{importance = FALSE}. If
-simulation still moves a standard error by more than 15\%, the fit warns.
+The Hessian is simulated too, and its own error is measured on fresh points. A costly one is
+taken on a quarter of the points if that moves the standard errors by about 1\% or less. Where the
+error is large, the Hessian is taken again with importance sampling on more points, unless
+\code{importance = FALSE}. If simulation still moves a standard error by more than 15\%, the fit warns.
 
 With plain points, \code{start = coef(fit)} and \code{max_iter = 0} give the fit's log-likelihood exactly;
 with importance sampling, within its simulation error.

@@ -21,6 +21,11 @@ The widest that the processor has are used. The environment variable \code{RUMFI
 \code{"avx512"}, \code{"avx2"} or \code{"baseline"}; results then differ by rounding only.
 }
 
+\examples{
+fit <- rum(choice ~ gcost + wait | income, travel_mode, obs = "obs", alt = "alt")
+summary(fit)
+shares(fit, transform(travel_mode, gcost = gcost * ifelse(alt == "car", 1.2, 1)))
+}
 \author{
 \strong{Maintainer}: Rumfit maintainers \email{maintainers@users.noreply.rumfit.example}
 

@@ -87,4 +87,4 @@ mdcev <- function() {
 }
 
 with_apollo_data <- if (dir.exists(Sys.getenv("RUMFIT_SHARED"))) rbind(regret(), mdcev())
-show_targets("Other choice rules", rbind(probit(), heteroscedastic(), with_apollo_data))
+show_table("Other choice rules", rbind(probit(), heteroscedastic(), with_apollo_data))

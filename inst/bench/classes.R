@@ -53,7 +53,7 @@ measure <- function(panel, classes, best) {
 }
 
 cases <- cases[cases$classes <= settings[["classes"]], ]
-show_targets(
+show_table(
   paste("Latent classes,", settings[["seeds"]], "seeds"),
   do.call(rbind, Map(measure, cases$panel, cases$classes, cases$best))
 )

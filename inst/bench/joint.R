@@ -67,7 +67,7 @@ if (length(folder) > 0) {
     target = c(0.6, NA, 2)
   )
   times$met <- times$seconds < times$target
-  show_targets("Apollo's examples", times)
+  show_table("Apollo's examples", times)
 }
 
 # Simulated: one attitude, five binary choices and `n_indicators` ratings.
@@ -98,7 +98,7 @@ growth <- data.frame(ten_times = names(base), before = at_size(base, 3))
 growth$after <- vapply(seq_along(base), function(k) at_size(replace(base, k, 10 * base[k]), 1), 0)
 growth$ratio <- growth$after / growth$before
 growth$met <- growth$ratio < 15
-show_targets("Ten times the size (target: under 15 times the time)", growth)
+show_table("Ten times the size (target: under 15 times the time)", growth)
 
 set.seed(1)
 x <- matrix(stats::rnorm(1e7), 1e6)
@@ -109,4 +109,4 @@ if (requireNamespace("ordinal", quietly = TRUE)) {
   ordered$ratio <- ordered$clm / ordered$rumfit
   ordered$met <- ordered$ratio > 20
 }
-show_targets("Ordered logit on a million simulated rows (target: 20 times faster)", ordered)
+show_table("Ordered logit on a million simulated rows (target: 20 times faster)", ordered)

@@ -43,7 +43,7 @@ shapes <- rbind(
   `30 alternatives, 29 constants` = costs(simulated(300, 6, 30), TRUE),
   `2 to 12 alternatives` = costs(simulated(400, 16, 12, 0.6))
 )
-show_targets(
+show_table(
   "The plain mixed logit's seconds, and the cost over that of two nests and of a scale",
   cbind(data = rownames(shapes), shapes)
 )

@@ -42,8 +42,7 @@ at_true_values <- function(data, mean, ...) {
   fit_design(data, start = start, control = rumfit::rum_control(max_iter = 0), ...)
 }
 
-# Prints a table whose column `met` says whether each row reaches its target.
-show_targets <- function(title, table) {
+show_table <- function(title, table) {
   cat("\n", title, "\n", sep = "")
   numbers <- vapply(table, is.double, NA)
   table[numbers] <- lapply(table[numbers], formatC, digits = 3, format = "fg", big.mark = ",")

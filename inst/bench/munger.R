@@ -6,7 +6,7 @@ source(system.file("bench", "measure.R", package = "rumfit"))
 
 fit <- at_true_values(munger(5, 1), 1)
 parts <- integrand_anova(fit, n = 2048)
-show_targets("Share of the variance by order", data.frame(
+show_table("Share of the variance by order", data.frame(
   parts$orders["order"], paper = c(0.70, 0.23, 0.057, 0.011, 0.0014), share = parts$orders$share,
   se = parts$orders$se / parts$total, paper_weight = c(NA, 1, 0.11, 0.021, 0.0057),
   weight = c(NA, parts$weights$order$order[-1])
@@ -26,7 +26,7 @@ primes <- c(257, 509, 1021, 2053, 4093, 8191, 16381)
 rates <- rbind(nets, do.call(measure, c(list(primes), lattices))[-1, ])
 rates$paper <- c(NA, 43, 150, 300, 230, NA, NA, NA)
 rates$met <- rates$reduction >= rates$paper / 2
-show_targets(
+show_table(
   "Reduction of the mean squared error at 10,000 points (target: half the paper's, or more)",
   rates[c("draws", "rate", "reduction", "paper", "met")]
 )

@@ -14,12 +14,12 @@ runs <- utils::read.table(file.path(work, "seconds"), col.names = c("threads", "
 system2("rm", c("-rf", work))
 ms <- 1000 * as.matrix(stats::aggregate(runs[-1], runs[1], stats::median)[-1])
 ratio <- ms[, "wine"] / ms[, "linux"]
-show_targets(
+show_table(
   "Milliseconds for a pass; wine may take 1.3 times as long",
   data.frame(threads = 1:2, ms, ratio, met = ratio <= 1.3)
 )
 gain <- ms[1, ] / ms[2, ]
-show_targets(
+show_table(
   "The second thread must gain 1.8 times", data.frame(system = names(gain), gain, met = gain >= 1.8)
 )
 
@@ -47,4 +47,4 @@ turns <- replicate(3, vapply(libraries, function(library) {
 }, numeric(3)))
 small <- as.data.frame(apply(turns, 1:2, stats::median))
 if (!is.null(small$before)) small$ratio <- small$now / small$before
-show_targets("Milliseconds for a small fit", cbind(fit = rownames(small), small))
+show_table("Milliseconds for a small fit", cbind(fit = rownames(small), small))

@@ -15,7 +15,7 @@ errors <- t(mapply(function(people, choices) {
   unlist(simulation_error(fit)[c("sd", "bias")]) / nobs(fit)
 }, paper$people, paper$choices))
 met <- apply(abs(errors / paper[c("paper_sd", "paper_bias")] - 1) < 0.15, 1, all)
-show_targets(
+show_table(
   "Error per choice at the estimates, 1,000 Monte Carlo draws (target: within 15%)",
   cbind(paper, errors, met)
 )
@@ -42,7 +42,7 @@ kinds <- list(
 designs <- list("bastin(1000, 5)" = bastin(1000, 5), electricity = electricity)
 for (name in names(designs)) {
   rows <- lapply(kinds, over_seeds, designs[[name]], coef(fit_design(designs[[name]])))
-  show_targets(
+  show_table(
     paste0(name, ", 512 draws: sd reported and over 50 seeds (target: within 1.5 times)"),
     data.frame(draws = names(kinds), do.call(rbind, rows))
   )

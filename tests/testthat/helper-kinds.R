@@ -37,6 +37,10 @@ fit_every_kind <- function() {
     start <- c(a_work = 0, a_shop = 0, a_play = 0, b = 0)
     rum_joint(time_use(baselines), simulate_days(12, 3), start, ...)
   }
+  model_file <- function(...) {
+    commute <- read_biogeme_data(example_file("simulated-commute.dat"))
+    run_biogeme(file_holding(c(...)), commute[1:200, ])
+  }
   calls <- alist(
     logit = long(formula = choice ~ x1 + x2 | age, weights = "w"),
     nested = long(nests = "nest"),
@@ -59,6 +63,8 @@ fit_every_kind <- function() {
     corrected = mixed(draws = rum_draws(64, "mc", correct_bias = TRUE)),
     wtp_space = mixed(wtp = "x3", random = c(x1 = "n"), draws = rum_draws(40, "faure")),
     mixed_nested = mixed(nests = "nest", draws = rum_draws(40, "halton_fl")),
+    centred_nested = mixed(nests = "nest", scale = "group"),
+    mixed_scaled = mixed(scale = "group", draws = plain_draws(40)),
     mixed_classes = mixed(
       random = c(x1 = "n"), classes = 2, draws = rum_draws(40, "mlhs"),
       control = rum_control(starts = 1)
@@ -92,6 +98,12 @@ fit_every_kind <- function() {
     counts = answers(counts(n) ~ size + price | 0),
     dual_response = answers(dual_response(choice, buy) ~ size + price | 0),
     outside = answers(I(choice & buy) ~ size + price | 0, outside = "none"),
+    wide_ranks = rum_joint(
+      list(order = outcome_ranks(
+        c("mode", "second"), list(train = ~ a + b * gcost.train, car = ~ b * gcost.car, bus = ~0)
+      )),
+      cbind(trips, second = ifelse(trips$obs %% 3 == 0, "bus", NA)), c(a = 0, b = 0), "id"
+    ),
     joint = joint(~ b * wait.train, NULL),
     hybrid = joint(
       ~ g * wait.train + exp(s * z), c(g = 0), fixed = c(s = 0.5), random = c(z = "normal"),
@@ -102,11 +114,12 @@ fit_every_kind <- function() {
       list(work = ~ a_work + z, shop = ~ a_shop + b * x, play = ~a_play), id = "id",
       random = c(z = "normal"), draws = rum_draws(12, inner = 3)
     ),
-    selection_bias = run_biogeme(
-      file_holding(c(
-        readLines(example_file("nested.mod")), "[Beta] W 0.3 -9 9 1", "[SelectionBias] 1 W"
-      )),
-      read_biogeme_data(example_file("simulated-commute.dat"))[1:200, ]
+    selection_bias = model_file(
+      readLines(example_file("nested.mod")), "[Beta] W 0.3 -9 9 1", "[SelectionBias] 1 W"
+    ),
+    ordinal_file = model_file(
+      "[Choice] CHOICE [Beta] B 0 -9 9 0 T 0 -9 9 0 U 1 -9 9 0", "[Model] $OL",
+      "[Utilities] 1 A ID B * BUS_COST 2 Z ID $NONE", "[OrdinalLogit] 1 $NONE 2 T 3 U"
     )
   )
   env <- environment()

@@ -1,0 +1,18 @@
+small <- fit_travel()
+
+test_that("plots return what they draw, and leave the parameters as they were", {
+  withr::local_pdf(NULL)
+  before <- par("mai", "mfrow")
+  expect_equal(plot(small)$lower, unname(confint(small)[, 1]))
+  fits <- family_fits()
+  curve <- subset(plot(fits$mixed, "distributions"), coefficient == "x1")
+  expect_equal(curve$density, dnorm(curve$value, 0.6), tolerance = 1e-3)
+  spikes <- plot(fits$classes, "distributions", "x1")
+  expect_equal(spikes$mass, unname(colMeans(class_probabilities(fits$classes, "prior"))))
+  alone <- subset(plot(small, "shares", by = "size"), segment == 1)
+  expect_equal(alone$predicted, unname(shares(small, subset(travel_mode, size == 1))))
+  observed <- with(subset(travel_mode, size == 1), tapply(choice, alt, mean))
+  expect_equal(alone$observed, as.vector(observed))
+  expect_equal(par("mai", "mfrow"), before)
+  expect_refused(plot(small, "shares", by = "gcost"), "one value for each")
+})
