@@ -1,8 +1,8 @@
 # Parameters of a model with random terms that can move together and change no probability, as a
 # scale can with the coefficients that only its group has.
 #
-# The ridge of equal fits is curved, and simulation adds noise, so the Hessian near it is only nearly
-# singular. The people's scores on plain draws, though, are linearly dependent anywhere.
+# The ridge of equal fits is curved, and simulation adds noise, so the Hessian near it is only
+# nearly singular. The people's scores on plain draws, though, are linearly dependent anywhere.
 
 #' A list of the `flat` parameters and, if a latent variable is at fault, a `message`; or `NULL`
 #' @param problem A result of `new_problem()`.

@@ -48,7 +48,8 @@ first_curvature <- function(problem, start, before, n_draws) {
   again <- !is.null(learnt) && utils::tail(before$iterations$draws, 1L) == n_draws
   if (again || is.na(problem$hessian_cost)) return(learnt)
   # The errors of many people average out; and a Hessian by differences costs several times more.
-  few <- min(n_draws / if (problem$differenced) 16 else 4, 1024, max(64, 2^20 / problem$size$people))
+  part <- if (problem$differenced) 16 else 4
+  few <- min(n_draws / part, 1024, max(64, 2^20 / problem$size$people))
   few <- as.integer(2^floor(log2(max(few, first_draws))))
   made_positive(-evaluate_problem(problem, start, "hessian", few)$hessian, problem$scale)
 }

@@ -67,7 +67,8 @@ parameter_names <- function(fit, which, arg) {
 confint.rum <- function(object, parm = NULL, level = 0.95, vcov = NULL, ...) {
   refuse_extra_arguments(list(...), c("parm", "level", "vcov"), "confint")
   estimate <- check_fit(object, "object")$coefficients
-  ends <- normal_interval(estimate, standard_errors(covariance_from(object, vcov)), check_level(level))
+  se <- standard_errors(covariance_from(object, vcov))
+  ends <- normal_interval(estimate, se, check_level(level))
   interval_matrix(ends[, -1L, drop = FALSE], object, parm, level)
 }
 

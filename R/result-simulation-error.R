@@ -11,10 +11,11 @@
 #' The bias formula holds when each person's error is small, and gives only the rough size of a
 #' large bias. The estimates are then biased too, which `coef` does not show.
 #' @param fit A `"rum"` object.
-#' @param replicates Whole number, at least 2: the randomisations. By default the fit's own draws are
-#'   the first, and the number falls from 16 to 2 as that of the people grows, since their errors
-#'   average out; sooner if the error is plainly small. Above 1,500 people, the second takes a
-#'   weighted sample of them, which favours those with a large error or a large part in an estimate.
+#' @param replicates Whole number, at least 2: the randomisations. By default the fit's own draws
+#'   are the first, and the number falls from 16 to 2 as that of the people grows, since their
+#'   errors average out; sooner if the error is plainly small. Above 1,500 people, the second takes
+#'   a weighted sample of them, which favours those with a large error or a large part in an
+#'   estimate.
 #' @return A list with the standard deviation `sd`, the 90% `radius` and the `bias` of the total
 #'   log-likelihood, and `coef`, the simulation standard deviation of each estimate. All are zero
 #'   for a model without draws, and the bias is zero when the fit has corrected for it. With

@@ -41,7 +41,8 @@ test_that("on centred draws it is the Hessian of the likelihood on very many pla
     )
   }
   plain <- problem_of(at(plain_draws(8192)))
-  exact <- central_differences(function(x) evaluate_problem(plain, x, "gradient")$gradient, plain$par)
+  gradient <- function(x) evaluate_problem(plain, x, "gradient")$gradient
+  exact <- central_differences(gradient, plain$par)
   centred <- at(rum_draws(8192, importance = TRUE))
   expect_equal(centred$n_centred, 12L)
   expect_lt(max(abs(centred$hessian - exact) / sqrt(tcrossprod(abs(diag(exact))))), 0.01)

@@ -24,7 +24,9 @@ test_that("nests beside a loose alternative, with and without scales, equal plai
   nested <- c(start, lambda.first = 0.4, lambda.second = 0.7)
   check <- function(shares, start, ...) {
     expected <- mixed_likelihoods(panel, utility, 5, 1, shares)
-    expect_likelihood(expected, start, random = c(x2 = "n"), draws = plain_draws(5), data = panel, ...)
+    expect_likelihood(
+      expected, start, random = c(x2 = "n"), draws = plain_draws(5), data = panel, ...
+    )
     expect_true(is_fused(evaluated(start, random = c(x2 = "n"), draws = 5, data = panel, ...)))
   }
   check(function(v, rows) gev_shares(v, rows$alt, g), nested, nests = two_nests)

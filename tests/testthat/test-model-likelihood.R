@@ -240,7 +240,9 @@ test_that("the analytic Hessian holds with scales, and with constants beside ran
   formula <- choice ~ x1 + x2 | age | x3
   start <- c(x1 = 0.4, x2 = -0.3, "(Intercept):3" = 0.5, "age:2" = -0.4, "x3:4" = 0.7)
   fits <- list(
-    evaluated(c(start, scale.b = 1.5, scale.c = 0.6), formula = formula, scale = "group", weights = "w"),
+    evaluated(
+      c(start, scale.b = 1.5, scale.c = 0.6), formula = formula, scale = "group", weights = "w"
+    ),
     evaluated(start, formula = formula, random = c(x2 = "n"), draws = plain_draws(40)),
     evaluated(start, formula = formula, nests = nesting(list(a = 1:2, b = 3:4)))
   )
