@@ -76,7 +76,8 @@
 #'   first are multiplied by a parameter `scale.<group>`.
 #' @param draws A number of draws, or the result of [rum_draws()].
 #' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
-#'   values to hold, and bounds. By default the fit starts from the plain logit.
+#'   values to hold, and bounds. By default the fit starts from the plain logit, which itself starts
+#'   from zero or, on a large sample, from its estimates on a part of that.
 #' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
 #' @param control The result of [rum_control()].
 #' @param link String: `"logit"`, `"probit"`, `"heteroscedastic"` or `"regret"`. See [links].

@@ -26,8 +26,15 @@ label_values <- function(values) {
 }
 
 # Such values can be tabulated, which is quicker than hashing them.
-is_small_count <- function(x) {
-  is.integer(x) && length(x) > 0L && !anyNA(x) && min(x) > 0L && max(x) <= length(x)
+is_small_count <- function(x) are_integers_in(x, 1L, length(x))
+
+#' Whether `x` holds some integers, all from `low` to `high`
+#' @param x A vector.
+#' @param low,high Numbers.
+#' @noRd
+are_integers_in <- function(x, low, high) {
+  range <- if (is.integer(x)) .Call(ffi_int_range, x)
+  isTRUE(range[1L] >= low) && range[2L] <= high
 }
 
 #' Labels without the levels that do not occur

@@ -103,8 +103,10 @@ information_error <- function(problem, par, inverted, directions, ...) {
 
 change_in_errors <- function(inverted, again) {
   variance <- diag(inverted$covariance)
-  first_order <- diag(sandwiched(inverted$covariance, again$hessian - inverted$hessian)) / variance
-  change <- pmax(abs(first_order), abs(log(diag(again$covariance) / variance)), na.rm = TRUE)
+  first_order <- sandwich_variances(inverted$covariance, again$hessian - inverted$hessian)
+  change <- pmax(
+    abs(first_order / variance), abs(log(diag(again$covariance) / variance)), na.rm = TRUE
+  )
   replace(replace(change / 4, is.na(change), Inf), variance %in% 0, 0)
 }
 

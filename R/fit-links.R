@@ -42,7 +42,7 @@ check_rule.heteroscedastic_rule <- function(rule, model, estimating) {
 check_pairs_offered <- function(rule, model) {
   choices <- model$data$choices
   n <- length(rule$alternatives)
-  if (any(diff(choices$first_row) == n)) return(invisible())
+  if (any(situation_sizes(choices) == n)) return(invisible())
   offered <- matrix(0, n_situations(choices), n)
   offered[cbind(situation_of_rows(choices), choices$alt)] <- 1
   pairs <- alternative_pairs(n)
@@ -100,7 +100,7 @@ check_error_information <- function(model, names) {
   if (!any(table$name %in% names & !table$fixed) || is_mixture(model)) return(invisible())
   choices <- model$data$choices
   kind <- situation_kinds(model)
-  n_shares <- sum(diff(choices$first_row)[!duplicated(kind)] - 1)
+  n_shares <- sum(situation_sizes(choices)[!duplicated(kind)] - 1)
   n_free <- sum(!table$fixed & !is_constrained(model))
   if (n_shares >= n_free || !all(is.finite(kind))) return(invisible())
   abort(
@@ -117,7 +117,7 @@ situation_kinds <- function(model) {
   choices <- model$data$choices
   utility <- rough_utilities(model, generic_parameters(model$parameters))
   situation <- situation_of_rows(choices)
-  centred <- utility - (rowsum(utility, situation) / diff(choices$first_row))[situation]
+  centred <- utility - (rowsum(utility, situation) / situation_sizes(choices))[situation]
   signif(drop(rowsum((centred + 1) * sqrt(choices$alt + 1), situation)), 12L)
 }
 

@@ -83,7 +83,7 @@ draws_needed <- function(error, covariance, problem) {
 # The simulation variance over the most that is small.
 error_excess <- function(error, covariance, problem) {
   weight <- mean(problem$model$data$choices$weight %||% 1)
-  moves <- diag(sandwiched(covariance, error$score)) / (weight * diag(covariance))
+  moves <- sandwich_variances(covariance, error$score) / (weight * diag(covariance))
   allowed <- weight * max(0.5, sqrt(length(error$effective)) / 40)
   max(0, moves[is.finite(moves)] / 0.1^2, (error$sd / allowed)^2, na.rm = TRUE)
 }

@@ -8,48 +8,24 @@ prepare_start <- function(problem) {
   model <- problem$model
   check_rule(model$rule, model, problem$control$max_iter > 0L)
   if (!starts_from_logit(model)) return(scale_from_scores(problem))
-  information <- logit_information(problem)
-  if (problem$control$max_iter > 0L) check_collinearity(information, model)
-  choices <- model$data$choices
-  size <- sqrt(total_weight(choices) / abs(diag(information)))
-  size[!is.finite(size)] <- 1
   unset <- is.na(problem$theta)
-  if (any(unset)) problem$theta[unset] <- starting_values(problem, size)[unset]
+  logit <- first_logit(problem, any(unset))
+  if (any(unset)) problem$theta[unset] <- starting_values(model, logit$coefs, logit$size)[unset]
   par <- into_bounds(problem, problem$theta[problem$free])
   problem$theta[problem$free & unset] <- par[unset[problem$free]]
-  problem$scale <- parameter_scale(problem, slot_sizes(problem, size))
+  problem$scale <- parameter_scale(problem, slot_sizes(problem, logit$size))
 }
 
 # Other models come with all their starting values.
 starts_from_logit <- function(model) is.null(model$tape) && !kernel_facts(model$kernel)$absolute
 
-# Minus the logit's Hessian at zero: the covariance of the attributes within situations.
-logit_information <- function(problem) {
-  model <- problem$model
-  zero <- numeric(length(model$coefs))
-  want <- with_outer_products(problem, "hessian")
-  result <- ask(problem$likelihood, "evaluate_logit", zero, want, offset = FALSE)
-  if (!all(is.finite(result$hessian))) {
-    huge <- names(model$coefs)[!is.finite(diag(result$hessian))]
-    abort("The values of ", enumerate(huge), " are too large to work with. Rescale them.")
-  }
-  if (is.null(model$data$offset) && is.null(model$data$correction)) {
-    problem$logit_at_zero <- result
-    if (is_plain_logit(model)) {
-      problem$known <- list(point = list(zero, problem$draws$n, 0L), result = result)
-    }
-  }
-  -result$hessian
-}
-
 #' Numeric: a starting value for every parameter
-#' @param size Numeric: the coefficient that makes each attribute move utilities by about 1.
+#' @param coefs,size Numeric, as from `first_logit()`.
 #' @noRd
-starting_values <- function(problem, size) {
-  model <- problem$model
+starting_values <- function(model, coefs, size) {
   table <- model$parameters
-  if (is_plain_logit(model)) return(numeric(nrow(table)))
-  coefs <- logit_estimates(problem, size) * (model$rule$per_logit %||% 1)
+  if (is.null(coefs)) return(numeric(nrow(table)))
+  coefs <- coefs * (model$rule$per_logit %||% 1)
   price <- model$reader$price
   if (!is.null(price)) {
     scale <- max(-coefs[price], 0.05 * size[price])
@@ -69,34 +45,6 @@ starting_values <- function(problem, size) {
   mean[logged] <- log(pmax(mean, 0.1 * size)[logged])
   diagonal <- table$name == table$sign_of
   ifelse(table$role == "spread", diagonal * ifelse(logged, 0.5, 0.5 * size), mean)
-}
-
-# A rough logit fit. Coefficients that the user has fixed keep their values where those are theirs.
-logit_estimates <- function(problem, size) {
-  model <- problem$model
-  table <- model$parameters
-  coefs <- stats::setNames(numeric(length(size)), names(model$coefs))
-  held <- table$fixed & table$role == "coefficient" & is.na(table$class) &
-    !table$coef %in% which(model$link != "identity") & is.null(model$reader$price)
-  coefs[table$coef[held]] <- table$start[held]
-  free <- !seq_along(coefs) %in% table$coef[held]
-  evaluate <- function(theta, want, n_draws) {
-    point <- unname(replace(coefs, free, theta))
-    result <- if (all(point == 0) && !"bhhh" %in% want) problem$logit_at_zero
-    result <- result %||% ask(problem$likelihood, "evaluate_logit", point, want)
-    list(
-      value = result$value, gradient = result$gradient[free], variance = 0,
-      hessian = result$hessian[free, free, drop = FALSE],
-      bhhh = result$bhhh[free, free, drop = FALSE]
-    )
-  }
-  n_obs <- n_situations(model$data$choices)
-  objective <- list(
-    evaluate = evaluate, n_obs = n_obs, n_units = n_obs, hessian_cost = 2, has_bhhh = TRUE,
-    n_draws = 0L, draw_step = "none", weight = problem$weight
-  )
-  control <- rum_control(tol = 2e-3, max_iter = 10, verbose = FALSE)
-  replace(coefs, free, maximize(objective, coefs[free], control, scale = size[free])$par)
 }
 
 # The size of a unit step in each slot.

@@ -66,7 +66,7 @@ stage_choices <- function(model) {
 # A list of each stage's `question`, `lead` and `size`, and for counts its `count`.
 stages_of_questions <- function(choices) {
   answers <- choices$answers
-  size <- as.double(diff(choices$first_row))
+  size <- as.double(situation_sizes(choices))
   if (!is.null(answers$count)) {
     at <- which(answers$count > 0)
     question <- situations_at(at, choices)
@@ -101,8 +101,8 @@ staged_model <- function(model) {
   question <- stages$question
   stage <- situation_of_rows(stages)
   before <- choices$first_row[question][stage]
-  size <- diff(choices$first_row)[question][stage]
-  place <- sequence(diff(stages$first_row)) - 1L
+  size <- situation_sizes(choices)[question][stage]
+  place <- sequence(situation_sizes(stages)) - 1L
   kind <- choices$answers$kind %||% "choice"
   at <- before + 1L +
     if (kind == "pairs") place %/% (size - 1L) else (place + stages$lead[stage] - 1L) %% size

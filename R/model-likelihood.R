@@ -129,13 +129,15 @@ plain_outer_product <- function(likelihood, slots, replicate) {
 #' The plain logit on the same utilities
 #' @param coefs Numeric: the coefficients.
 #' @param offset Logical: whether offsets count.
+#' @param thinning Whole number: above 1, the result is estimated from one in so many situations.
 #' @noRd
-evaluate_logit <- function(likelihood, coefs, want, offset = TRUE) {
+evaluate_logit <- function(likelihood, coefs, want, offset = TRUE, thinning = 1L) {
   if (is.null(likelihood$logit)) {
     likelihood$logit <- logit_engine(likelihood$engine, likelihood$model)
   }
   engine <- likelihood$logit
   if (!offset) engine$utility$offset <- NULL
+  engine$thinning <- thinning
   .Call(ffi_evaluate, engine, coefs, NULL, want)
 }
 

@@ -18,7 +18,7 @@ data_of_people <- function(data, people) {
   }
   data$choices <- list(
     row = seq_along(rows), alt = choices$alt[rows], alternatives = choices$alternatives,
-    first_row = c(0L, cumsum(diff(choices$first_row)[situations])),
+    first_row = c(0L, cumsum(situation_sizes(choices)[situations])),
     first_situation = c(0L, cumsum(diff(choices$first_situation)[people])),
     weight = choices$weight[situations], obs = choices$obs[situations], id = choices$id[people],
     cluster = choices$cluster[people]

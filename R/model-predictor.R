@@ -27,7 +27,7 @@ new_mixture_predictor <- function(model, threads, divisor = 0L) {
 mix_predictions <- function(by_class, shares, choices) {
   if (length(by_class) == 1L) return(by_class[[1L]])
   weighted <- lapply(seq_along(by_class), function(class) {
-    by_row <- rep.int(shares[, class], diff(choices$first_row))
+    by_row <- rep.int(shares[, class], situation_sizes(choices))
     Map(`*`, by_class[[class]], list(by_row, by_row, shares[, class]))
   })
   Reduce(function(a, b) Map(`+`, a, b), weighted)

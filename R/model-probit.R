@@ -74,7 +74,7 @@ observed_values.probit_rule <- function(rule, rows, table, likelihood) { # nolin
 
 #' @export
 observed_values.binary_probit_rule <- function(rule, rows, table, likelihood) { # nolint
-  if (any(diff(rows$choices$first_row) > 2L)) {
+  if (any(situation_sizes(rows$choices) > 2L)) {
     abort("A probit of two alternatives says nothing of the errors of a third, as `newdata` has.")
   }
   NULL

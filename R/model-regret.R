@@ -21,7 +21,7 @@ add_regret <- function(model, choices) {
     )
   }
   # A small coefficient counts half for each alternative of the situation.
-  per_logit <- replace(rep(1, length(model$coefs)), own, 2 / mean(diff(choices$first_row)))
+  per_logit <- replace(rep(1, length(model$coefs)), own, 2 / mean(situation_sizes(choices)))
   model$kernel <- "regret"
   # The kernel takes a random coefficient from its draws.
   slots <- replace(model$coefs[own], own <= length(model$link), 0)

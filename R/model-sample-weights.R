@@ -13,7 +13,7 @@ forecast_weights <- function(sample, choices) {
 
 # The positions of D in some situations.
 set_rows <- function(sample, choices, situations) {
-  at <- sequence(diff(choices$first_row)[situations], choices$first_row[situations] + 1L)
+  at <- sequence(situation_sizes(choices)[situations], choices$first_row[situations] + 1L)
   at[sample$correction[at] > -Inf]
 }
 

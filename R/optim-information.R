@@ -137,3 +137,12 @@ sandwiched <- function(bread, meat) {
   product <- bread %*% meat %*% bread
   replace((product + t(product)) / 2, unknown, NA)
 }
+
+#' The diagonal of `sandwiched()`, at half its cost
+#' @param bread,meat Symmetric matrices.
+#' @noRd
+sandwich_variances <- function(bread, meat) {
+  unknown <- is.na(bread)
+  bread[unknown] <- 0
+  replace(colSums(bread * meat %*% bread), diag(unknown), NA)
+}

@@ -51,8 +51,8 @@ read_flags <- function(x) {
   if (is.logical(x)) return(list(flag = x, other = integer()))
   if (is.numeric(x)) {
     flag <- x == 1L
-    binary <- is.integer(x) && length(x) > 0L && isTRUE(min(x) >= 0L && max(x) <= 1L)
-    return(list(flag = flag, other = if (binary) integer() else which(x != flag)))
+    other <- if (are_integers_in(x, 0L, 1L)) integer() else which(x != flag)
+    return(list(flag = flag, other = other))
   }
   labels <- label_values(x)
   word <- tolower(tidy_text(labels$levels))

@@ -4,6 +4,12 @@ n_situations <- function(choices) length(choices$first_row) - 1L
 
 n_people <- function(choices) length(choices$first_situation) - 1L
 
+# Integer: the rows of each situation. On many, this is a few times quicker than diff().
+situation_sizes <- function(choices) {
+  n <- n_situations(choices)
+  choices$first_row[seq.int(2L, length.out = n)] - choices$first_row[seq_len(n)]
+}
+
 total_weight <- function(choices) sum(choices$weight %||% n_situations(choices))
 
 # Double, for each situation.
@@ -14,7 +20,7 @@ person_labels <- function(choices) choices$id %||% choices$obs
 
 # The situation of each row, and the person of each situation.
 situation_of_rows <- function(choices) {
-  rep.int(seq_len(n_situations(choices)), diff(choices$first_row))
+  rep.int(seq_len(n_situations(choices)), situation_sizes(choices))
 }
 
 person_of_situations <- function(choices) {
@@ -22,11 +28,9 @@ person_of_situations <- function(choices) {
 }
 
 # The position of each situation's first row, and of each person's first situation.
-leading_rows <- function(choices) choices$first_row[-length(choices$first_row)] + 1L
+leading_rows <- function(choices) choices$first_row[seq_len(n_situations(choices))] + 1L
 
-leading_situations <- function(choices) {
-  choices$first_situation[-length(choices$first_situation)] + 1L
-}
+leading_situations <- function(choices) choices$first_situation[seq_len(n_people(choices))] + 1L
 
 # The situations of positions in `choices$row`.
 situations_at <- function(at, choices) findInterval(at - 1L, choices$first_row)

@@ -65,8 +65,8 @@ check_new_columns <- function(table, names) {
 #' @noRd
 check_not_merged <- function(choices, fitted, labelled) {
   if (!is.null(choices$id) || anyDuplicated(fitted$obs) == 0L) return(invisible())
-  size <- max(diff(choices$first_row))
-  usual <- max(diff(fitted$first_row))
+  size <- max(situation_sizes(choices))
+  usual <- max(situation_sizes(fitted))
   if (size < if (labelled) 2L * usual else usual + 1L) return(invisible())
   apart <- anyDuplicated(rle(situation_of_rows(choices)[order(choices$row)])$values) > 0L
   signal <- if (apart && !labelled) abort else warn

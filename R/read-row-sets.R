@@ -20,7 +20,7 @@ group_rows <- function(row, id, obs, alt) {
 set_sizes <- function(sets) diff(sets$first)
 
 # The first row of each situation.
-set_heads <- function(sets) sets$row[sets$first[-length(sets$first)] + 1L]
+set_heads <- function(sets) sets$row[sets$first[seq_along(sets$origin)] + 1L]
 
 count_flags <- function(sets, flag) .Call(ffi_count_flags, sets, flag)
 

@@ -49,7 +49,7 @@ outline_answers <- function(model) {
   weight <- weights_or_ones(choices)
   chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
   amounts <- if (kernel_facts(model$kernel)$absolute) sum(unlist(model$data$observed[1L]))
-  c(sum(weight * diff(choices$first_row)), sort(chosen[chosen > 0]), amounts)
+  c(sum(weight * situation_sizes(choices)), sort(chosen[chosen > 0]), amounts)
 }
 
 check_comparable <- function(fits) {

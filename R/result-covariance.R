@@ -35,10 +35,9 @@ vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NU
   check_fit(object, "object")
   type <- vcov_type(object, robust_type(if (!missing(type)) type, robust), cluster)
   if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
-  meat <- if (is.null(cluster)) object$meat else clustered_meat(object, cluster)
   over_all_parameters(object, switch(type,
     hessian = object$covariance,
-    robust = sandwiched(object$covariance, meat),
+    robust = sandwiched(object$covariance, clustered_meat(object, cluster)),
     bhhh = invert_information(object$bhhh, object$directions)
   ))
 }
@@ -89,6 +88,7 @@ unit_scores <- function(fit) {
 }
 
 clustered_meat <- function(fit, cluster) {
+  if (is.null(cluster)) return(fit$meat)
   crossprod(rowsum(unit_scores(fit), cluster_of_units(fit, cluster), reorder = FALSE))
 }
 
@@ -133,6 +133,14 @@ degrees_of_freedom <- function(fit) {
 standard_errors <- function(covariance) {
   se <- sqrt(pmax(diag(covariance), 0))
   replace(se, which(se == 0), NA)
+}
+
+#' The robust standard errors, without the covariances
+#' @param cluster As for `vcov.rum()`.
+#' @noRd
+robust_errors <- function(fit, cluster) {
+  variance <- sandwich_variances(fit$covariance, clustered_meat(fit, cluster))
+  standard_errors(over_all_parameters(fit, diag(variance, length(variance))))
 }
 
 z_table <- function(estimate, se, null) {

@@ -100,7 +100,7 @@ scenario_weights <- function(weights, table, choices) {
 #' @noRd
 sum_by_alternative <- function(values, weight, choices) {
   all <- seq_along(choices$alternatives)
-  terms <- c(values * rep.int(weight, diff(choices$first_row)), numeric(length(all)))
+  terms <- c(values * rep.int(weight, situation_sizes(choices)), numeric(length(all)))
   stats::setNames(as.vector(rowsum(terms, c(choices$alt, all))), choices$alternatives)
 }
 

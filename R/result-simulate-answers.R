@@ -41,7 +41,7 @@ whole_totals <- function(choices) {
 # A multinomial is a chain of binomials, each on what the rows before it leave.
 count_simulator <- function(totals, choices) {
   situation <- situation_of_rows(choices)
-  by_place <- split(seq_along(situation), sequence(diff(choices$first_row)))
+  by_place <- split(seq_along(situation), sequence(situation_sizes(choices)))
   function(drawn) {
     p <- drawn$probability
     rest <- numeric(length(totals))
@@ -61,9 +61,9 @@ count_simulator <- function(totals, choices) {
 # As many alternatives are ranked as in the data, or if these have no ranks, as in the fit.
 rank_simulator <- function(fit, choices) {
   own <- fit$model$data$choices
-  size <- diff(choices$first_row)
+  size <- situation_sizes(choices)
   scales <- evaluate_calls(fit$model$stage_scales, fit$coefficients)
-  full <- length(scales) == 0L && all(own$answers$depth == diff(own$first_row))
+  full <- length(scales) == 0L && all(own$answers$depth == situation_sizes(own))
   depth <- choices$answers$depth %||% if (full) size else pmin(size, max(own$answers$depth))
   if (length(scales) > 0L) check_stage_count(max(pmin(depth, size - 1L)), fit$model)
   function(drawn) {

@@ -27,7 +27,7 @@ null_loglik <- function(model) {
   if (!is.null(choices$answers)) choices <- stage_choices(model)
   correction <- model$data$correction
   by_situation <- if (is.null(correction)) {
-    -log(diff(choices$first_row))
+    -log(situation_sizes(choices))
   } else {
     situation <- situation_of_rows(choices)
     -log(rowsum(exp(correction - correction[leading_rows(choices)][situation]), situation))
@@ -49,7 +49,7 @@ constants_loglik <- function(fit, model = fit$model) {
     sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
   }
   count <- stats::setNames(count, seq_along(count))[count > 0]
-  if (!staged && all(diff(choices$first_row) == length(choices$alternatives))) {
+  if (!staged && all(situation_sizes(choices) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
   }
   if (length(count) > max_constants) return(NA_real_)
@@ -65,7 +65,24 @@ constants_loglik <- function(fit, model = fit$model) {
   )
   control <- rum_control(tol = 1e-8, threads = fit$control$threads, verbose = FALSE)
   problem <- new_problem(model, fit$draws, control)
+  if (!staged) problem$theta[] <- scaled_constants(problem, count)
   run_stage(problem, problem$theta[problem$free])$value
+}
+
+#' Constants that come near to giving each alternative its count, by iterative scaling
+#'
+#' With many constants, dozens of these steps cost less than one of Newton's.
+#' @param count Numeric: the weight of those who chose each.
+#' @noRd
+scaled_constants <- function(problem, count) {
+  constants <- problem$theta
+  for (step in seq_len(length(count) %/% 50L)) {
+    expected <- count - evaluate_slots(problem$likelihood, constants, "gradient")$gradient
+    change <- log(count / pmax(expected, 1e-3 * count))
+    constants <- constants + change - change[1L]
+    if (max(abs(change)) < 1e-10) break
+  }
+  constants
 }
 
 initial_loglik <- function(fit) {

@@ -43,7 +43,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL)
   type <- vcov_type(object, robust_type(type %||% list(...)[["vcov"]], robust), cluster)
   errors <- cbind(
     hessian = standard_errors(vcov.rum(object, "hessian")),
-    robust = standard_errors(vcov.rum(object, "robust", cluster))
+    robust = robust_errors(object, cluster)
   )
   se <- if (type == "bhhh") standard_errors(vcov.rum(object, type, cluster)) else errors[, type]
   estimate <- object$coefficients

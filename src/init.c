@@ -18,6 +18,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_varies_within, 2),
     ENTRY(ffi_move_to_front, 2),
     ENTRY(ffi_all_finite, 1),
+    ENTRY(ffi_int_range, 1),
     ENTRY(ffi_counts_at, 2),
     ENTRY(ffi_number_within, 3),
 

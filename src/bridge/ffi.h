@@ -11,6 +11,7 @@ SEXP ffi_count_ties(SEXP sets, SEXP x);
 SEXP ffi_varies_within(SEXP sets, SEXP x);
 SEXP ffi_move_to_front(SEXP sets, SEXP flag);
 SEXP ffi_all_finite(SEXP x);
+SEXP ffi_int_range(SEXP x);
 SEXP ffi_counts_at(SEXP x, SEXP row);
 SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
 

@@ -34,12 +34,12 @@ SEXP ffi_find_runs(SEXP row, SEXP id, SEXP obs, SEXP alt) {
       last_row(ARGUMENT(id), last_row(ARGUMENT(obs), last_row(ARGUMENT(alt), INT_MAX)));
   const int *rows = as_ints(ARGUMENT(row), n, 1, most);
   const column person = column_from(ARGUMENT(id)), situation = column_from(ARGUMENT(obs));
-  const int n_runs = find_runs(rows, n, person, situation, column_from(ARGUMENT(alt)), NULL);
+  int *offset = (int *)R_alloc((size_t)n + 1, sizeof(int));
+  const int n_runs = find_runs(rows, n, person, situation, column_from(ARGUMENT(alt)), offset);
   if (n_runs < 0)
     return R_NilValue;
-  SEXP first = PROTECT(Rf_allocVector(INTSXP, (R_xlen_t)n_runs + 1));
-  find_runs(rows, n, person, situation, (column){NULL, NULL}, INTEGER(first));
-  UNPROTECT(1);
+  SEXP first = Rf_allocVector(INTSXP, (R_xlen_t)n_runs + 1);
+  memcpy(INTEGER(first), offset, sizeof(int) * ((size_t)n_runs + 1));
   return first;
 }
 
@@ -75,6 +75,15 @@ SEXP ffi_move_to_front(SEXP sets, SEXP flag) {
 SEXP ffi_all_finite(SEXP x) {
   return Rf_ScalarLogical(
       all_finite(as_doubles(ARGUMENT(x), Rf_xlength(x)), (size_t)Rf_xlength(x)));
+}
+
+/* The least is NA if any value is, and both are if there is none. */
+SEXP ffi_int_range(SEXP x) {
+  const int n = length_of(ARGUMENT(x)), missing = INT_MIN;
+  const int *values = n > 0 ? flags_from(ARGUMENT(x)) : &missing;
+  SEXP range = Rf_allocVector(INTSXP, 2);
+  int_range(values, n > 0 ? n : 1, INTEGER(range));
+  return range;
 }
 
 /* NULL unless the values could be tabulated. */

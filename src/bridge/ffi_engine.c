@@ -119,6 +119,7 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want) {
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   if (m.mixing.simulated)
     j.sampled = optional_ints(member(ARGUMENT(plan), "sampled"), n_people, 0, 1);
+  j.thinning = optional_int(member(ARGUMENT(engine), "thinning"), 1, INT_MAX, 1);
   j.hessian = wants(want, "hessian");
   j.outer = wants(want, "meat") ? OUTER_MEAT : wants(want, "bhhh") ? OUTER_BHHH : OUTER_NONE;
   j.gradient = j.hessian || j.outer || wants(want, "gradient") || wants(want, "scores");

@@ -26,12 +26,10 @@ int find_runs(const int *row, int n, column id, column obs, column alt, int *fir
       change = step(obs, row[i - 1], row[i]);
     if (change < 0 || (change == 0 && step(alt, row[i - 1], row[i]) < 0))
       return -1;
-    if (first && change)
-      first[n_runs] = i;
+    first[n_runs] = i;
     n_runs += change;
   }
-  if (first)
-    first[n_runs] = n;
+  first[n_runs] = n;
   return n_runs;
 }
 
@@ -91,6 +89,16 @@ bool all_finite(const double *x, size_t n) {
   for (; i < n; i++)
     a += 0 * x[i];
   return a + b + c + d == 0;
+}
+
+void int_range(const int *x, size_t n, int range[2]) {
+  int low = x[0], high = x[0];
+  for (size_t i = 0; i < n; i++) {
+    low = x[i] < low ? x[i] : low;
+    high = x[i] > high ? x[i] : high;
+  }
+  range[0] = low;
+  range[1] = high;
 }
 
 bool counts_at(column x, const int *row, int n, int most, int *count) {

@@ -20,8 +20,7 @@ typedef struct {
 } row_sets;
 
 /* Finds the runs of equal `id` and `obs` among n rows and returns their number, or -1 unless the
-   rows are sorted by `id`, `obs` and `alt`. `first`, unless NULL, gets the offsets of the runs and
-   then n. */
+   rows are sorted by `id`, `obs` and `alt`. `first` gets the offsets of the runs and then n. */
 int find_runs(const int *row, int n, column id, column obs, column alt, int *first);
 
 /* For each situation, the number of rows whose flag is 1. */
@@ -37,6 +36,9 @@ bool varies_within(row_sets sets, column x);
 void move_to_front(row_sets sets, const int *flag, int *moved);
 
 bool all_finite(const double *x, size_t n);
+
+/* The least and the greatest of n > 0 integers. */
+void int_range(const int *x, size_t n, int range[2]);
 
 /* Copies the values at n rows to `count`, as long as they are whole numbers from 1 to `most`. */
 bool counts_at(column x, const int *row, int n, int most, int *count);

@@ -43,6 +43,7 @@ struct job {
   outer_kind outer;
   double *loglik, *variance, *score, *posterior; /* [n_people] by 1, 1, all_slots(), n_classes */
   const int *sampled; /* [n_people] flags, or NULL; with random terms, only these are evaluated */
+  int thinning;       /* above 1, the sums are estimated from one in so many people */
 
   const centring *centring; /* for TASK_CENTRE, whose draws are the pilot's; else NULL */
 

@@ -73,8 +73,12 @@ typedef struct {
 static void run_wave_task(void *context, int task, int thread) {
   const task_wave *w = context;
   double *sums = memset(w->sums + task * w->n_sums, 0, sizeof(double) * w->n_sums);
-  w->path->run(w->kind, w->job, w->scratch + thread * w->bytes_per_thread, w->bound[task],
-               w->bound[task + 1], sums);
+  const int first = w->bound[task], n = w->bound[task + 1] - first;
+  const int taken = w->job->thinning > 1 ? 1 + (n - 1) / w->job->thinning : n;
+  w->path->run(w->kind, w->job, w->scratch + thread * w->bytes_per_thread, first, first + taken,
+               sums);
+  for (size_t k = 0; taken < n && k < w->n_sums; k++)
+    sums[k] *= (double)n / taken;
 }
 
 const double *job_run(task_kind kind, const job *j, int n_people, const host *h) {

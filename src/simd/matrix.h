@@ -66,8 +66,9 @@ INLINE void gram_tile(double *sum, size_t sum_step, const double *x, size_t x_st
   UNROLLED for (int i = 0; i < height * width; i++) part[i / width][i % width] = splat(0);
   for (int r = 0; r < n_rows; r++, x += x_step) {
     vec across[3];
-    UNROLLED for (int v = 0; v < width; v++) across[v] =
-        weight[r] * vec_load(x + b + (size_t)v * LANES);
+    UNROLLED for (int v = 0; v < width; v++) {
+      across[v] = weight[r] * vec_load(x + b + (size_t)v * LANES);
+    }
     UNROLLED for (int i = 0; i < height; i++) {
       UNROLLED for (int v = 0; v < width; v++) part[i][v] += x[a + i] * across[v];
     }

@@ -39,6 +39,19 @@ test_that("one row per choice agrees with nnet", {
   expect_equal(unname(coef(fit)), c(coef(peer)), tolerance = 1e-4)
 })
 
+test_that("the constants-only model is also reached among many alternatives", {
+  withr::local_seed(1)
+  data <- data.frame(obs = rep(1:4000, each = 6), alt = c(replicate(4000, sample.int(160, 6))))
+  data$x <- rnorm(nrow(data))
+  utility <- rnorm(160, sd = 0.4)[data$alt] + data$x - log(rexp(nrow(data)))
+  data$choice <- utility == ave(utility, data$obs, FUN = max)
+  data$w <- 1 + data$obs %% 3
+  fit <- fit_long(choice ~ x, data, weights = "w")
+  result <- summary(fit)
+  expect_equal(result$statistics[["constants"]], fit_long(choice ~ 1, data, weights = "w")$loglik)
+  expect_equal(result$errors[, "robust"], sqrt(diag(vcov(fit, "robust"))))
+})
+
 test_that("the constants-only model is fitted when availability varies", {
   panel <- ragged_panel()
   constants <- fit_long(choice ~ 1, panel, avail = "av", weights = "w")
