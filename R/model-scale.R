@@ -24,9 +24,9 @@ scale_of_situations <- function(scale, table, choices) {
   group <- labels_at(table, scale$column, choices)
   check_known(group$levels, scale$levels, scale$column, "a scale group of the fitted model")
   own <- group$index[leading_rows(choices)]
-  situation <- situation_of_rows(choices)
-  mixed <- unique(situation[group$index != own[situation]])
-  if (length(mixed) > 0L) {
+  varies <- group$index != rep.int(own, situation_sizes(choices))
+  if (any(varies)) {
+    mixed <- unique(situations_at(which(varies), choices))
     abort(
       "The `scale` column `", scale$column, "` must be the same for all alternatives of a ",
       "situation, but varies in ", enumerate(choices$obs[mixed]), "."

@@ -5,8 +5,9 @@
    a logsum adds the covariance of its u, and each product of a slot with a value adds a cross term.
    Both are weighted by the derivative of the log probability by that logsum or product.
 
-   A leaf's gradient is its row of the data. So the leaves' outer products are taken from the packed
-   rows as they lie, and the zeros of indexed attributes cost nothing. */
+   A leaf's gradient is its row of the data times the situation's scale, and its unscaled utility by
+   that scale. So the leaves' outer products are taken from the packed rows as they lie, and the
+   zeros of indexed attributes cost nothing. */
 #ifndef RUMFIT_KERNEL_GEV_HESSIAN_H
 #define RUMFIT_KERNEL_GEV_HESSIAN_H
 
@@ -43,6 +44,23 @@ static void add_dense_leaves(const nest_lane *at, int n, double *cross) {
   }
 }
 
+/* Adds what the scale brings to the terms of link l, whose leaf is in `row`. */
+static void add_leaf_scale(const nest_lane *at, int l, int row, const dense_leaf *leaf) {
+  const tile *t = at->tile;
+  const gev_space *net = t->own;
+  const int inward = t->spec->graph.inward[at->nest], n_coefs = t->model->utility.n_coefs;
+  const int slot = t->spec->scale[t->first + at->lane], k = n_coefs + slot;
+  const double scale = t->scale.lane[at->lane], rate = t->slot[inward];
+  const double utility = t->value[net->link_child[l]].lane[at->lane] / scale;
+  const double own = at->by_logsum * net->share[l].lane[at->lane];
+  double *cross = net->tree.cross, *by_scale = cross + slot * at->stride;
+  at->mean[k] += leaf->in_mean * utility / scale;
+  cross[inward * at->stride + k] += leaf->in_cross * utility / scale;
+  cross[net->link_offset[l] * at->stride + k] += own * rate * utility;
+  by_scale[k] += own * (rate * utility) * (rate * utility) / 2;
+  add_attributes(t->model, row, leaf->x, rate * leaf->in_cross / scale, by_scale);
+}
+
 /* Starts the mean from a nest's leaves, and adds all their terms but the dense outer products,
    whose weights it sets. */
 static void add_leaves(const nest_lane *at, double *hessian) {
@@ -53,37 +71,38 @@ static void add_leaves(const nest_lane *at, double *hessian) {
   const int inward = t->spec->graph.inward[at->nest], n_coefs = m->utility.n_coefs;
   const int situation = t->first + at->lane, n_dense = m->utility.n_dense;
   const int packed = packed_row(m, situation) - packed_row(m, t->first) - m->utility.skipped;
-  const double rate = t->slot[inward];
+  const double scale = t->scale.lane[at->lane], rate = t->slot[inward], gain = rate * scale;
   double *cross = s->cross + inward * at->stride, by_inward = 0, twice_inward = 0;
   int n = 0;
   memset(at->mean, 0, sizeof(double) * at->stride);
   for (int l = net->first_link[at->nest]; l < net->first_link[at->nest + 1]; l++) {
     const int child = net->link_child[l], offset = net->link_offset[l];
     const double value = t->value[child].lane[at->lane], share = net->share[l].lane[at->lane];
-    if (child >= t->n_leaves || value == ABSENT)
+    if (child >= t->n_leaves || s->row_of[child] < 0)
       continue;
     const int i = s->row_of[child], row = m->sets.first_row[situation] + i;
     const double own = at->by_logsum * share;
     const dense_leaf leaf = {
         i < m->utility.skipped ? NULL : packed_x(m, t->first) + (size_t)(packed + i) * n_dense,
-        share * rate, at->weight * net->flow[l].lane[at->lane] + own * (1 + rate * value)};
+        share * gain,
+        scale * (at->weight * net->flow[l].lane[at->lane] + own * (1 + rate * value))};
     by_inward += share * value;
     twice_inward += own * value * value;
     if (leaf.x) {
       s->leaf[n++] = leaf;
-      s->row_weight[packed + i] = own * rate * rate;
+      s->row_weight[packed + i] = own * gain * gain;
     }
     if (m->utility.n_indexed > 0) {
-      add_indexed_square(m, row, leaf.x, own * rate * rate, hessian, at->stride);
+      add_indexed_square(m, row, leaf.x, own * gain * gain, hessian, at->stride);
       add_indexed(m, row, leaf.in_mean, at->mean);
       add_indexed(m, row, leaf.in_cross, cross);
     }
+    if (t->spec->scale)
+      add_leaf_scale(at, l, row, &leaf);
     if (!t->spec->moves[offset])
       continue;
     double *by_offset = s->cross + offset * at->stride;
-    for (int k = 0; leaf.x && k < n_dense; k++)
-      by_offset[k] += own * rate * leaf.x[k];
-    add_indexed(m, row, own * rate, by_offset);
+    add_attributes(m, row, leaf.x, own * gain, by_offset);
     by_offset[n_coefs + inward] += own * value;
     by_offset[n_coefs + offset] += own / 2;
     at->mean[n_coefs + offset] += share;
@@ -136,7 +155,7 @@ static int add_subnests(const nest_lane *at, int n) {
 
 static bool gev_has_hessian(const model *m) {
   const nest_graph *g = &m->kernel.graph;
-  return g->tree && !m->kernel.scale && !g->log_expansion && !g->bias && is_linear(m);
+  return g->tree && !g->log_expansion && !g->bias && is_linear(m);
 }
 
 static void gev_add_hessian(const tile *t, const double *score, size_t stride, double *hessian) {
@@ -150,6 +169,7 @@ static void gev_add_hessian(const tile *t, const double *score, size_t stride, d
   memset(net->tree.row_weight, 0, sizeof(double) * n_packed);
   for (int lane = 0, n = 0; lane < n_lanes; lane++) {
     const double weight = person_weight(m, t->first + lane);
+    memset(net->tree.row_of, -1, sizeof(int) * t->n_leaves);
     for (int row = first_row[lane]; row < first_row[lane + 1]; row++)
       net->tree.row_of[t->place[row - first_row[0]]] = row - first_row[lane];
     for (int nest = 0; nest < t->spec->graph.n_nests; nest++) {

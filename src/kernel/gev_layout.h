@@ -24,7 +24,7 @@ typedef struct {
   double *square, *weight;  /* rows whose weighted outer products are to be added */
   double *row_weight;       /* [packed rows of the tile] the same for those */
   dense_leaf *leaf;         /* [rows of a situation] */
-  int *row_of;              /* [leaves] its row in one situation */
+  int *row_of;              /* [leaves] its row in one situation, or -1 */
   int *nonzero;
 } tree_space;
 

@@ -52,9 +52,8 @@ static void add_scale_terms(const tile *t, int lane, double weight, size_t strid
     const double lead = t->value[i].lane[lane] - t->value[0].lane[lane], cross = slope * (lead + 1);
     if (slope == 0)
       continue;
-    for (int l = 0; i > 0 && l < n_dense; l++)
-      to[l] += cross * x[(size_t)(i - 1) * n_dense + l];
-    add_indexed(m, m->sets.first_row[situation] + i, cross, to);
+    const double *dense = i > 0 ? x + (size_t)(i - 1) * n_dense : NULL;
+    add_attributes(m, m->sets.first_row[situation] + i, dense, cross, to);
     to[k] += slope * (lead / scale) * (lead / scale);
   }
 }

@@ -156,14 +156,6 @@ INLINE void ordered_predict(tile *t, interval_law *law) {
   block_fill(&t->log_p, NAN);
 }
 
-/* Adds `factor` times a situation's attributes to `to`. */
-INLINE void add_attributes(const model *m, int situation, double factor, double *to) {
-  const double *x = packed_x(m, situation);
-  for (int k = 0; k < m->utility.n_dense; k++)
-    to[k] += factor * x[k];
-  add_indexed(m, m->sets.first_row[situation], factor, to);
-}
-
 /* Each bound is a threshold less x'b. Here a situation is a person, and has one row. */
 static void ordered_add_hessian(const tile *t, const double *score, size_t stride,
                                 double *hessian) {
@@ -178,9 +170,10 @@ static void ordered_add_hessian(const tile *t, const double *score, size_t strid
     const int k = s->level[i], below = n_coefs + k - (k > 0);
     const int above = n_coefs + k - (k == t->spec->n_own);
     by_index[i] = lower + 2 * cross + upper;
-    add_indexed_square(m, situation, packed_x(m, situation), by_index[i], hessian, stride);
-    add_attributes(m, situation, -(lower + cross), hessian + below * stride);
-    add_attributes(m, situation, -(upper + cross), hessian + above * stride);
+    const double *x = packed_x(m, situation);
+    add_indexed_square(m, situation, x, by_index[i], hessian, stride);
+    add_attributes(m, situation, x, -(lower + cross), hessian + below * stride);
+    add_attributes(m, situation, x, -(upper + cross), hessian + above * stride);
     hessian[below * stride + below] += lower;
     hessian[above * stride + below] += cross;
     hessian[above * stride + above] += upper;

@@ -33,4 +33,11 @@ INLINE void add_indexed_square(const model *m, int row, const double *dense, dou
   }
 }
 
+/* Adds `factor` times a row's attributes, of which `x` are the dense ones or NULL. */
+INLINE void add_attributes(const model *m, int row, const double *x, double factor, double *to) {
+  for (int k = 0; x && k < m->utility.n_dense; k++)
+    to[k] += factor * x[k];
+  add_indexed(m, row, factor, to);
+}
+
 #endif

@@ -46,6 +46,7 @@ fit_every_kind <- function() {
     nested = long(nests = "nest"),
     cross_nested = long(nests = nesting(list(a = 1:3, b = 3:4), shared = TRUE)),
     scaled = long(scale = "group"),
+    scaled_nested = long(formula = choice ~ x1 + x2, nests = "nest", scale = "group"),
     classes = long(classes = latent(2, ~age), control = rum_control(starts = 1)),
     mixed = fit_long(
       electricity_formula, electricity[electricity$id <= 60, ], id = "id",

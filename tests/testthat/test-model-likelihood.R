@@ -244,7 +244,15 @@ test_that("the analytic Hessian holds with scales, and with constants beside ran
       c(start, scale.b = 1.5, scale.c = 0.6), formula = formula, scale = "group", weights = "w"
     ),
     evaluated(start, formula = formula, random = c(x2 = "n"), draws = plain_draws(40)),
-    evaluated(start, formula = formula, nests = nesting(list(a = 1:2, b = 3:4)))
+    evaluated(start, formula = formula, nests = nesting(list(a = 1:2, b = 3:4))),
+    evaluated(
+      c(start, scale.b = 1.5, scale.c = 0.6, lambda.a = 0.7, lambda.b = 0.4), formula = formula,
+      nests = list(a = list(1, b = 2:3)), scale = "group", weights = "w"
+    ),
+    evaluated(
+      c(start, scale.b = 1.5, lambda = 0.6), formula = choice ~ x1 + x2 + offset(x1^2) | age | x3,
+      nests = nesting(list(a = 1:2, b = 3:4), shared = TRUE, normalised = FALSE), scale = "group"
+    )
   )
   for (fit in fits) {
     expect_identical(fit$hessian_kind, "analytic")
