@@ -10,54 +10,44 @@
 #' @param curvature A result of `curvature_at()`.
 #' @noRd
 find_ridge <- function(problem, par, curvature) {
-  model <- problem$model
-  if (!has_random_terms(model) || problem$size$people <= length(par)) return(NULL)
-  outer <- singular_outer_product(problem, par, curvature$directions)
-  if (is.null(outer)) return(NULL)
-  latent <- model$definitions$terms
+  if (!has_random_terms(problem$model)) return(NULL)
+  theta <- all_parameters(problem, par)
+  on_plain_draws <- function(action, ...) {
+    ask(problem$likelihood, action, problem$map, theta, ...)[[1L]]
+  }
+  outer <- on_plain_draws("plain_outer_product")
+  if (!all(is.finite(outer))) return(NULL)
   flat_among <- function(moving) {
     directions <- curvature$directions %||% diag(length(par))
     directions <- directions[, colSums(directions[!moving, , drop = FALSE] != 0) == 0, drop = FALSE]
-    names(par)[is.na(diag(invert_information(outer, directions)))]
+    names(par)[is.na(diag(invert_information(outer, directions, 1e-11)))]
   }
   flat <- flat_among(rep(TRUE, length(par)))
-  base <- stats::setNames(without_class(names(par)), names(par))
-  shifting <- flat_among(!base %in% unlist(lapply(latent, `[[`, "spread")))
+  if (length(flat) == 0L) return(NULL)
+  # The scores of fewer people than parameters are dependent too, however well they identify them.
+  informed <- on_plain_draws("count_informants", problem$scale) > 2 * length(flat)
+  latent <- problem$model$definitions$terms
+  spread <- without_class(names(par)) %in% unlist(lapply(latent, `[[`, "spread"))
+  describe_ridge(flat_among(informed), flat_among(informed & !spread), latent)
+}
+
+#' As `find_ridge()`
+#' @param flat,shifting Character: the flat parameters; and those that are so without the spreads of
+#'   latent variables.
+#' @param latent A list: each latent variable's `spread` and `location` parameters.
+#' @noRd
+describe_ridge <- function(flat, shifting, latent) {
   # What is flat within the definitions alone is collinear.
-  if (all(base[shifting] %in% unlist(latent))) shifting <- character()
+  if (all(without_class(shifting) %in% unlist(latent))) shifting <- character()
   text <- unlist(Map(function(name, terms) {
     c(
-      scale_advice(name, flat[base[flat] %in% terms$spread]),
-      mean_advice(name, shifting[base[shifting] %in% terms$location])
+      scale_advice(name, flat[without_class(flat) %in% terms$spread]),
+      mean_advice(name, shifting[without_class(shifting) %in% terms$location])
     )
   }, names(latent), latent))
   if (length(text) == 0L) return(list(flat = flat))
   closing <- paste0("There is no standard error for ", enumerate(flat, 12L), ".")
   list(flat = flat, message = paste(c(text, closing), collapse = " "))
-}
-
-#' The outer product of the scores on plain draws, or `NULL` unless it stays singular
-#'
-#' Parameters that only a few people inform have dependent scores too, but other draws add to their
-#' rank.
-#' @param directions A result of `free_directions()`.
-#' @noRd
-singular_outer_product <- function(problem, par, directions) {
-  theta <- all_parameters(problem, par)
-  slots <- slot_values(problem$map, theta)
-  outer <- 0
-  before <- Inf
-  for (replicate in seq_along(par)) {
-    by_slots <- ask(problem$likelihood, "plain_outer_product", slots, replicate)$bhhh
-    outer <- outer + pull_back_square(problem$map, slot_jacobian(problem$map, theta), by_slots)
-    if (!all(is.finite(outer))) return(NULL)
-    free <- if (is.null(directions)) outer else crossprod(directions, outer %*% directions)
-    n_flat <- ncol(generalised_inverse(free, 1e-11)$null)
-    if (n_flat == 0L) return(NULL)
-    if (n_flat >= before) break
-    before <- n_flat
-  }
-  outer
 }
 
 scale_advice <- function(name, spread) {

@@ -117,15 +117,6 @@ note_full_pass <- function(likelihood, slots) {
   }
 }
 
-#' The `bhhh` matrix on a few plain Monte Carlo draws, whatever the likelihood's own are
-#' @param replicate Integer: their randomisation.
-#' @noRd
-plain_outer_product <- function(likelihood, slots, replicate) {
-  plan <- draw_plan(rum_draws(32L, "mc"), point_dim(likelihood$model))
-  plan$replicate <- replicate
-  .Call(ffi_evaluate, likelihood$engine, slots, plan, "bhhh")["bhhh"]
-}
-
 #' The plain logit on the same utilities
 #' @param coefs Numeric: the coefficients.
 #' @param offset Logical: whether offsets count.
