@@ -81,7 +81,17 @@ hessian_on_fewest <- function(problem, par, directions) {
 
 differenced_hessian <- function(problem, par, ...) {
   gradient <- function(at) evaluate_problem(problem, at, "gradient", ...)$gradient
-  difference_hessian(gradient, par, problem$scale, problem$model_lower, problem$model_upper)
+  lower <- problem$model_lower
+  upper <- problem$model_upper
+  if (!has_kinks(problem$model)) {
+    return(difference_hessian(gradient, par, problem$scale, lower, upper))
+  }
+  # Part of the curvature is in the draws' kinks, so a step must cross many of them. It must also be
+  # short, which the scale from the start does not ensure.
+  outer <- evaluate_problem(problem, par, "bhhh", ...)$bhhh
+  unit <- pmin(problem$scale, sqrt(total_weight(problem$model$data$choices) / diag(outer)))
+  moved <- function(step) gradient(par + step)
+  difference_hessian(moved, 0 * par, unit, lower - par, upper - par, width = 1e-2)
 }
 
 #' Numeric: each standard error's relative simulation error, `Inf` where there is no standard error

@@ -61,3 +61,16 @@ is_plain_logit <- function(model) {
   !is_mixture(model) && kernel_facts(model$kernel)$is_logit &&
     length(kernel_slots(model)) == 0L && all(vapply(model$coefs, is.name, NA))
 }
+
+# Character: the operation of each step of a tape, which may be `NULL`.
+tape_operations <- function(tape) {
+  .Call(ffi_tape_kinds)$operation[matrix(as.integer(tape$code), 4L)[1L, ] + 1L]
+}
+
+# Whether each draw may put a kink in the likelihood, as censoring does.
+has_kinks <- function(model) {
+  kinked <- function(part) {
+    "censored" %in% part$link || any(tape_operations(part$tape) %in% c("abs", "pmin", "pmax"))
+  }
+  has_random_terms(model) && any(vapply(c(list(model, model$person), model$outcomes), kinked, NA))
+}

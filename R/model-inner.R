@@ -21,7 +21,7 @@ with_inner_draws <- function(model, draws) {
 # of the person's draws.
 halton_blocks <- function(model, inner) {
   code <- matrix(model$tape$code, 4L)
-  reads <- .Call(ffi_tape_kinds)$operation[code[1L, ] + 1L] == "situation_draw"
+  reads <- tape_operations(model$tape) == "situation_draw"
   if (!any(reads)) return(NULL)
   dims <- length(model$shapes) + seq_len(max(code[2L, reads]) + 1L)
   n <- n_situations(model$data$choices)

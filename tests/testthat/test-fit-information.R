@@ -46,3 +46,34 @@ test_that("standard errors that are simulation noise are never given in silence"
   }
   expect_output(print(summary(fit)), "Do not rely")
 })
+
+test_that("differences find the curvature in a censored coefficient's kinks", {
+  wide <- withr::with_seed(1, {
+    wide <- data.frame(x = rnorm(1500), z = rnorm(1500, sd = 1.5), y = rnorm(1500))
+    wide$pick <- ifelse(wide$x + pmax(0, rnorm(1500, 1, 1.5)) * wide$z > rlogis(1500), "a", "b")
+    wide
+  })
+  # The share at zero, and the midpoint rule for the rest.
+  loglik <- function(par) {
+    taste <- (1:400 - 0.5) / 25
+    weight <- c(pnorm(0, par[2], par[3]), dnorm(taste, par[2], par[3]) / 25)
+    lead <- ifelse(wide$pick == "a", 1, -1) * (par[1] * wide$x + outer(wide$z, c(0, taste)))
+    sum(log(plogis(lead) %*% weight))
+  }
+  choice <- outcome_choice("pick", list(a = ~ k * x + pmax(0, m + s * e) * z, b = ~0))
+  errors_over_exact <- function(outcomes, start, seed) {
+    fit <- rum_joint(
+      outcomes, wide, start, random = c(e = "normal"), draws = rum_draws(256, seed = seed)
+    )
+    sqrt(diag(vcov(fit))[1:3] / diag(solve(-optimHess(coef(fit)[1:3], loglik))))
+  }
+  for (seed in 1:2) {
+    both <- list(choice = choice, y = outcome_normal("y", ~mu))
+    joint <- errors_over_exact(both, c(k = 1, m = 1, s = 1, mu = 0), seed)
+    tape <- withr::with_options(
+      list(rumfit.linear = FALSE),
+      errors_over_exact(both[1], c(k = 1, m = 1, s = 0.01), seed)
+    )
+    expect_lt(max(abs(c(joint, tape) - 1)), 0.04)
+  }
+})
