@@ -71,7 +71,8 @@ first are multiplied by a parameter \verb{scale.<group>}.}
 \item{draws}{A number of draws, or the result of \code{\link[=rum_draws]{rum_draws()}}.}
 
 \item{start, fixed, lower, upper}{Named numeric vectors, for any of the parameters: starting values,
-values to hold, and bounds. By default the fit starts from the plain logit.}
+values to hold, and bounds. By default the fit starts from the plain logit, which itself starts
+from zero or, on a large sample, from its estimates on a part of that.}
 
 \item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
 

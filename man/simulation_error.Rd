@@ -9,10 +9,11 @@ simulation_error(fit, replicates = NULL)
 \arguments{
 \item{fit}{A \code{"rum"} object.}
 
-\item{replicates}{Whole number, at least 2: the randomisations. By default the fit's own draws are
-the first, and the number falls from 16 to 2 as that of the people grows, since their errors
-average out; sooner if the error is plainly small. Above 1,500 people, the second takes a
-weighted sample of them, which favours those with a large error or a large part in an estimate.}
+\item{replicates}{Whole number, at least 2: the randomisations. By default the fit's own draws
+are the first, and the number falls from 16 to 2 as that of the people grows, since their
+errors average out; sooner if the error is plainly small. Above 1,500 people, the second takes
+a weighted sample of them, which favours those with a large error or a large part in an
+estimate.}
 }
 \value{
 A list with the standard deviation \code{sd}, the 90\% \code{radius} and the \code{bias} of the total

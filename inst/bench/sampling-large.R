@@ -30,6 +30,8 @@ timed("fit", fit <- rum(
   nests = nesting("mode", shared = TRUE)
 ))
 
+timed("summary", print_summary(fit))
+
 print(fit)
 std_error <- sqrt(diag(vcov(fit)))
 print(cbind(truth = city$truth, estimate = coef(fit), std_error), digits = 3)
