@@ -52,7 +52,14 @@ constants_loglik <- function(fit, model = fit$model) {
   if (!staged && all(situation_sizes(choices) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
   }
-  if (length(count) > max_constants) return(NA_real_)
+  if (length(count) > max_constants) NA_real_ else fit_constants(fit, choices, count, staged)
+}
+
+#' The log-likelihood at the best constants
+#' @param count Numeric, named by position: the weight of those who chose each alternative.
+#' @param staged Logical: whether an answer is several choices, of which `count` says too little.
+#' @noRd
+fit_constants <- function(fit, choices, count, staged) {
   constant <- match(choices$alt, as.integer(names(count)))
   names <- paste0("constant", seq_along(count))
   model <- new_model(
