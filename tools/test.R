@@ -2,6 +2,8 @@
 
 # Otherwise processx takes the signals of forked children, and parallel cannot end them at exit.
 Sys.setenv(PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
+# A vector in `&&` or `||` is then an error, as it is from R 4.3.
+Sys.setenv(`_R_CHECK_LENGTH_1_LOGIC2_` = "true")
 
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(

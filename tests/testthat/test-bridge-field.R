@@ -37,6 +37,8 @@ test_that("no damage to a field of any kind of fit crashes R", {
   plan <- damage_plan(fits)
   plan <- first_of_each(plan, plan$field, 1)
   latest <- withr::local_tempfile()
+  # Damage may put a vector in `&&`. That is an error, which R CMD check would turn into an abort.
+  withr::local_envvar(`_R_CHECK_LENGTH_1_LOGIC2_` = "true", `_R_CHECK_LENGTH_1_CONDITION_` = "true")
   child <- parallel::mcparallel(
     use_damaged_fits(fits, plan, function(what) writeLines(what, latest)), mc.set.seed = FALSE
   )
