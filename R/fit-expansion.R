@@ -54,9 +54,9 @@ next_expansion <- function(model, theta, problem) {
 
 # A positive integer for each row, the same for the rows of one unit in one situation.
 unit_keys <- function(data) {
-  first_row <- data$choices$first_row
-  number <- .Call(ffi_number_within, data$unit, first_row, max(data$unit))$number
-  rep.int(first_row[-length(first_row)], diff(first_row)) + number
+  choices <- data$choices
+  number <- .Call(ffi_number_within, data$unit, choices$first_row, max(data$unit))$number
+  rep.int(leading_rows(choices) - 1L, situation_sizes(choices)) + number
 }
 
 #' Each value's total over its group

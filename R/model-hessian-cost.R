@@ -1,14 +1,15 @@
 # Whether a pass gives an engine's Hessian, and at what price.
 
 #' The cost of an iteration with the Hessian in passes for the gradient, or `NA` when there is none
-#' @param draws A `"rum_draws"` object.
+#' @param likelihood A result of `new_likelihood()`.
 #' @noRd
-hessian_cost <- function(engine, draws) {
+hessian_cost <- function(likelihood) {
+  engine <- likelihood$engine
   mixing <- engine$mixing
   if (!.Call(ffi_has_hessian, engine)) return(NA_real_)
   if (!mixing$simulated) return(exact_hessian_cost(engine))
-  if (draws$correct_bias) return(NA_real_)
-  if (!is.null(engine$outcomes)) return(joint_rounds(engine))
+  if (likelihood$draws$correct_bias) return(NA_real_)
+  if (!is.null(engine$outcomes)) return(joint_rounds(engine, likelihood$model))
   n_coefs <- engine$utility$n_coefs
   pairs <- choose(n_coefs + engine$kernel$n_slots + 1, 2)
   by_row <- n_coefs + is_fused_logit(engine) * choose(engine$utility$n_dense + 1, 2)
@@ -24,8 +25,10 @@ exact_hessian_cost <- function(engine) {
   if (large && !is.null(engine$kernel$graph$tree)) 3 else 2
 }
 
-# About as many passes as src/mixing/joint_hessian.h takes.
-joint_rounds <- function(engine) {
+# About as many passes as src/mixing/joint_hessian.h takes. Its differences at each draw would miss
+# the curvature that is in kinks.
+joint_rounds <- function(engine, model) {
+  if (has_kinks(model)) return(NA_real_)
   largest <- max(lengths(lapply(engine$outcomes, `[[`, "slot")))
   3 + largest + length(engine$mixing$shape) + length(engine$person$mixing$link)
 }

@@ -136,10 +136,8 @@ evaluate_logit <- function(likelihood, coefs, want, offset = TRUE, thinning = 1L
 describe_likelihood <- function(likelihood) {
   engine <- likelihood$engine
   situations <- function(part) length(part$sets$first_row) - 1
-  # A joint model's differences at each draw would miss the curvature that is in its kinks.
-  blind <- is_joint(likelihood$model) && has_kinks(likelihood$model)
   list(
-    hessian_cost = if (blind) NA_real_ else hessian_cost(engine, likelihood$draws), parts = 1,
+    hessian_cost = hessian_cost(likelihood), parts = 1,
     differenced = engine$mixing$simulated && !is_fused_logit(engine),
     people = length(engine$sets$first_situation) - 1,
     weight = sum(engine$sets$weight %||% (length(engine$sets$first_situation) - 1)),

@@ -39,10 +39,11 @@ simulation_error <- function(fit, replicates = NULL) {
   }
   check_randomised(fit$draws)
   error <- simulation_of(fit, replicates)
-  covariance <- over_all_parameters(fit, sandwiched(fit$covariance, error$score))
+  variance <- pmax(sandwich_variances(fit$covariance, error$score), 0)
+  coef <- replace(0 * fit$coefficients, !fit$model$parameters$fixed, sqrt(variance))
   list(
     sd = error$sd, radius = stats::qnorm(0.95) * error$sd, bias = error$bias,
-    coef = sqrt(pmax(diag(covariance), 0)), effective = by_person_label(error$effective, fit)
+    coef = coef, effective = by_person_label(error$effective, fit)
   )
 }
 
