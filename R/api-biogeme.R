@@ -174,5 +174,5 @@ estimate_biogeme <- function(described, file, settings, options, call, table) {
   if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
   control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
   control <- options$control %||% do.call(rum_control, control[!is.na(control)])
-  estimate(with_inner_shares(model, control), draws, control, call, table)
+  estimate(model, draws, control, call, table)
 }

@@ -74,7 +74,7 @@ rum_joint <- function(outcomes, data, start, id = NULL, random = NULL, define = 
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   built <- outcomes_model(outcomes, data, args, parent.frame())
-  estimate(with_inner_shares(built$model, control), draws, control, match.call(), built$data)
+  estimate(built$model, draws, control, match.call(), built$data)
 }
 
 outcome_only_arguments <- c(

@@ -104,27 +104,8 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 link = "logit", outside = NULL, frequency = NULL) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
-  keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
-  random <- as_distributions(random)
-  if (!is.null(wtp)) {
-    wtp <- unquoted(check_string(wtp, "wtp"))
-    names(random)[unquoted(names(random)) == wtp] <- "scale"
-    formula <- with_price(formula, wtp, data)
-  }
-  layers <- model_layers(nests, scale, classes, check_choice(link, link_names, "link"))
-  dense <- c(
-    names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula),
-    if (layers$link == "regret") first_part_terms(formula, data)
-  )
-  long <- read_long(
-    formula, data, obs, alt, id, avail, weights, keep, if (!missing(na.action)) na.action,
-    reference, extra = layers$columns, dense = as.character(dense), outside = outside,
-    frequency = frequency, held = c(names(fixed), if (is.character(constraints)) constraints)
-  )
-  model <- formula_model(long, random, correlated, wtp)
-  if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
-  model <- add_layers(model, layers, formula_rows(model$reader, long), data)
-  kept <- function(values) without_names(values, long$spec$left_out)
-  model <- set_parameters(model, kept(start), kept(fixed), lower, upper, constraints)
-  check_wtp_sign(estimate(model, draws, control, match.call(), data))
+  args <- mget(setdiff(names(formals(rum)), c("formula", "data", "subset", "na.action")))
+  if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
+  if (!missing(na.action)) args$na_action <- na.action
+  check_wtp_sign(estimate(describe_formula(formula, data, args), draws, control, match.call(), data))
 }

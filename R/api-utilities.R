@@ -111,7 +111,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   built <- outcomes_model(list(outcome), data, args, parent.frame())
-  estimate(with_inner_shares(built$model, control), draws, control, match.call(), built$data)
+  estimate(built$model, draws, control, match.call(), built$data)
 }
 
 formula_only_arguments <- c(

@@ -66,7 +66,7 @@ threshold_slots <- function(file) {
 #' @param names Character: the thresholds, from the lowest.
 #' @noRd
 with_ordered_starts <- function(model, names) {
-  own <- match(names, model$parameters$name)
+  own <- match(names, parameter_names(model))
   table <- model$parameters[own, ]
   start <- table$start
   for (k in seq_along(own)[-1L]) {

@@ -5,83 +5,80 @@
 # step on its curvature is an EM step with one Newton iteration (Lange, 1995). The trust region
 # takes these steps, which keeps them safe and within bounds and constraints.
 
-rough_draws <- 32L
-
 #' The rough maximum that EM steps lead to
 #' @param problem A result of `new_problem()` without workers.
 #' @param par Named numeric: the free parameters.
+#' @param one A result of `one_class_likelihood()`.
 #' @return A result of `maximize()`. It leaves at least half of `max_iter` to the final climb.
 #' @noRd
-climb_by_em <- function(problem, par) {
+climb_by_em <- function(problem, par, one) {
   evaluate <- function(par, want) {
     at <- evaluate_roughly(problem, par, c("gradient", if ("bhhh" %in% want) "posterior"))
-    if ("bhhh" %in% want) at$bhhh <- complete_data(problem, par, at$posterior)$bhhh
+    if ("bhhh" %in% want) at$bhhh <- complete_data(problem, par, at$posterior, one)$bhhh
     at[c("value", "variance", "gradient", "bhhh")]
   }
-  most <- min(100L, problem$control$max_iter %/% 2L)
-  n_steps <- min(3L, most %/% 2L)
-  em <- rough_run(problem, evaluate, par, "bhhh", n_steps, 1e-8)
-  # EM crawls near a maximum. BFGS takes over from its matrix.
-  join_runs(em, rough_run(problem, evaluate, em$par, "bfgs", most - n_steps, 1e-4))
+  most <- min(rough_class_limits$n_steps, problem$control$max_iter %/% 2L)
+  n_steps <- min(em_steps, most %/% 2L)
+  em <- rough_run(problem, evaluate, par, "bhhh", n_steps, exact_steps_tol)
+  join_runs(em, rough_run(problem, evaluate, em$par, "bfgs", most - n_steps, rough_class_limits$tol))
 }
 
 #' The M step: the free parameters after `n_steps` steps up Q
 #' @param share A matrix of people by classes.
 #' @noRd
-fit_shares <- function(problem, par, share, n_steps, tol = 1e-8) {
-  evaluate <- function(par, want) complete_data(problem, par, share)
+fit_shares <- function(problem, par, share, one, n_steps, tol = exact_steps_tol) {
+  evaluate <- function(par, want) complete_data(problem, par, share, one)
   rough_run(problem, evaluate, par, "bhhh", n_steps, tol)$par
 }
 
 evaluate_roughly <- function(problem, par, want) {
-  evaluate_problem(problem, par, want, min(rough_draws, problem$draws$n))
+  evaluate_problem(problem, par, want, min(first_draws, n_draws_of(problem)))
 }
 
 #' @param evaluate Function of the free parameters and `want`, as in `maximize()`.
 #' @param hessian,max_iter,tol As in `rum_control()`.
 #' @noRd
 rough_run <- function(problem, evaluate, par, hessian, max_iter, tol) {
-  objective <- problem_objective(problem, min(rough_draws, problem$draws$n), adaptive = FALSE)
+  objective <- problem_objective(problem, min(first_draws, n_draws_of(problem)), adaptive = FALSE)
   objective$evaluate <- function(theta, want, n_draws) evaluate(theta, want)
   objective$hessian_cost <- NA_real_
   control <- problem$control
   control[c("method", "hessian", "init_hessian", "criterion", "max_iter", "tol")] <- list(
     "auto", hessian, "bhhh", "relative_gradient", max_iter, tol
   )
-  maximize(
-    objective, par, control, problem$lower, problem$upper, problem$constraints, problem$scale
-  )
+  run_objective(problem, objective, par, NULL, control)
 }
 
 #' Q by the free parameters: its `value`, its `gradient`, and its information as `bhhh`
 #' @noRd
-complete_data <- function(problem, par, share) {
-  engine <- problem$likelihood$engine
+complete_data <- function(problem, par, share, one = one_class_likelihood(problem)) {
+  engine <- problem$now$likelihood$engine
+  map <- problem$now$map
   theta <- all_parameters(problem, par)
-  slots <- slot_values(problem$map, theta)
+  slots <- slot_values(map, theta)
   weight <- share * (engine$sets$weight %||% 1)
   n <- ncol(share)
   size <- length(slots) / n - engine$mixing$n_traits
   places <- split(seq_along(slots), pmin((seq_along(slots) - 1L) %/% size, n))
-  problem$one_class <- problem$one_class %||% one_class_likelihood(problem$likelihood)
   parts <- lapply(seq_len(n), function(class) {
-    weighted_class(problem$one_class, slots[places[[class]]], weight[, class])
+    weighted_class(one, slots[places[[class]]], weight[, class])
   })
   trait <- matrix(engine$mixing$trait, nrow(share), byrow = TRUE)
   parts[[n + 1L]] <- weighted_membership(trait, slots[places[[n + 1L]]], weight)
   information <- diag(0, length(slots))
   for (i in seq_along(parts)) information[places[[i]], places[[i]]] <- parts[[i]]$information
-  jacobian <- slot_jacobian(problem$map, theta)
+  jacobian <- slot_jacobian(map, theta)
   list(
     value = sum(vapply(parts, `[[`, 0, "value")), variance = 0,
-    gradient = drop(pull_back(problem$map, jacobian, unlist(lapply(parts, `[[`, "gradient")))),
-    bhhh = pull_back_square(problem$map, jacobian, information)
+    gradient = drop(pull_back(map, jacobian, unlist(lapply(parts, `[[`, "gradient")))),
+    bhhh = pull_back_square(map, jacobian, information)
   )
 }
 
 # The likelihood of one class, on the same packed data. Where its situations are independent they
 # are its units, since their scores show the curvature far better than those of a few people.
-one_class_likelihood <- function(likelihood) {
+one_class_likelihood <- function(problem) {
+  likelihood <- problem$now$likelihood
   one <- list2env(mget(c("model", "draws", "engine"), likelihood))
   one$plan <- likelihood$plan
   one$full_passes <- 0L
@@ -102,7 +99,7 @@ one_class_likelihood <- function(likelihood) {
 #' @noRd
 weighted_class <- function(one, slots, weight) {
   one$engine$sets$weight <- weight[one$person]
-  at <- evaluate_slots(one, slots, one$matrix, min(rough_draws, one$draws$n))
+  at <- evaluate_slots(one, slots, one$matrix, min(first_draws, one$draws$n))
   list(value = at$value, gradient = at$gradient, information = at$bhhh %||% -at$hessian)
 }
 

@@ -5,27 +5,20 @@
 # or three classes of the best maximum so far, which finds much more when there are many classes.
 # A start depends only on its number and on the rounds before it, so workers change nothing.
 
-starts_per_round <- 8L
-most_class_starts <- 128L
-most_simulated_starts <- 32L
-
-# The fresh starts in turn: the people in each class, and the steps that fit the classes to them.
-# Few people fitted closely give extreme classes, which some maxima need.
-fresh_starts <- list(size = c(4L, 1L, 16L, 4L, 64L), n_steps = c(6L, 2L, 2L, 6L, 2L))
-
 #' The best optimum, as from `best_run()`
-#' @param problem A result of `new_problem()`, after `prepare_start()`.
+#' @param problem A result of `new_problem()`, with its units.
+#' @param start Named numeric: the free parameters of the first start.
 #' @param n_starts Integer, or `NA` to stop when the maxima found so far say so.
 #' @noRd
-search_classes <- function(problem, n_starts) {
-  pooled <- run_starts(problem, list(problem$theta[problem$free]), "pooled_start")[[1L]]
+search_classes <- function(problem, start, n_starts) {
+  pooled <- run_starts(problem, list(start), "pooled_start")[[1L]]
   if (inherits(pooled, "error")) stop(pooled)
   runs <- list()
   repeat {
     numbers <- length(runs) + seq_len(min(starts_per_round, n_starts - length(runs), na.rm = TRUE))
     values <- run_values(runs)
     best <- if (any(values > -Inf)) runs[[which.max(values)]]$par
-    runs <- c(runs, run_starts(problem, numbers, "rough_class_run", pooled, best))
+    runs <- c(runs, run_starts(problem, numbers, "rough_class_run", start, pooled, best))
     done <- if (is.na(n_starts)) has_searched(problem, runs) else length(runs) == n_starts
     if (done) return(finish_search(problem, runs))
   }
@@ -39,41 +32,35 @@ pooled_start <- function(start, problem) {
   own <- class_parameters(problem$model)
   theta[c(own)] <- ifelse(problem$free[own], theta[c(own)], NA)
   theta[c(own)] <- rowMeans(array(theta[c(own)], dim(own)), na.rm = TRUE)
-  share <- matrix(1 / ncol(own), n_mixed_people(problem), ncol(own))
-  fit_shares(problem, theta[problem$free], share, 20L, 1e-3)
+  share <- matrix(1 / ncol(own), problem$size$people, ncol(own))
+  one <- one_class_likelihood(problem)
+  fit_shares(problem, theta[problem$free], share, one, pooled_run$n_steps, pooled_run$tol)
 }
 
-n_mixed_people <- function(problem) length(problem$likelihood$engine$sets$first_situation) - 1L
-
-is_regrouping <- function(number, n_classes) {
-  number > starts_per_round & number %% 2L == 0L & n_classes > 2L
-}
-
-#' The rough maximum from one start. The first is the usual one.
-#' @param number Integer.
-#' @param pooled,best Named numeric: `pooled_start()`, and the best so far or `NULL`.
+#' The rough maximum from one start
+#' @param number Integer. Start 1 is `first` itself.
+#' @param first,pooled,best Named numeric: the usual start, `pooled_start()`, and the best so far or
+#'   `NULL`.
 #' @noRd
-rough_class_run <- function(number, problem, pooled, best) {
+rough_class_run <- function(number, problem, first, pooled, best) {
   n <- n_classes(problem$model)
-  uniform <- drop(
-    rum_points(n_mixed_people(problem) + n, 1L, "mc", problem$control$seed, stream = number)
-  )
+  one <- one_class_likelihood(problem)
+  uniform <- drop(rum_points(problem$size$people + n, 1L, "mc", problem$control$seed, stream = number))
   of_people <- uniform[-seq_len(n)]
-  run <- if (number == 1L) {
-    climb_by_em(problem, problem$theta[problem$free])
-  } else if (is.null(best) || !is_regrouping(number, n)) {
+  regroups <- number > starts_per_round && number %% 2L == 0L && n > 2L && !is.null(best)
+  start <- if (number == 1L) {
+    first
+  } else if (!regroups) {
     kind <- lapply(fresh_starts, function(x) x[number %% length(x) + 1L])
-    share <- random_shares(of_people, n, kind$size)
-    climb_by_em(problem, fit_shares(problem, pooled, share, kind$n_steps))
+    fit_shares(problem, pooled, random_shares(of_people, n, kind$size), one, kind$n_steps)
   } else {
     posterior <- evaluate_roughly(problem, best, "posterior")$posterior
     regroup <- if (number %% 4L == 0L) shuffled_classes else split_class
     new <- regroup(posterior, uniform[seq_len(n)], of_people)
     reset <- problem$model$parameters$class[problem$free] %in% new$classes
-    climb_by_em(problem, fit_shares(problem, replace(best, reset, pooled[reset]), new$share, 2L))
+    fit_shares(problem, replace(best, reset, pooled[reset]), new$share, one, regrouping_steps)
   }
-  run$last <- NULL
-  run
+  replace(climb_by_em(problem, start, one), "last", NULL)
 }
 
 #' Shares that give each of `n` classes up to `size` people, and leave the others out
@@ -103,29 +90,31 @@ split_class <- function(share, of_classes, of_people) {
   lost <- which.min(-log(of_classes) * sqrt(size))
   large <- which.min(replace(-log1p(-of_classes) / size, lost, Inf))
   share[, lost] <- 0
-  share <- (share + 1e-200) / rowSums(share + 1e-200)
+  share <- (share + least_share) / rowSums(share + least_share)
   shuffled_classes(share, of_classes, of_people, c(lost, large))
 }
 
 #' Integer: the rank of the maximum that each value belongs to, or `NA` for a run that failed
 #' @param values A result of `run_values()`.
-#' @param gap Number: the least difference between two maxima, at unit weights.
+#' @param kind String: the likelihoods, as `maxima_gap` names them.
 #' @noRd
-rank_maxima <- function(values, problem, gap = 0.02) {
+rank_maxima <- function(values, problem, kind = "exact") {
   sorted <- sort(values[values > -Inf], decreasing = TRUE)
-  apart <- -diff(sorted) > gap * problem$weight + 1e-5 * abs(sorted[-1L])
+  apart <- -diff(sorted) >
+    maxima_gap[[kind]] * problem$weight + maxima_gap[["relative"]] * abs(sorted[-1L])
   cumsum(c(TRUE, apart))[match(values, sorted)]
 }
 
-# Two starts often agree on a poor maximum: the best may draw a tenth of them, and the next best
-# half. So the best must also stand for a number of starts that grows with the maxima seen. The
-# figures come from seven real panels with 2 to 8 classes; inst/bench/classes.R has three.
+likelihood_kind <- function(problem) if (problem$simulated) "simulated" else "exact"
+
+# The search is over when the best maximum has been reached twice, and has stood for a number of
+# starts that grows with the maxima seen.
 has_searched <- function(problem, runs) {
   rank <- rank_maxima(run_values(runs), problem)
   hits <- which(rank == 1L)
-  most <- if (is_simulated(problem$model)) most_simulated_starts else most_class_starts
-  patience <- min(4L + 5L * max(rank, 0L, na.rm = TRUE), 48L)
-  length(runs) >= most || all(is.na(rank)) ||
+  rule <- as.list(class_patience)
+  patience <- min(rule$least + rule$per_maximum * max(rank, 0L, na.rm = TRUE), rule$most)
+  length(runs) >= most_class_starts[[likelihood_kind(problem)]] || all(is.na(rank)) ||
     length(hits) > 1L && length(runs) - hits[1L] >= patience
 }
 
@@ -139,14 +128,15 @@ finish_search <- function(problem, runs) {
   sorted <- order(-values)
   leaders <- runs[sorted[match(seq_len(max(rank, na.rm = TRUE)), rank[sorted])]]
   # A few draws rank the maxima poorly, and their values mean nothing beside those on all of them.
-  simulated <- is_simulated(problem$model)
-  close <- simulated | run_values(leaders) > max(values) - 0.5 * problem$weight
-  finalists <- utils::head(which(close), 4L)
+  simulated <- problem$simulated
+  gap <- (max(values) - run_values(leaders)) / problem$weight
+  close <- simulated | gap < class_finalists[["within"]]
+  finalists <- utils::head(which(close), class_finalists[["most"]])
   leaders[finalists] <- run_starts(problem, leaders[finalists], "finish_class_run")
   if (simulated) leaders[-finalists] <- list(list(converged = NA))
   best <- best_run(leaders[finalists])
   ends <- replace(runs, !is.na(rank), leaders[rank[!is.na(rank)]])
-  best$optima <- tally_maxima(ends, best$value, problem, if (simulated) 0.25 else 0.02)
+  best$optima <- tally_maxima(ends, best$value, problem, likelihood_kind(problem))
   best
 }
 
@@ -168,10 +158,7 @@ tally_maxima <- function(runs, best, ...) {
 }
 
 finish_class_run <- function(run, problem) {
-  control <- problem$control
-  on.exit(problem$control <- control)
-  problem$control$max_iter <- control$max_iter - (nrow(run$iterations) - 1L)
-  optimum <- climb_afresh(run$par, problem)
-  if (optimum$status == "iterations") optimum$diagnostic <- describe_status("iterations", control)
-  join_runs(run, optimum)
+  rest <- problem
+  rest$control$max_iter <- problem$control$max_iter - (nrow(run$iterations) - 1L)
+  join_runs(run, out_of_iterations(climb_afresh(run$par, rest), problem))
 }

@@ -9,7 +9,7 @@ class_parameters <- function(model) {
 
 # Those of its rows that are free in every class, if these start from equal values; or `NULL`.
 equal_starts <- function(model) {
-  if (!isTRUE(model$classes$latent)) return(NULL)
+  if (!has_latent_classes(model)) return(NULL)
   table <- model$parameters
   own <- class_parameters(model)
   own <- own[rowSums(array(table$fixed[own], dim(own))) == 0, , drop = FALSE]
@@ -18,7 +18,7 @@ equal_starts <- function(model) {
 
 # Whether there are latent classes that the user's `start` does not tell apart.
 classes_start_alike <- function(model) {
-  if (!isTRUE(model$classes$latent)) return(FALSE)
+  if (!has_latent_classes(model)) return(FALSE)
   table <- model$parameters
   own <- class_parameters(model)
   starts <- lapply(split(own, row(own)), function(i) table$start[i[!table$fixed[i]]])
@@ -26,41 +26,40 @@ classes_start_alike <- function(model) {
 }
 
 # Nothing would separate equal classes, so each moves by a part of its start or of a unit step.
-separate_classes <- function(problem) {
+separate_classes <- function(problem, start) {
   own <- equal_starts(problem$model)
-  if (length(own) == 0L || problem$control$max_iter == 0L) return(invisible())
-  theta <- problem$theta
-  unit <- ifelse(theta == 0, replace(theta, problem$free, problem$scale), theta)
+  if (length(own) == 0L) return(start)
+  theta <- all_parameters(problem, start)
+  unit <- ifelse(theta == 0, replace(theta, problem$free, units_of(problem)), theta)
   theta[c(own)] <- theta[c(own)] + unit[c(own)] * (1 - 2 * col(own) / (ncol(own) + 1))
-  problem$theta[problem$free] <- into_bounds(problem, theta[problem$free])
+  into_bounds(problem, theta[problem$free])
 }
 
-#' The optimum with its classes numbered from the largest to the smallest
+#' The stage that numbers the classes from the largest to the smallest
 #' @param problem A result of `new_problem()`.
-#' @param optimum A result of `maximize()`.
+#' @param found A list; see `stages_for()`.
 #' @noRd
-order_classes <- function(problem, optimum) {
+order_classes <- function(problem, found) {
   model <- problem$model
-  if (!isTRUE(model$classes$latent) || problem$control$max_iter == 0L) return(optimum)
+  if (!has_latent_classes(model)) return(found)
   table <- model$parameters
-  theta <- all_parameters(problem, optimum$par)
+  theta <- all_parameters(problem, found$optimum$par)
   order <- order(-colSums(prior_probabilities(model, theta)))
-  if (!is.unsorted(order) || !classes_alike(model)) return(optimum)
+  if (!is.unsorted(order) || !classes_alike(model)) return(found)
   own <- class_parameters(model)
   theta[own] <- theta[own[, order]]
   member <- table$role == "membership"
   logits <- cbind(0, matrix(theta[member], ncol = length(order) - 1L))
   theta[member] <- logits[, order[-1L]] - logits[, order[1L]]
-  moved <- stats::setNames(table$name[own], table$name[own[, order]])
-  model$mirrored <- unname(
-    ifelse(model$mirrored %in% names(moved), moved[model$mirrored], model$mirrored)
-  )
-  map_model(problem, model)
+  basis <- problem$now$basis
+  moved <- match(basis$mirrored, table$name[own[, order]])
+  basis$mirrored[!is.na(moved)] <- table$name[own][stats::na.omit(moved)]
+  set_basis(problem, basis)
   par <- theta[problem$free]
-  if (!is.null(problem$centre)) centre_problem(problem, problem_slots(problem, par))
-  ordered <- canonical_optimum(problem, run_stage(problem, par, optimum, adaptive = FALSE))
-  ordered$optima <- optimum$optima
-  ordered
+  if (is_centred(problem)) centre_at(problem, par)
+  ordered <- settle_signs(problem, run_optimiser(problem, par, found$optimum))
+  ordered$optima <- found$optimum$optima
+  replace(found, "optimum", list(ordered))
 }
 
 # Whether nothing that the user said tells the classes apart.

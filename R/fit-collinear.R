@@ -10,7 +10,7 @@ check_collinearity <- function(information, model) {
   table <- lapply(model$parameters, `[`, model$parameters$role == "coefficient")
   tied <- if (length(model$constraints) > 0L) restricted_parameters(model)
   checked <- setdiff(table$coef, c(NA, table$coef[table$fixed | table$name %in% tied]))
-  involved <- names(model$coefs)[checked][dependent_columns(information[checked, checked])]
+  involved <- coef_names(model)[checked][dependent_columns(information[checked, checked])]
   if (length(involved) == 1L) {
     abort(
       "The coefficient `", involved, "` cannot be estimated: its column never differs between ",
@@ -31,7 +31,7 @@ check_collinearity <- function(information, model) {
 check_index_columns <- function(outer, model) {
   table <- model$parameters
   columns_known <- !anyNA(table$coef[table$role == "coefficient"])
-  if (!kernel_facts(model$kernel)$one_index || is_mixture(model) || !columns_known) return()
+  if (!facts_of(model)$one_index || is_mixture(model) || !columns_known) return()
   checked <- !table$name[!table$fixed] %in% restricted_parameters(model)
   table <- table[!table$fixed, ][checked, ]
   involved <- table[dependent_columns(outer[checked, checked]), ]

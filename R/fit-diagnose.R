@@ -1,36 +1,41 @@
 # What can be wrong at an optimum: flat directions, and estimates that diverge.
 
-#' Warns of what is wrong at the optimum, and returns the optimum with that diagnostic
+#' The stage that warns of what is wrong, and notes it in the optimum
+#'
+#' It probes the likelihood that was maximised, in its basis and on its draws.
 #' @param problem A result of `new_problem()`.
-#' @param optimum A result of `maximize()`.
-#' @param curvature A result of `curvature_at()`.
+#' @param found A list; see `stages_for()`.
 #' @noRd
-diagnose <- function(problem, optimum, curvature) {
-  if (problem$control$max_iter == 0L) return(optimum)
-  if (warn_of_rule(problem, optimum, curvature$covariance)) return(optimum)
+diagnose <- function(problem, found) {
+  optimum <- found$optimum
+  curvature <- found$curvature
+  if (warn_of_rule(problem, optimum, curvature$covariance)) return(found)
+  users_names <- function(names) {
+    flags <- flags_out_of_basis(names(optimum$par) %in% names, problem$model, problem$now$basis)
+    if (any(flags)) names(optimum$par)[flags]
+  }
   ridge <- find_ridge(problem, optimum$par, curvature)
   if (!is.null(ridge$message)) {
     warn(ridge$message, class = "rumfit_flat")
-    optimum$flat <- ridge$flat
-    return(optimum)
+    found$optimum$flat <- ridge$flat
+    return(found)
   }
-  diverging <- diverging_parameters(problem, optimum, curvature)
+  diverging <- users_names(diverging_parameters(problem, found))
   if (length(diverging) > 0L) {
-    optimum$converged <- FALSE
-    optimum$diagnostic <- paste0("No finite maximum in ", enumerate(diverging), ".")
+    diagnostic <- paste0("No finite maximum in ", enumerate(diverging), ".")
+    found$optimum[c("converged", "diagnostic")] <- list(FALSE, diagnostic)
     warn(
       "The log-likelihood keeps rising as ", enumerate(diverging, 12L), " diverge",
       if (length(diverging) == 1L) "s", ". ", divergence_cause(problem$model, diverging),
       class = "rumfit_separation"
     )
-    return(optimum)
+    return(found)
   }
-  warn_unconverged(optimum)
-  # A ridge can keep the optimiser going; but after a few steps it may be the point that is poor.
-  if (!optimum$converged && nrow(optimum$iterations) <= 100L) return(optimum)
-  optimum$flat <- ridge$flat
-  warn_flat(union(if (optimum$converged) attr(curvature$covariance, "flat"), ridge$flat))
-  optimum
+  warn_unconverged(replace(optimum, "par", list(users_parameters(problem, optimum$par))))
+  if (!optimum$converged && nrow(optimum$iterations) <= fewest_ridge_steps) return(found)
+  found$optimum$flat <- users_names(ridge$flat)
+  warn_flat(users_names(c(if (optimum$converged) attr(curvature$covariance, "flat"), ridge$flat)))
+  found
 }
 
 warn_flat <- function(flat) {

@@ -4,16 +4,15 @@
 
 #' Character: the free parameters that diverge
 #' @param problem A result of `new_problem()`.
-#' @param optimum A result of `maximize()`.
-#' @param curvature A result of `curvature_at()`.
+#' @param found A list; see `stages_for()`.
 #' @noRd
-diverging_parameters <- function(problem, optimum, curvature) {
-  rising <- still_rising(problem, optimum, curvature$covariance)
-  names(optimum$par)[rising | on_plateau(problem, optimum, curvature, rising)]
+diverging_parameters <- function(problem, found) {
+  rising <- still_rising(problem, found$optimum, found$curvature$covariance)
+  names(found$optimum$par)[rising | on_plateau(problem, found, rising)]
 }
 
 # Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
-# finite maximum, ten such steps overshoot. They also overshoot in the parameters that are not quite
+# finite maximum, several such steps overshoot. They also overshoot in the parameters that are not quite
 # at their maximum, which can hide the rise, so there is a second try from one step further on.
 still_rising <- function(problem, optimum, covariance) {
   par <- optimum$par
@@ -22,12 +21,12 @@ still_rising <- function(problem, optimum, covariance) {
   at <- optimum
   for (try in 1:2) {
     step <- drop(covariance %*% at$gradient)
-    size <- abs(step) / problem$scale
-    far <- par + 10 * step
-    level <- sum(step * at$gradient) <= 1e-3 * weight * max(1, abs(at$value / weight)^0.5)
-    if (!isTRUE(max(size, 0) >= 1e-3 & level & all(far == into_bounds(problem, far)))) break
-    if (isTRUE(evaluate_problem(problem, far)$value >= at$value - 1e-14 * abs(at$value))) {
-      return(size > 0.02 * max(size))
+    size <- abs(step) / units_of(problem)
+    far <- par + overshoot * step
+    level <- sum(step * at$gradient) <= most_rising_gain * weight * max(1, abs(at$value / weight)^0.5)
+    if (!isTRUE(max(size, 0) >= least_rising_step & level & all(far == into_bounds(problem, far)))) break
+    if (isTRUE(evaluate_problem(problem, far)$value >= at$value - rounding_loss * abs(at$value))) {
+      return(size > least_involvement * max(size))
     }
     par <- par + step
     if (try == 1L) at <- evaluate_problem(problem, par, "gradient")
@@ -40,26 +39,28 @@ still_rising <- function(problem, optimum, covariance) {
 #' Where probabilities have reached 0 or 1, the scores vanish. Those directions are tried.
 #' @param known Logical: parameters that need no test of their own.
 #' @noRd
-on_plateau <- function(problem, optimum, curvature, known) {
+on_plateau <- function(problem, found, known) {
+  optimum <- found$optimum
+  curvature <- found$curvature
   model <- problem$model
-  scale <- problem$scale
+  scale <- units_of(problem)
   # In these units, the scores of a parameter that the data bear on have a variance near 1.
-  unit <- scale / sqrt(total_weight(model$data$choices))
+  unit <- scale / sqrt(total_weight(choices_of(model)))
   variance <- diag(curvature$covariance) / unit^2
-  loose <- (is.na(variance) | variance > 100) & !is_constrained(model)[problem$free] &
+  loose <- (is.na(variance) | variance > loose_variance) & !is_constrained(model)[problem$free] &
     is.finite(diag(curvature$bhhh))
-  silent <- loose & diag(curvature$bhhh) * unit^2 < 1e-4
+  silent <- loose & diag(curvature$bhhh) * unit^2 < silent_score[["alone"]]
   alone <- which(silent & !known & model$parameters$role[problem$free] != "spread")
   # Zero means no effect only in linear utilities.
-  path <- optimum$par - if (starts_from_logit(model)) 0 else problem$theta[problem$free]
-  found <- logical(length(scale))
-  for (i in alone) found[i] <- leads_to_plateau(problem, optimum, path * (seq_along(path) == i))
-  rest <- loose & !found & !known & !optimum$active$lower & !optimum$active$upper
-  if (sum(rest) < 2L) return(found)
+  path <- optimum$par - if (starts_from_logit(model)) 0 else found$start
+  flags <- logical(length(scale))
+  for (i in alone) flags[i] <- leads_to_plateau(problem, optimum, path * (seq_along(path) == i))
+  rest <- loose & !flags & !known & !optimum$active$lower & !optimum$active$upper
+  if (sum(rest) < 2L) return(flags)
   parts <- eigen(curvature$bhhh[rest, rest] * tcrossprod(unit[rest]), symmetric = TRUE)
-  null <- parts$vectors[, parts$values < 1e-8, drop = FALSE]
+  null <- parts$vectors[, parts$values < silent_score[["together"]], drop = FALSE]
   size <- replace(0 * scale, rest, null %*% crossprod(null, (path / scale)[rest]))
-  found | abs(size) > 0.02 * max(abs(size)) & leads_to_plateau(problem, optimum, size * scale)
+  flags | abs(size) > least_involvement * max(abs(size)) & leads_to_plateau(problem, optimum, size * scale)
 }
 
 #' Whether the log-likelihood has risen along a path, and does not fall when that is carried on
@@ -74,19 +75,18 @@ leads_to_plateau <- function(problem, optimum, path) {
     (optimum$value - evaluate_problem(problem, par)$value) / problem$weight
   }
   ahead <- fall(far)
-  # Centred draws move with the parameters, which tilts a plateau a little.
-  isTRUE(ahead < if (problem$n_centred > 0L) 0.01 else 1e-5) &&
-    !isTRUE(fall(into_bounds(problem, optimum$par - path)) < max(0.01, 100 * ahead))
+  isTRUE(ahead < plateau_fall[[if (is_centred(problem)) "centred" else "plain"]]) &&
+    !isTRUE(fall(into_bounds(problem, optimum$par - path)) < max(plateau_rise * c(1, ahead)))
 }
 
 #' String: the likely reason
 #' @param diverging Character: the parameters.
 #' @noRd
 divergence_cause <- function(model, diverging) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   counted <- leading_rows(choices)[(choices$weight %||% 1) > 0]
   never <- choices$alternatives[setdiff(choices$alt, choices$alt[counted])]
-  table <- model$parameters[model$parameters$name %in% diverging, ]
+  table <- model$parameters[parameter_names(model) %in% diverging, ]
   if (length(never) > 0L && is.null(model$sample)) {
     paste0("Nobody chose ", enumerate(never), ".")
   } else if (all(table$role == "membership")) {
@@ -96,7 +96,7 @@ divergence_cause <- function(model, diverging) {
       "Within a class, some choices are predicted perfectly (separation), as when its people never",
       "choose some alternative. Bounds, `common` or fewer classes give finite estimates."
     )
-  } else if (is_mixture(model) && (!is.null(model$tape) || any(model$link != "identity"))) {
+  } else if (is_mixture(model) && (!is_linear(model) || any(model$link != "identity"))) {
     "Some choices are predicted perfectly (separation), or an effect vanishes."
   } else {
     "Some choices are predicted perfectly (separation)."

@@ -1,4 +1,25 @@
-# The one estimator, and the fit that it returns.
+# The one estimator: its stages, and the fit that they lead to.
+
+#' The stages of a fit, in their order
+#'
+#' Each is a function of the problem and of what has been `found` so far, and returns that list
+#' with more in it: the `start`, the `optimum`, its `curvature` and its `simulation` error.
+#' @param control A `"rum_control"` object.
+#' @noRd
+stages_for <- function(control) {
+  if (control$max_iter == 0L) {
+    return(list(start_as_given, evaluate_start, evaluate_expansion, assess_start))
+  }
+  list(
+    start_search, #     Refuse what the data cannot identify, and choose the start and the units.
+    search_optimum, #   Climb from each start, on ever more draws, and keep the best.
+    order_classes, #    Number latent classes by their size.
+    settle_expansion, # Make the expansion factors of a sample agree with the estimates.
+    refine_optimum, #   Find the rank and the Hessian, and add draws until the error is small.
+    diagnose, #         Warn of whatever is wrong at the optimum.
+    leave_basis #       Put the results in the user's parameters.
+  )
+}
 
 #' Fits a model description
 #' @param model A model description with data.
@@ -13,45 +34,40 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   began <- proc.time()[["elapsed"]]
   draws <- as_draws(draws)
   control <- as_control(control)
-  check_person_weights(model)
-  problem <- new_problem(model, draws, control)
-  on.exit(close_likelihood(problem$likelihood))
-  prepare_start(problem)
-  separate_classes(problem)
-  optimum <- search_optimum(problem)
-  optimum <- settle_expansion(problem, optimum)
-  found <- finish_fit(problem, optimum)
-  optimum <- found$optimum
-  optimum[c("last", "state", "gain", "curvature", "own_bounds")] <- NULL
-  raised <- problem$draws$n > draws$n
-  draws <- replace(problem$draws, "n_given", TRUE)
-  control["workers"] <- list(NULL)
-  fit <- list(
-    format = fit_format, call = portable_call(call),
-    coefficients = all_parameters(problem, optimum$par),
-    loglik = optimum$value, start = problem$theta, optimum = optimum, model = problem$model,
-    data = data, draws = draws, control = control, scale = problem$scale, centre = problem$centre,
-    n_centred = problem$n_centred, seconds = proc.time()[["elapsed"]] - began
-  )
-  if (!is.null(data)) fit$na.action <- sandwich_rows(model$data$choices)
-  if (raised) fit$raised_draws <- TRUE
-  fit <- c(fit, found$curvature, found[intersect(c("simulation", "working"), names(found))])
+  problem <- new_problem(check_model(model), draws, control)
+  on.exit(close_problem(problem))
+  found <- Reduce(function(found, stage) take_stage(stage, problem, found), stages_for(control), list())
+  fit <- new_fit(problem, found, call, data)
+  if (fit$draws$n > draws$n) fit$raised_draws <- TRUE
+  fit$seconds <- proc.time()[["elapsed"]] - began
   announce_findings(fit)
-  structure(fit, class = c("rum", "rum_optimum"))
+  fit
 }
 
-check_person_weights <- function(model) {
-  choices <- model$data$choices
-  weight <- sampling_weights(choices)
-  if (is.null(weight) || !is_mixture(model)) return(invisible())
-  person <- person_of_situations(choices)
-  varying <- unique(person[weight != weight[leading_situations(choices)][person]])
-  if (length(varying) > 0L) {
-    abort(
-      "With random coefficients or classes a person has one weight, but the weights vary within ",
-      "`id` ", enumerate(choices$id[varying]), "."
-    )
-  }
+# An error or an interrupt carries the estimates with which the stage began.
+take_stage <- function(stage, problem, found) {
+  if (is.null(found$optimum)) return(stage(problem, found))
+  estimates <- users_parameters(problem, found$optimum$par)
+  with_last_iterate(stage(problem, found), function() estimates)
+}
+
+new_fit <- function(problem, found, call, data) {
+  now <- problem$now
+  optimum <- found$optimum
+  optimum[c("last", "state", "gain", "curvature", "own_bounds")] <- NULL
+  fit <- list(
+    format = stored_format, call = portable_call(call),
+    coefficients = all_parameters(problem, optimum$par), loglik = optimum$value,
+    start = all_parameters(problem, found$start), optimum = optimum, model = problem$model,
+    data = data, draws = replace(now$draws, "n_given", TRUE),
+    control = replace(problem$control, "workers", list(NULL)), basis = now$basis,
+    scale = now$basis$unit, centre = now$centre, n_centred = now$n_centred
+  )
+  fit$expansion <- now$expansion
+  if (!is.null(data)) fit$na.action <- sandwich_rows(choices_of(problem$model))
+  measured <- found[intersect(c("simulation", "working"), names(found))]
+  fit <- c(fit, without_variances(found$curvature, optimum$flat), measured)
+  structure(fit, class = c("rum", "rum_optimum"))
 }
 
 #' The same model fitted again, without reading the data again
@@ -61,11 +77,9 @@ check_person_weights <- function(model) {
 #' @noRd
 refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fit$control,
                   model = fit$model) {
-  check_fit(fit)
-  model <- unturned(model)
-  table <- model$parameters
-  given <- !table$fixed & table$name %in% names(start)
-  model$parameters$start[given] <- start[table$name[given]]
+  names <- parameter_names(model)
+  given <- is_free(model) & names %in% names(start)
+  model$parameters$start[given] <- start[names[given]]
   estimate(model, draws, control, fit$call, fit$data)
 }
 

@@ -1,41 +1,40 @@
 # Expansion factors found by iteration, for a sample that has no second one for its logsums.
 
-max_expansion_rounds <- 200L
-
-#' The optimum at which the expansion factors of D* = D agree with the estimates
+#' The stage at whose end the expansion factors of D* = D agree with the estimates
 #'
 #' This is the second procedure of Guevara and Ben-Akiva (2010). The problem is left with the final
 #' factors.
 #' @param problem A result of `new_problem()`.
-#' @param optimum Its optimum at the first factors.
+#' @param found A list; see `stages_for()`.
+#' @param run Function of the problem, a start and the optimum before.
 #' @noRd
-settle_expansion <- function(problem, optimum) {
-  if (is.null(problem$model$data$inclusion)) return(optimum)
-  for (round in seq_len(max_expansion_rounds)) {
-    model <- problem$model
-    old <- model$data$log_expansion
-    new <- next_expansion(model, all_parameters(problem, optimum$par), problem)
-    if (mean(abs(new - old)[old > -Inf]) < max(problem$control$tol, 1e-9)) return(optimum)
-    model$data$log_expansion <- new
-    centre <- problem$centre
-    load_model(problem, model)
-    if (!is.null(centre)) centre_problem(problem, centre)
-    optimum <- run_stage(problem, optimum$par, optimum, adaptive = FALSE)
-    if (!optimum$converged && problem$control$max_iter > 0L) return(optimum)
+settle_expansion <- function(problem, found, run = run_optimiser) {
+  if (is.null(problem$model$data$inclusion)) return(found)
+  old <- problem$model$data$log_expansion
+  for (round in seq_len(most_expansion_rounds)) {
+    new <- next_expansion(problem, old, all_parameters(problem, found$optimum$par))
+    change <- mean(abs(new - old)[old > -Inf])
+    if (change < max(problem$control$tol, least_expansion_tol)) return(found)
+    set_expansion(problem, old <- new)
+    found$optimum <- run(problem, found$optimum$par, found$optimum)
+    if (!found$optimum$converged && found$optimum$status != "evaluated") return(found)
   }
-  optimum$converged <- FALSE
-  optimum$diagnostic <- "The expansion factors did not settle. Draw a second sample for logsums."
-  optimum
+  found$optimum[c("converged", "diagnostic")] <- list(
+    FALSE, "The expansion factors did not settle. Draw a second sample for logsums."
+  )
+  found
 }
 
 #' The next log weights: a unit that is chosen with probability P, and otherwise drawn with
 #' probability r, is in D with probability P + (1 - P) r
+#' @param weights Numeric: the present ones.
 #' @param theta Named numeric: all parameters.
 #' @noRd
-next_expansion <- function(model, theta, problem) {
+next_expansion <- function(problem, weights, theta) {
+  model <- in_basis(problem$model, problem$now$basis)
   data <- model$data
-  weights <- model$data$log_forecast <- data$log_expansion
-  expanded <- predict_population(model, theta, problem$draws, problem$control$threads)$probability
+  model$data$log_forecast <- weights
+  expanded <- predict_population(model, theta, problem$now$draws, problem$control$threads)$probability
   # What is never drawn has no such weight, and keeps the one that its correction implies.
   at <- which(data$inclusion > 0)
   own <- (expanded * exp(-weights))[at]
@@ -47,7 +46,7 @@ next_expansion <- function(model, theta, problem) {
   # the iteration is very slow to put that right. A Newton step in the log odds does it.
   implied <- own * weight_at(chosen)
   slope <- totals_of(implied * (1 - chosen * weight_at(chosen)), situation)
-  step <- totals_of(expanded[at] - implied, situation) / pmax(slope, 1e-6)
+  step <- totals_of(expanded[at] - implied, situation) / pmax(slope, least_expansion_slope)
   chosen <- stats::plogis(stats::qlogis(chosen) + pmin(pmax(step, -1), 1))
   replace(weights, at, log(weight_at(chosen)))
 }

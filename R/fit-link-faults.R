@@ -25,9 +25,6 @@ diagnose_rule <- function(rule, theta, se) UseMethod("diagnose_rule")
 #' @export
 diagnose_rule.default <- function(rule, theta, se) NULL
 
-# The least ratio of the smallest standard deviation among the errors to the largest.
-least_error_ratio <- 0.01
-
 #' @export
 diagnose_rule.probit_rule <- function(rule, theta, se) {
   own <- intersect(names(se), rule$parameters)
@@ -36,9 +33,9 @@ diagnose_rule.probit_rule <- function(rule, theta, se) {
   axes <- svd(factor, nv = 0L)
   n <- nrow(factor)
   pivots <- theta[intersect(diag(rule$parameters), own)]
-  if (axes$d[n] < least_error_ratio * axes$d[1L] || any(pivots <= smallest_pivot * (1 + 1e-8))) {
+  if (axes$d[n] < least_error_ratio * axes$d[1L] || any(is_on_floor(pivots))) {
     weight <- c(axes$u[, n], -sum(axes$u[, n]))
-    involved <- c(rownames(factor), probit_reference(rule))[abs(weight) > 0.2 * max(abs(weight))]
+    involved <- c(rownames(factor), probit_reference(rule))[abs(weight) > least_error_weight * max(abs(weight))]
     return(list(class = "rumfit_singular", message = paste0(
       "The covariance of the errors is singular at the estimates, or next to it: a combination of ",
       "the errors of ", enumerate(involved), " has no variance beside the others. Standard errors ",
@@ -47,7 +44,7 @@ diagnose_rule.probit_rule <- function(rule, theta, se) {
     )))
   }
   size <- sqrt(rowSums(factor^2))[row(factor)[match(own, rule$parameters)]]
-  weakly_identified(own[is.na(se[own]) | se[own] > 2 * size])
+  weakly_identified(own[is.na(se[own]) | se[own] > weak_error * size])
 }
 
 #' @export
@@ -56,7 +53,7 @@ diagnose_rule.heteroscedastic_rule <- function(rule, theta, se) {
   own <- intersect(names(se), names(scales))
   if (length(own) == 0L) return(NULL)
   if (min(scales) >= least_error_ratio * max(scales)) {
-    return(weakly_identified(own[is.na(se[own]) | se[own] > 2 * scales[own]]))
+    return(weakly_identified(own[is.na(se[own]) | se[own] > weak_error * scales[own]]))
   }
   list(class = "rumfit_singular", message = paste0(
     "The error of `", rule$alternatives[which.min(scales)], "` vanishes beside that of `",

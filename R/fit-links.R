@@ -1,46 +1,38 @@
 # What the data cannot tell of a link's errors, as far as that is known before the fit.
 
-#' Fails if a rule's parameters are impossible or, when `estimating`, not identified
-#' @param rule A model's `rule`, or `NULL`.
+#' Fails if the data cannot identify the parameters of some outcome's errors
 #' @param model A model description with data and the user's parameter values.
-#' @param estimating Logical: `FALSE` if the model is only evaluated.
 #' @noRd
-check_rule <- function(rule, model, estimating) UseMethod("check_rule")
-
-# Parameters of a joint model may be identified by other outcomes, so less is known of its parts.
-#' @export
-check_rule.default <- function(rule, model, estimating) {
-  for (outcome in if (is_joint(model)) outcomes_of(model)) {
+check_errors_identified <- function(model) {
+  for (outcome in outcomes_of(model)) {
     outcome[c("parameters", "constraints")] <- model[c("parameters", "constraints")]
-    check_rule(outcome$rule, c(outcome, list(is_part = TRUE)), estimating)
+    check_identified(outcome$rule, outcome, alone = !is_joint(model))
   }
 }
 
+#' @param alone Logical: `FALSE` in a joint model, whose other outcomes may identify a parameter.
+#' @noRd
+check_identified <- function(rule, model, alone) UseMethod("check_identified")
+
 #' @export
-check_rule.probit_rule <- function(rule, model, estimating) {
-  table <- model$parameters
-  singular <- table$name %in% diag(rule$parameters) & (table$start <= 0 | table$upper <= 0)
-  if (any(singular)) {
-    abort(
-      enumerate(table$name[singular]), " must be positive: a zero on the diagonal of the factor ",
-      "makes the covariance of the errors singular.", class = "rumfit_singular"
-    )
-  }
-  if (!estimating) return(invisible())
+check_identified.default <- function(rule, model, alone) invisible()
+
+#' @export
+check_identified.probit_rule <- function(rule, model, alone) {
   check_pairs_offered(rule, model)
-  if (isTRUE(model$is_part)) return(invisible())
+  if (!alone) return(invisible())
   check_random_constants(rule, model)
   check_error_information(model, rule$parameters)
 }
 
 #' @export
-check_rule.heteroscedastic_rule <- function(rule, model, estimating) {
-  if (estimating && !isTRUE(model$is_part)) check_error_information(model, rule$parameters)
+check_identified.heteroscedastic_rule <- function(rule, model, alone) { # nolint: object_length.
+  if (alone) check_error_information(model, rule$parameters)
 }
 
 # The likelihood depends on the covariance only through the pairs that are offered together.
 check_pairs_offered <- function(rule, model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   n <- length(rule$alternatives)
   if (any(situation_sizes(choices) == n)) return(invisible())
   offered <- matrix(0, n_situations(choices), n)
@@ -66,11 +58,11 @@ check_pairs_offered <- function(rule, model) {
 
 # In single choices, a normal constant adds to the covariance and does nothing else.
 check_random_constants <- function(rule, model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   table <- model$parameters
   free <- table$name[!table$fixed & !is_constrained(model)]
   unrestricted <- sum(rule$parameters %in% free) == length(rule$slots) - 1L
-  if (!unrestricted || !is.null(model$tape) || n_people(choices) < n_situations(choices)) {
+  if (!unrestricted || !is_linear(model) || n_people(choices) < n_situations(choices)) {
     return(invisible())
   }
   spreads <- model$spreads
@@ -98,7 +90,7 @@ generic_parameters <- function(table) {
 check_error_information <- function(model, names) {
   table <- model$parameters
   if (!any(table$name %in% names & !table$fixed) || is_mixture(model)) return(invisible())
-  choices <- model$data$choices
+  choices <- choices_of(model)
   kind <- situation_kinds(model)
   n_shares <- sum(situation_sizes(choices)[!duplicated(kind)] - 1)
   n_free <- sum(!table$fixed & !is_constrained(model))
@@ -114,18 +106,9 @@ check_error_information <- function(model, names) {
 
 # Numeric, by situation: equal where the alternatives and the differences of their columns are.
 situation_kinds <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   utility <- rough_utilities(model, generic_parameters(model$parameters))
   situation <- situation_of_rows(choices)
   centred <- utility - (rowsum(utility, situation) / situation_sizes(choices))[situation]
   signif(drop(rowsum((centred + 1) * sqrt(choices$alt + 1), situation)), 12L)
-}
-
-#' Each row's utility without the rule, as a mean over a few draws
-#' @param theta Named numeric: all parameters.
-#' @noRd
-rough_utilities <- function(model, theta) {
-  model[c("kernel", "rule")] <- list("logit", NULL)
-  model$data$observed <- NULL
-  predict_population(model, theta, rum_draws(32L), 1L)$utility
 }

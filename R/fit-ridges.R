@@ -13,19 +13,19 @@ find_ridge <- function(problem, par, curvature) {
   if (!has_random_terms(problem$model)) return(NULL)
   theta <- all_parameters(problem, par)
   on_plain_draws <- function(action, ...) {
-    ask(problem$likelihood, action, problem$map, theta, ...)[[1L]]
+    ask_problem(problem, action, problem$now$map, theta, ...)[[1L]]
   }
   outer <- on_plain_draws("plain_outer_product")
   if (!all(is.finite(outer))) return(NULL)
   flat_among <- function(moving) {
     directions <- curvature$directions %||% diag(length(par))
     directions <- directions[, colSums(directions[!moving, , drop = FALSE] != 0) == 0, drop = FALSE]
-    names(par)[is.na(diag(invert_information(outer, directions, 1e-11)))]
+    names(par)[is.na(diag(invert_information(outer, directions, ridge_tol)))]
   }
   flat <- flat_among(rep(TRUE, length(par)))
   if (length(flat) == 0L) return(NULL)
-  # The scores of fewer people than parameters are dependent too, however well they identify them.
-  informed <- on_plain_draws("count_informants", problem$scale) > 2 * length(flat)
+  informants <- on_plain_draws("count_informants", units_of(problem))
+  informed <- informants > informants_per_parameter * length(flat)
   latent <- problem$model$definitions$terms
   spread <- without_class(names(par)) %in% unlist(lapply(latent, `[[`, "spread"))
   describe_ridge(flat_among(informed), flat_among(informed & !spread), latent)

@@ -8,8 +8,9 @@
 #' @param read A result of `read_situations()`.
 #' @param values A result of `coded_values()`.
 #' @param held Character: the names in `fixed`, and the constraints.
+#' @param given As in `read_long()`. A term that has a given coefficient stays, though it cancels.
 #' @noRd
-without_cancelling <- function(spec, read, values, held) {
+without_cancelling <- function(spec, read, values, held, given = NULL) {
   if (!is.null(spec$outside)) return(spec)
   sets <- read$sets
   varies <- vapply(values, function(x) {
@@ -17,9 +18,13 @@ without_cancelling <- function(spec, read, values, held) {
   }, NA)
   generic <- vapply(spec$terms, function(term) term$part == 1L, NA)
   flat <- generic & !vapply(spec$terms, function(term) any(varies[names(term$full)]), NA)
+  is_given <- function(term) any(unquoted(term_columns(term, spec, values)) %in% unquoted(given))
+  if (!is.null(given)) flat <- flat & !vapply(spec$terms, is_given, NA)
   moving <- spec$terms[generic & !flat]
   crossed <- vapply(spec$terms, function(term) any(vapply(moving, holds_term, NA, term)), NA)
-  if (any(flat & !crossed)) abort_constant(spec$terms[flat & !crossed], spec, read)
+  if (any(flat & !crossed) && is.null(given)) abort_constant(spec$terms[flat & !crossed], spec, read)
+  flat <- flat & crossed
+  moving <- spec$terms[generic & !flat]
 
   coded <- lapply(moving, without_level_sum, spec, values, varies, held)
   if (!any(flat) && identical(coded, moving)) return(spec)
@@ -46,7 +51,7 @@ term_columns <- function(term, spec, values) {
 # A term's one attribute loses its first level, unless the user has tied one down already.
 without_level_sum <- function(term, spec, values, varies, held) {
   attribute <- names(term$full)[varies[names(term$full)]]
-  if (length(attribute) > 1L || length(term$full) == 1L) return(term)
+  if (length(attribute) != 1L || length(term$full) == 1L) return(term)
   if (!term$full[[attribute]] || is.null(spec$kinds[[attribute]]$levels)) return(term)
   is_held <- function(name) any(grepl(unquoted(name), unquoted(held), fixed = TRUE))
   if (any(vapply(term_columns(term, spec, values), is_held, NA))) {

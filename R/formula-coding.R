@@ -18,6 +18,21 @@ describe_variable <- function(value, name) {
   list(levels = levels, contrasts = contrast_matrix(value, levels, name))
 }
 
+#' A factor's values with the levels that do not occur, but that given coefficients imply
+#' @param column The table's column of that name, or `NULL`.
+#' @param given As in `read_long()`.
+#' @noRd
+with_given_levels <- function(value, column, name, given) {
+  if (is.null(given) || !is.factor(column) || !is.factor(value)) return(value)
+  all <- levels(column)
+  pieces <- unlist(strsplit(unquoted(without_class(given)), ":", fixed = TRUE))
+  named <- paste0(unquoted(name), all) %in% pieces
+  kept <- all %in% levels(value) | named
+  # The reference has no coefficient, so where the first level has one, it lies before that.
+  if (named[kept][1L]) kept[1L] <- TRUE
+  structure(factor(value, all[kept]), contrasts = attr(value, "contrasts"), class = class(value))
+}
+
 contrast_matrix <- function(value, levels, name) {
   given <- attr(value, "contrasts")
   if (!is.null(dim(given))) {

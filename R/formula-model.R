@@ -1,5 +1,38 @@
 # From a formula's design to a model description.
 
+#' The description of a formula, with its data and the user's values
+#' @param args List: the other arguments of `rum()`, with `keep` and `na_action` as in `read_long()`.
+#' @param given As in `read_long()`.
+#' @noRd
+describe_formula <- function(formula, data, args, given = NULL) {
+  random <- as_distributions(args$random)
+  wtp <- args$wtp
+  if (!is.null(wtp)) {
+    wtp <- unquoted(check_string(wtp, "wtp"))
+    names(random)[unquoted(names(random)) == wtp] <- "scale"
+    formula <- with_price(formula, wtp, data)
+  }
+  link <- check_choice(args$link, link_names, "link")
+  layers <- model_layers(args$nests, args$scale, args$classes, link)
+  dense <- c(
+    names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula),
+    if (link == "regret") first_part_terms(formula, data)
+  )
+  held <- c(names(args$fixed), if (is.character(args$constraints)) args$constraints)
+  long <- read_long(
+    formula, data, args$obs, args$alt, args$id, args$avail, args$weights, args$keep, args$na_action,
+    args$reference, layers$columns, as.character(dense), args$outside, args$frequency, held, given
+  )
+  model <- formula_model(long, random, args$correlated, wtp)
+  if (!long$choices$has_choice) model$unanswered <- TRUE
+  if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
+  model <- add_layers(model, layers, formula_rows(model$reader, long), data)
+  kept <- function(values) without_names(values, long$spec$left_out)
+  set_parameters(
+    model, kept(args$start), kept(args$fixed), args$lower, args$upper, args$constraints
+  )
+}
+
 #' @param long A result of `read_long()`.
 #' @param random Named character, from `as_distributions()`.
 #' @param correlated,wtp As in `rum()`.
@@ -15,10 +48,7 @@ formula_model <- function(long, random, correlated, wtp) {
 
   # The likelihood wants random coefficients first, and those of indexed columns last.
   order <- unique(c(which(is_random), design$dense_coef, seq_along(design$names)))
-  reader <- structure(
-    list(spec = long$spec, order = order, price = if (!is.null(price)) match(price, order)),
-    class = "formula_reader"
-  )
+  reader <- structure(list(spec = long$spec, order = order), class = "formula_reader")
   chosen <- stats::setNames(distribution, design$names)[is_random]
   spreads <- spreads_of(chosen, linked[is_random])
   model <- new_model(
@@ -32,7 +62,7 @@ formula_model <- function(long, random, correlated, wtp) {
   model <- add_parameters(
     model, spreads$name, "spread", coef = spreads$coef, sign_of = spreads$sign_of
   )
-  if (is.null(price)) model else in_wtp_space(model, reader$price)
+  if (is.null(price)) model else with_wtp_space(model, match(price, order))
 }
 
 price_coefficient <- function(design, wtp) {
@@ -52,7 +82,7 @@ check_wtp_scale <- function(distribution) {
 #' @param fit A `"rum"` object.
 #' @noRd
 check_wtp_sign <- function(fit) {
-  price <- fit$model$reader$price
+  price <- fit$model$price
   if (is.null(price) || fit$model$link[price] %in% "exp") return(fit)
   table <- fit$model$parameters
   negative <- table$role == "coefficient" & table$coef %in% price & fit$coefficients < 0
@@ -67,7 +97,8 @@ check_wtp_sign <- function(fit) {
 }
 
 # V = scale (w'x - price). With draws, C multiplies; without, the slots are the products.
-in_wtp_space <- function(model, price) {
+with_wtp_space <- function(model, price) {
+  model$price <- price
   if (is_simulated(model)) {
     model$multiplier <- price
     model$link <- c(model$link, rep("identity", length(model$coefs) - length(model$link)))

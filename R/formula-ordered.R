@@ -81,7 +81,7 @@ index_design <- function(spec, read) {
 
 # A random constant has the mean 0, since the thresholds take its place.
 without_constant <- function(model) {
-  constant <- model$parameters$name == "(Intercept)"
+  constant <- parameter_names(model) == "(Intercept)"
   if (!any(constant)) return(model)
   model$coefs[["(Intercept)"]] <- 0
   model$parameters <- list2DF(lapply(model$parameters, `[`, !constant))
@@ -112,7 +112,7 @@ read_rows.ordered_reader <- function(reader, table, extra, need_choice) { # noli
   table$index <- list()
   spec[column_roles] <- new_roles(spec, table)
   check_new_columns(table, c(spec$inputs, extra, if (need_choice) spec$response_inputs))
-  answer <- if (all(spec$response_inputs %in% names(table$columns))) read_response(spec, table)
+  answer <- if (has_response(spec, table)) read_response(spec, table)
   read <- read_answered(spec, table, if (need_choice) answer, NULL, extra, NULL)
   level <- if (!is.null(answer)) {
     match_levels(answer, spec$levels, deparse1(spec$response), need_choice)

@@ -7,6 +7,8 @@
 #' @param extra Character: further columns that the model uses.
 #' @param dense Character: coefficients or terms that must have dense columns.
 #' @param held Character: the names in `fixed`, and the constraints.
+#' @param given `NULL` for a fit. For a model with given parameters, their names: the data then need
+#'   no choices, and need not identify anything.
 #' @return A list of `choices`, `design` and `spec`.
 #'
 #'   In `choices`, `row` holds the long rows of the available alternatives by person and situation,
@@ -26,20 +28,21 @@
 read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL,
                       weights = NULL, keep = NULL, na_action = NULL, reference = NULL,
                       extra = character(), dense = character(), outside = NULL,
-                      frequency = NULL, held = character()) {
+                      frequency = NULL, held = character(), given = NULL) {
   formula <- as_three_parts(formula)
   env <- environment(formula) %||% globalenv()
   table <- with_outside_columns(as_table(data), all.vars(formula), env)
   roles <- read_roles(table, list(
     obs = obs, alt = alt, id = id, avail = avail, weights = weights, frequency = frequency
   ))
-  spec <- c(roles, new_spec(formula, table, roles, env), list(dense = dense))
+  spec <- c(roles, new_spec(formula, table, roles, env, is.null(given)), list(dense = dense))
   spec$outside <- as_outside(outside, spec$survey)
   keep <- subset_flags(keep, table$n)
-  response <- read_responses(spec, table)
+  response <- if (has_response(spec, table)) read_responses(spec, table)
   if (spec$one_row) spec$alternatives <- one_row_alternatives(response[[1L]], spec, keep)
   on_missing <- missing_handler(na_action)
-  read <- read_situations(spec, table, response, keep, extra, on_missing)
+  read <- read_situations(spec, table, if (is.null(given)) response, keep, extra, on_missing)
+  if (!is.null(given)) read["answer"] <- list(valid_answer(spec, table, read))
 
   alt <- read$layout$alt
   if (!spec$one_row && !is.null(read$rows)) {
@@ -50,11 +53,14 @@ read_long <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = 
   spec$reference <- reference_position(reference, alt$levels, spec$outside$label)
   if (!all(keep)) spec$subsetted <- TRUE
   spec$calls <- lapply(read$variables, `[[`, "call")
-  spec$kinds <- Map(describe_variable, lapply(read$variables, `[[`, "value"), names(spec$calls))
+  spec$kinds <- Map(function(variable, name) {
+    describe_variable(with_given_levels(variable$value, table$columns[[name]], name, given), name)
+  }, read$variables, names(spec$calls))
   spec$variables <- unique(c(spec$variables, extra))
   values <- coded_values(spec, read)
-  check_estimable(spec, read)
-  spec <- without_cancelling(spec, read, values, held)
+  if (is.null(given)) check_estimable(spec, read)
+  check_terms(spec)
+  spec <- without_cancelling(spec, read, values, held, given)
   choices <- answered_choices(read, read$answer, alt)
   design <- build_design(spec, values, alt$index)
   spec$env <- environment(spec$formula)
@@ -77,9 +83,10 @@ read_long_new <- function(spec, newdata, extra = character(), need_choice = FALS
   read <- read_situations(spec, table, response, NULL, extra, identity)
   answer <- if (need_choice) read$answer else valid_answer(spec, table, read)
   alt <- new_alternatives(spec, read$layout$alt, read$sets)
+  original <- match(original_of(alt$levels, spec), alt$levels)[alt$index]
   list(
     choices = answered_choices(read, answer, alt),
-    design = build_design(spec, coded_values(spec, read), alt$index)
+    design = build_design(spec, coded_values(spec, read), original)
   )
 }
 
@@ -105,7 +112,7 @@ read_situations <- function(spec, table, response, keep, extra, on_missing) {
     if (!is.null(spec$alt)) stats::setNames(list(layout$alt$index), spec$alt),
     lapply(table$columns[extra], function(x) take_rows(is_present(x), layout$cells))
   )
-  read <- read_complete(spec, table, layout, needed, on_missing)
+  read <- read_complete(spec, with_originals(table, spec), layout, needed, on_missing)
   check_distinct_alternatives(layout, read$sets)
   if (is.logical(answer$value)) check_chosen(layout, read$sets, answer$value, answer$name)
   read["weight"] <- list(situation_weights(read$weight, layout, read$sets))
@@ -143,9 +150,11 @@ coded_values <- function(spec, read) {
   }, read$variables, names(spec$kinds), spec$kinds)
 }
 
+has_response <- function(spec, table) all(spec$response_inputs %in% names(table$columns))
+
 # The answers of new data, or `NULL`: a scenario may well remove what was chosen.
 valid_answer <- function(spec, table, read) {
-  if (!all(spec$response_inputs %in% names(table$columns))) return(NULL)
+  if (!has_response(spec, table)) return(NULL)
   tryCatch(rumfit_error = function(e) NULL, {
     answer <- read_answer(spec$survey$kind, read_responses(spec, table), read$layout)
     valid <- if (is.null(answer$kind)) {
@@ -160,10 +169,10 @@ valid_answer <- function(spec, table, read) {
 # The labels of new data among the fit's alternatives, followed by any new ones.
 new_alternatives <- function(spec, alt, sets) {
   seen <- used_labels(alt$index, alt$levels, alt$index[sets$row])$levels
+  known <- c(spec$alternatives, names(spec$like))
   if (is_specific(spec)) {
-    what <- "an alternative with coefficients in the fit"
-    check_fitted(seen, spec$alternatives, spec$alt, what, spec)
+    check_fitted(seen, known, spec$alt, "an alternative with coefficients in the fit", spec)
   }
-  levels <- union(spec$alternatives, seen)
+  levels <- union(known, seen)
   list(levels = levels, index = match(alt$levels, levels)[alt$index])
 }

@@ -6,13 +6,16 @@
 #' `env`. `variables` are all the columns that the model uses.
 #' @param formula A `Formula`.
 #' @param env Its environment.
+#' @param need_choice Logical: whether the table must have the columns of the response.
 #' @noRd
-new_spec <- function(formula, table, roles, env) {
+new_spec <- function(formula, table, roles, env, need_choice = TRUE) {
   parts <- formula_parts(formula, table, roles)
   response <- attr(formula, "lhs")[[1L]]
   inputs <- formula_columns(parts$variables, table)
   survey <- survey_response(response, env)
-  response_inputs <- formula_columns(survey$columns %||% list(response), table)
+  answers <- survey$columns %||% list(response)
+  absent <- !need_choice && !any(tree_names(answers) %in% names(table$columns))
+  response_inputs <- if (absent) tree_names(answers) else formula_columns(answers, table)
   plain <- stats::formula(formula)
   outside <- setdiff(all.names(plain), c(inputs, response_inputs, "~", "+", "|"))
   if (!is.null(survey)) outside <- setdiff(outside, function_name(response))
@@ -69,7 +72,6 @@ check_estimable <- function(spec, read) {
   if (!is.null(read$weight) && all(read$weight == 0)) {
     abort("The `weights` column `", spec$weights, "` is zero in every situation.")
   }
-  check_terms(spec)
 }
 
 check_terms <- function(spec) {

@@ -17,11 +17,14 @@ answer_titles <- c(
   dual_response = "dual-response"
 )
 
+# `NULL` for one choice. A model without answers knows their kind from its formula.
+answer_kind <- function(model) choices_of(model)$answers$kind %||% model$reader$spec$survey$kind
+
 has_stages <- function(choices) !is.null(choices$answers) || !is.null(choices$frequency)
 
 # Whether each choice that a question counts was made by another person, of whom nothing is known.
 counts_strangers <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   !is.null(choices$answers$count) && is_mixture(model) && !is_panel(choices)
 }
 
@@ -38,7 +41,7 @@ refuse_strangers <- function(model) {
 #' @param model A model description with data.
 #' @noRd
 stage_choices <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   if (!has_stages(choices)) return(choices)
   stages <- stages_of_questions(choices)
   times <- (stages$count %||% 1) * (choices$frequency[stages$question] %||% 1)
@@ -95,7 +98,7 @@ check_stage_rows <- function(n, choices) {
 #' @param model A model description with data.
 #' @noRd
 staged_model <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   if (!has_stages(choices)) return(model)
   stages <- stage_choices(model)
   question <- stages$question
@@ -151,7 +154,7 @@ scale_indexed <- function(term, factor) list(coef = term$coef, value = factor * 
 #' @param model A model description with data.
 #' @noRd
 sum_stages <- function(x, model) {
-  if (is.null(model$data$choices$answers) || is_mixture(model) && !counts_strangers(model)) {
+  if (is.null(choices_of(model)$answers) || is_mixture(model) && !counts_strangers(model)) {
     return(x)
   }
   rowsum(x, stage_choices(model)$question, reorder = FALSE)
@@ -171,7 +174,7 @@ unstaged_model <- function(model) {
 first_choice_model <- function(model) {
   if (!identical(model$reader$spec$survey$kind, "dual_response")) return(model)
   never <- -1e100
-  model$data$offset <- (model$data$offset %||% 0) + never * is_outside(model$data$choices)
+  model$data$offset <- (model$data$offset %||% 0) + never * is_outside(choices_of(model))
   model
 }
 
@@ -179,7 +182,7 @@ first_choice_model <- function(model) {
 #' @param model A model description with data.
 #' @noRd
 check_answers <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   answers <- choices$answers
   if (!is.null(model$sample) && (!is.null(answers) || !is.null(choices$outside))) {
     abort("Sampled alternatives need one choice in each situation, and no `outside`.")
@@ -188,23 +191,24 @@ check_answers <- function(model) {
     abort("No column is read for the `outside` alternative, so give `nests` as a list.")
   }
   if (!is.null(answers$count)) check_counts(model)
-  if (!is.null(answers$depth)) check_logit_stages(model, answer_titles[[answers$kind]])
+  kind <- answer_kind(model)
+  if (isTRUE(kind %in% names(answer_titles))) check_logit_stages(model, answer_titles[[kind]])
 }
 
 check_logit_stages <- function(model, title) {
-  if (!is.null(model$nests) || !kernel_facts(model$kernel)$is_logit) {
+  if (!is.null(model$nests) || !facts_of(model)$is_logit) {
     abort(
       "A ", title, " model is a product of logits, so it takes no `nests` and no other `link`. ",
       "For correlated alternatives, give them a random coefficient."
     )
   }
-  if (isTRUE(model$tape$situation_draws) && !is.null(model$data$choices$id)) {
+  if (isTRUE(model$tape$situation_draws) && !is.null(choices_of(model)$id)) {
     abort("A ", title, " model cannot have draws both for people and for their situations.")
   }
 }
 
 check_counts <- function(model) {
-  choices <- model$data$choices
+  choices <- choices_of(model)
   if (choices$answers$whole || !is_mixture(model) || is.null(choices$id)) return(invisible())
   abort(
     "With random coefficients or classes and an `id`, `counts()` are one person's repeated ",

@@ -104,7 +104,7 @@ is_common <- function(model, common) {
   table <- model$parameters
   known <- unique(c(table$name, model$terms))
   common <- check_known(respell(common, known), known, "common", "a coefficient of the model")
-  coefs <- which(names(model$coefs) %in% common | (model$terms %||% NA) %in% common)
+  coefs <- which(coef_names(model) %in% common | (model$terms %||% NA) %in% common)
   table$name %in% common | table$coef %in% coefs
 }
 
@@ -177,7 +177,7 @@ traits_of_people <- function(classes, table, choices) {
 #' @param theta Named numeric: all parameters.
 #' @noRd
 prior_probabilities <- function(model, theta) {
-  if (is.null(model$classes)) return(matrix(1, n_people(model$data$choices)))
+  if (is.null(model$classes)) return(matrix(1, n_people(choices_of(model))))
   trait <- model$data$trait
   logits <- evaluate_calls(unlist(model$classes$logits), theta)
   index <- trait %*% matrix(logits, ncol(trait))

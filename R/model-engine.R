@@ -20,18 +20,18 @@ new_engine <- function(model, threads = NULL, differenced = TRUE, first_stream =
 #' @param people A function from a model to its `sets`.
 #' @noRd
 outcome_engine <- function(model, threads, differenced = TRUE, people = engine_sets) {
-  facts <- kernel_facts(model$kernel)
+  facts <- facts_of(model)
   if (differenced && facts$one_index) model$data <- chosen_rows_only(model$data)
   data <- model$data
   sets <- c(people(model), list(first_stream = 0L))
   relative <- !facts$absolute && !isFALSE(data$graph$homogeneous)
-  skipped <- as.integer(differenced && is.null(model$tape) && relative)
+  skipped <- as.integer(differenced && is_linear(model) && relative)
   tape_data <- list(program = data$program, listed = data$inner)
   utility <- list(
     n_coefs = length(model$coefs), n_dense = length(data$dense), skipped = skipped,
     x = .Call(ffi_pack, data$dense, dense_rows(data), sets, skipped, threads),
     indexed = data$indexed, offset = data$offset,
-    tape = if (!is.null(model$tape)) c(model$tape, tape_data)
+    tape = if (!is_linear(model)) c(model$tape, tape_data)
   )
   list(
     sets = sets, utility = utility, kernel = engine_kernel(model), mixing = engine_mixing(model),
@@ -69,7 +69,7 @@ joint_engine <- function(model, threads) {
 
 # A part of a joint model is given its coefficients.
 part_engine <- function(part, joint, threads) {
-  own_sets <- function(model) model$data$choices[c("first_situation", "first_row")]
+  own_sets <- function(model) choices_of(model)[c("first_situation", "first_row")]
   engine <- outcome_engine(part, threads, people = own_sets)
   engine$mixing <- engine_mixing(new_model(NULL, list(), NULL, part$link))
   engine$mixing$simulated <- engine_mixing(joint)$simulated
@@ -107,7 +107,7 @@ engine_kernel <- function(model) {
   graph <- data$graph
   slots <- kernel_slots(model)
   list(
-    name = if (is.null(graph)) model$kernel else kernel_facts(model$kernel)$nested,
+    name = if (is.null(graph)) model$kernel else facts_of(model)$nested,
     n_slots = length(slots), n_own = length(model$rule$slots),
     n_scales = length(scale_slots(model)), moves = !vapply(slots, is.numeric, NA),
     scale = if (!is.null(data$scale)) length(c(model$rule$slots, graph$slots)) + data$scale - 1L,

@@ -1,5 +1,8 @@
 # Whether a pass gives an engine's Hessian, and at what price.
 
+# A logit's Hessian costs about one more pass.
+plain_hessian_cost <- 2
+
 #' The cost of an iteration with the Hessian in passes for the gradient, or `NA` when there is none
 #' @param likelihood A result of `new_likelihood()`.
 #' @noRd
@@ -22,7 +25,7 @@ hessian_cost <- function(likelihood) {
 # That of nests costs more; but on few rows, or with many coefficients, other work outweighs a pass.
 exact_hessian_cost <- function(engine) {
   large <- max(engine$sets$first_row) >= 1e5 && engine$utility$n_coefs <= 100L
-  if (large && !is.null(engine$kernel$graph$tree)) 3 else 2
+  if (large && !is.null(engine$kernel$graph$tree)) 3 else plain_hessian_cost
 }
 
 # About as many passes as src/mixing/joint_hessian.h takes. Its differences at each draw would miss

@@ -17,3 +17,9 @@ observed_values.heteroscedastic_rule <- function(rule, rows, table, likelihood) 
   check_rule_alternatives(rule, rows$choices)
   NULL
 }
+
+#' @export
+rule_with_like.heteroscedastic_rule <- function(rule, new, old) { # nolint
+  rule$slots <- c(rule$slots, rule$slots[match(old, rule$alternatives)])
+  replace(rule, "alternatives", list(c(rule$alternatives, new)))
+}

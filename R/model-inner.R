@@ -24,7 +24,7 @@ halton_blocks <- function(model, inner) {
   reads <- tape_operations(model$tape) == "situation_draw"
   if (!any(reads)) return(NULL)
   dims <- length(model$shapes) + seq_len(max(code[2L, reads]) + 1L)
-  n <- n_situations(model$data$choices)
+  n <- n_situations(choices_of(model))
   points <- rum_points(max(1, as.double(n) * inner), max(dims), "halton")
   matrix(t(points[seq_len(n * inner), dims]), inner * length(dims), n)
 }

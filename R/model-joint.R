@@ -58,10 +58,15 @@ coef_places <- function(parts) {
   unname(split(as.integer(place), factor(rep(seq_along(parts), lengths(kind)), seq_along(parts))))
 }
 
-# Named list: the outcomes of a joint model with their data.
+#' List: a model's outcomes, with their readers and the data of their likelihoods
+#'
+#' A model that is not joint is its own only outcome, which has no name.
+#' @noRd
 outcomes_of <- function(model) {
-  Map(function(outcome, data) replace(outcome, "data", list(data)), model$outcomes,
-      model$data$outcomes)
+  if (!is_joint(model)) return(list(model))
+  Map(function(outcome, name) {
+    replace(outcome, c("data", "reader"), list(model$data$outcomes[[name]], model$reader$outcomes[[name]]))
+  }, model$outcomes, names(model$outcomes))
 }
 
 #' List of integers: where each outcome's slots lie among those of a class of the joint model

@@ -40,9 +40,10 @@ attach_data <- function(model, rows, table, likelihood = TRUE) {
   choices <- rows$choices
   if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
   if (is_joint(model)) return(attach_outcomes(model, rows, table))
+  if (!is.null(model$constants)) rows <- with_constant_columns(model, rows)
   rows$observed <- observed_values(model$rule, rows, table, likelihood)
   if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
-  if (is.null(model$tape) && is_sample(table, choices)) {
+  if (is_linear(model) && is_sample(table, choices)) {
     return(attach_sample(model, rows, table, likelihood))
   }
   if (!is.null(model$nests)) rows$graph <- graph_of_rows(model$nests, table, choices)
@@ -68,7 +69,8 @@ attach_outcomes <- function(model, rows, table) {
 model_on <- function(model, newdata, need_choice = FALSE) {
   newdata <- derive_columns(model$reader, newdata)
   rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
-  check_not_merged(rows$choices, model$data$choices, !is.null(model$reader$spec$alt))
+  check_not_merged(rows$choices, choices_of(model), !is.null(model$reader$spec$alt))
+  model$unanswered <- if (!need_choice && !rows$choices$has_choice) TRUE
   attach_data(model, rows, newdata, need_choice)
 }
 

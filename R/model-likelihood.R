@@ -87,7 +87,7 @@ evaluate_slots <- function(likelihood, slots, want = character(), n_draws = like
     likelihood$last_pass <- c(result[kept], list(slots = slots))
     result[setdiff(kept, want)] <- list(NULL)
   }
-  if ("meat" %in% want && !is.null(likelihood$model$data$choices$copies)) {
+  if ("meat" %in% want && !is.null(choices_of(likelihood$model)$copies)) {
     result$meat <- .Call(ffi_evaluate, engine_of_copies(likelihood), slots, plan, "meat")$meat
   }
   result
@@ -96,7 +96,7 @@ evaluate_slots <- function(likelihood, slots, want = character(), n_draws = like
 # The squared scores of f equal people add up to that of one whose weight is sqrt(f), not f.
 engine_of_copies <- function(likelihood) {
   model <- likelihood$model
-  choices <- model$data$choices
+  choices <- choices_of(model)
   model$data$choices$weight <- choices$weight / sqrt(choices$copies)
   engine <- likelihood$engine
   engine$sets$weight <- engine_sets(model)$weight

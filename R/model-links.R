@@ -15,7 +15,7 @@ link_names <- c("logit", "probit", "heteroscedastic", "regret")
 #' @noRd
 add_link <- function(model, link, table, choices) {
   if (is.null(link) || link == "logit") return(model)
-  if (is.null(model$tape) && is_sample(table, choices)) {
+  if (is_linear(model) && is_sample(table, choices)) {
     abort(
       "A sample of alternatives can be corrected for only under the logit link, not under \"",
       link, "\". Use the full choice sets."

@@ -117,3 +117,9 @@ observed_values.mdcev_rule <- function(rule, rows, table, likelihood) { # nolint
   budget <- read_budget(market, spent, table, choices)
   list(amount = amount, price = price, budget = budget[situation_of_rows(choices)])
 }
+
+# A budget that is only what a row spent must not move with the prices.
+#' @export
+held_values.mdcev_rule <- function(rule, model, theta, base) { # nolint: object_name.
+  if (is.null(rule$market$budget)) list(budget = base$data$observed$budget)
+}

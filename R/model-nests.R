@@ -71,8 +71,8 @@ nest_column <- function(nesting) if (is.character(nesting$x)) nesting$x
 #' @noRd
 add_nests <- function(model, nesting, table, choices) {
   if (is.null(nesting)) return(model)
-  if (is.null(kernel_facts(model$kernel)$nested)) {
-    abort("Nests need the logit link: the ", kernel_facts(model$kernel)$title, " has none.")
+  if (is.null(facts_of(model)$nested)) {
+    abort("Nests need the logit link: the ", facts_of(model)$title, " has none.")
   }
   if (is.character(nesting$x)) return(add_column_nests(model, nesting, table, choices))
   edges <- nest_edges(nesting$x, nestable_alternatives(nesting$x, table, choices))

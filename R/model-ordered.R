@@ -43,11 +43,13 @@ check_levels_given <- function(levels, count, answer) {
   )
 }
 
+#' @export
+rising_slots.ordered_rule <- function(rule) rule$slots # nolint: object_name.
+
 # List of character: the thresholds of each ordered outcome in each class, where all are parameters.
 threshold_names <- function(model) {
-  rules <- rules_of(model)
-  by_rule <- lapply(Filter(function(rule) inherits(rule, "ordered_rule"), rules), function(rule) {
-    lapply(model$classes$rename %||% list(NULL), substitute_all, expressions = rule$slots)
+  by_rule <- lapply(Filter(length, lapply(rules_of(model), rising_slots)), function(slots) {
+    lapply(model$classes$rename %||% list(NULL), substitute_all, expressions = slots)
   })
   named <- Filter(function(slots) all(vapply(slots, is.name, NA)), unlist(by_rule, FALSE))
   lapply(unique(unname(named)), vapply, as.character, "")

@@ -123,7 +123,7 @@ restricted_parameters <- function(model) {
 
 # Logical, for each parameter: whether a linear constraint involves it.
 is_constrained <- function(model) {
-  names <- model$parameters$name
+  names <- parameter_names(model)
   if (length(model$constraints) == 0L) return(logical(length(names)))
   colSums(parse_constraints(model$constraints, names)$matrix != 0) > 0
 }

@@ -6,11 +6,10 @@
 #' `past`, a value of `past_choices()` or `NULL`; and whether each person has draws of their own.
 #' @noRd
 new_mixture_predictor <- function(model, threads, divisor = 0L) {
-  if (is_joint(model)) abort("A joint model is forecast one `outcome` at a time.")
   model <- with_forecast_errors(forecast_model(unstaged_model(model)))
   engine <- new_engine(model, threads, differenced = FALSE)
-  map <- slot_map(model_slots(model), model$parameters$name, character())
-  choices <- model$data$choices
+  map <- slot_map(model_slots(model), parameter_names(model), character())
+  choices <- choices_of(model)
   person <- person_of_situations(choices)
   function(theta, shares, plan, past = NULL, own_draws = FALSE) {
     slots <- slot_values(map, theta)
@@ -53,5 +52,25 @@ whole_draws <- function(model, draws) {
 # A kernel whose likelihood is exact may still simulate its forecasts.
 with_forecast_errors <- function(model) {
   if (!is.null(model$rule$n_forecast_errors)) model$rule$n_errors <- model$rule$n_forecast_errors
+  model
+}
+
+# One block of draws ranks the utilities well enough.
+rough_utility_draws <- 32L
+
+#' Each row's utility without the rule, as a mean over a few draws
+#' @param theta Named numeric: all parameters.
+#' @noRd
+rough_utilities <- function(model, theta) {
+  model[c("kernel", "rule")] <- list("logit", NULL)
+  model$data$observed <- NULL
+  predict_population(model, theta, rum_draws(rough_utility_draws), 1L)$utility
+}
+
+#' The model with the values that its forecasts hold constant, as `held_values()` gives them
+#' @noRd
+with_held_values <- function(model, theta, base = model) {
+  held <- held_values(model$rule, model, theta, base)
+  if (length(held) > 0L) model$data$observed[names(held)] <- held
   model
 }

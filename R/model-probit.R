@@ -80,15 +80,42 @@ observed_values.binary_probit_rule <- function(rule, rows, table, likelihood) { 
   NULL
 }
 
-#' Matrix: the covariance of the errors' differences from the reference
+#' Matrix: the factor L of the errors' differences from the reference
 #' @param rule A `"probit_rule"`.
 #' @param theta Named numeric: all parameters.
 #' @noRd
-difference_covariance <- function(rule, theta) tcrossprod(difference_factor(rule, theta))
-
 difference_factor <- function(rule, theta) {
   names <- rule$parameters
   ifelse(is.na(names), 0, theta[match(names, names(theta))])
 }
 
 probit_reference <- function(rule) setdiff(rule$alternatives, rownames(rule$parameters))
+
+is_on_floor <- function(pivots) pivots <= smallest_pivot * (1 + 1e-8)
+
+#' @export
+check_rule.probit_rule <- function(rule, table) { # nolint: object_name.
+  singular <- table$name %in% diag(rule$parameters) & (table$start <= 0 | table$upper <= 0)
+  if (any(singular)) {
+    abort(
+      enumerate(table$name[singular]), " must be positive: a zero on the diagonal of the factor ",
+      "makes the covariance of the errors singular.", class = "rumfit_singular"
+    )
+  }
+}
+
+#' @export
+error_covariance.probit_rule <- function(rule, theta) { # nolint: object_name.
+  structure(tcrossprod(difference_factor(rule, theta)), reference = probit_reference(rule))
+}
+
+# The kernel takes the strongest rivals first. That order must not jump as a forecast is moved.
+#' @export
+held_values.probit_rule <- function(rule, model, theta, base) { # nolint: object_name.
+  if (is.null(model$data$observed$priority)) list(priority = rough_utilities(base, theta))
+}
+
+#' @export
+rule_with_like.probit_rule <- function(rule, new, old) { # nolint: object_name.
+  abort("A probit knows nothing of the error of a new alternative, so it takes no `like`.")
+}

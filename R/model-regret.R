@@ -3,13 +3,13 @@
 max_regret_attributes <- 1000L
 
 add_regret <- function(model, choices) {
-  if (!is.null(model$reader$price)) {
+  if (is_wtp_space(model)) {
     abort("A regret model has no willingness to pay, so it cannot be estimated with `wtp`.")
   }
   if (!is.null(choices$outside)) {
     abort("Regret compares attributes, and the `outside` alternative has none.")
   }
-  generic <- Filter(function(term) term$part == 1L, model$reader$spec$terms)
+  generic <- Filter(function(term) term$part == 1L, formula_terms(model))
   own <- which(model$terms %in% vapply(generic, `[[`, "", "label"))
   if (length(own) == 0L) {
     abort("The link \"regret\" needs an attribute in the formula's first part, to compare.")

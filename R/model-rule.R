@@ -31,3 +31,43 @@ check_rule_alternatives <- function(rule, choices) {
     choices$alternatives, rule$alternatives, "newdata", "an alternative whose error the fit knows"
   )
 }
+
+#' Fails if the values of a rule's parameters are impossible
+#' @param table Data frame: a model's `parameters`.
+#' @noRd
+check_rule <- function(rule, table) UseMethod("check_rule")
+
+#' @export
+check_rule.default <- function(rule, table) invisible()
+
+#' `NULL`, or a list of `observed` values that stay as they are while parameters or data move a little
+#' @param model A model description with data.
+#' @param theta Named numeric: the parameters before they moved.
+#' @param base The model on the data before they moved.
+#' @noRd
+held_values <- function(rule, model, theta, base) UseMethod("held_values")
+
+#' @export
+held_values.default <- function(rule, model, theta, base) NULL
+
+#' `NULL`, or the covariance of the errors' differences from the attribute `reference`
+#' @noRd
+error_covariance <- function(rule, theta) UseMethod("error_covariance")
+
+#' @export
+error_covariance.default <- function(rule, theta) NULL
+
+#' `NULL`, or a list of the rule's slots that must be in rising order
+#' @noRd
+rising_slots <- function(rule) UseMethod("rising_slots")
+
+#' @export
+rising_slots.default <- function(rule) NULL
+
+#' The rule with an alternative `new`, whose error is like that of `old`
+#' @param new,old Strings.
+#' @noRd
+rule_with_like <- function(rule, new, old) UseMethod("rule_with_like")
+
+#' @export
+rule_with_like.default <- function(rule, new, old) rule

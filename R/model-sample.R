@@ -99,7 +99,7 @@ check_sample <- function(model) {
     )
   }
   n_filled <- model$sample$n_filled %||% 0L
-  if (n_filled > 0.1 * n_situations(model$data$choices)) {
+  if (n_filled > 0.1 * n_situations(choices_of(model))) {
     warn(
       "In ", count_of(n_filled, "choice"), " a nest has no row with a positive `.expansion`, ",
       "which may bias the estimates. Raise `logsum_size`, or stratify by nest. If the nests were ",
@@ -139,5 +139,13 @@ forecast_model <- function(model) {
   data$log_expansion <- data$log_forecast
   data$correction <- NULL
   model$data <- data
+  model
+}
+
+#' A working copy of the model, with expansion factors that were found by iteration
+#' @param expansion `NULL`, or their logarithms, parallel to `choices$row`.
+#' @noRd
+with_expansion <- function(model, expansion) {
+  if (!is.null(expansion)) model$data$log_expansion <- expansion
   model
 }

@@ -39,7 +39,7 @@ scale_of_situations <- function(scale, table, choices) {
 #' @param choices A result of `with_answers()`.
 #' @noRd
 add_stage_scales <- function(model, choices) {
-  n_stages <- max(pmin(choices$answers$depth, situation_sizes(choices) - 1L))
+  n_stages <- max(pmin(choices$answers$depth %||% Inf, situation_sizes(choices) - 1L))
   if (n_stages < 2L) abort("`stage_scales` needs rankings of more than one stage.")
   names <- paste0("scale.stage", 2:n_stages)
   model$stage_scales <- c(1, lapply(names, symbol_of))

@@ -104,3 +104,9 @@ add_slot_curvature <- function(hessian, map, theta, gradient) {
   hessian[cells] <- hessian[cells] + rowsum(terms, cell)
   hessian
 }
+
+# Whether the model is the plain logit, with a parameter for each coefficient.
+is_plain_logit <- function(model) {
+  !is_mixture(model) && facts_of(model)$is_logit && length(kernel_slots(model)) == 0L &&
+    all(vapply(model$coefs, is.name, NA))
+}

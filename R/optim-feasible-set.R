@@ -81,7 +81,3 @@ free_directions <- function(optimum, constraints = NULL) {
   dimnames(basis) <- list(names(optimum$par), NULL)
   basis
 }
-
-#' Sums, with 0 for those that are only the rounding error of terms of this `size`
-#' @noRd
-without_cancelled <- function(sums, size) replace(sums, abs(sums) <= 1e-10 * size, 0)

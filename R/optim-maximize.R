@@ -80,11 +80,6 @@ reweighted <- function(result, factor) {
   result
 }
 
-usable_scale <- function(scale, n) {
-  scale <- as.double(scale %||% rep(1, n))
-  replace(scale, !is.finite(scale) | scale <= 0, 1)
-}
-
 check_method_suits <- function(control, objective) {
   matrix <- if (control$method %in% trust_methods) control$hessian else control$method
   if (matrix %in% c("bhhh", "bhhh2", "hybrid") && !objective$has_bhhh) {

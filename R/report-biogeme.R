@@ -37,7 +37,7 @@ extra_file <- function(extension, run) {
 
 sample_statistics <- function(run) {
   fit <- run$fit
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   kept <- sort(source_rows(choices, choices$row[leading_rows(choices)]))
   evaluator <- biogeme_evaluator(run$file, fit$data, fit$model$reader$missing_value)
   variables <- t(vapply(biogeme_variables(run$file), function(name) {

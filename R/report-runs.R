@@ -7,7 +7,7 @@ summary_marker <- "<!-- rumfit adds each run above this line -->"
 #' @param report String: the name of the run's HTML report.
 #' @noRd
 add_to_summary <- function(fit, summary, report, output) {
-  free <- !fit$model$parameters$fixed
+  free <- is_free(fit$model)
   statistic <- function(name) decimals(summary$statistics[[name]], 3L)
   estimates <- paste0(
     names(fit$coefficients), "\u00a0", significant(fit$coefficients, 3L), "\u00a0(",

@@ -32,7 +32,7 @@ text_table <- function(table, n_text) {
 
 f12_report <- function(report) {
   fit <- report$fit
-  free <- !fit$model$parameters$fixed
+  free <- is_free(fit$model)
   covariance <- vcov.rum(fit, "robust")[free, free, drop = FALSE]
   se <- sqrt(pmax(diag(covariance), 0))
   correlation <- (covariance / tcrossprod(se))[upper.tri(covariance)]

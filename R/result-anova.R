@@ -17,14 +17,15 @@ anova.rum <- function(object, ...) {
   fits <- list(object, ...)
   fits[names(fits) %in% "test"] <- NULL
   if (!all(vapply(fits, inherits, NA, "rum"))) abort("`anova()` compares models fitted by rumfit.")
-  check_comparable(lapply(fits, check_fit))
+  fits <- lapply(fits, check_fit)
+  check_comparable(fits)
   loglik <- vapply(fits, `[[`, 0, "loglik")
   df <- vapply(fits, degrees_of_freedom, 0)
   titles <- vapply(fits, function(fit) {
     paste0(model_title(fit$model), ", ", deparse1(formula.rum(fit)))
   }, "")
   if (length(fits) == 1L) {
-    loglik <- c(null_loglik(object$model), loglik)
+    loglik <- c(null_loglik(fits[[1L]]$model), loglik)
     df <- c(0, df)
     titles <- c("Equal probabilities", titles)
   }
@@ -42,18 +43,17 @@ anova.rum <- function(object, ...) {
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
 
-# Numbers that are the same for models of the same answers.
+# Numbers that are the same for outcomes with the same answers.
 outline_answers <- function(model) {
-  if (is_joint(model)) return(unlist(lapply(unname(outcomes_of(model)), outline_answers)))
   choices <- staged_model(model)$data$choices
   weight <- weights_or_ones(choices)
   chosen <- as.vector(rowsum(weight, choices$alt[leading_rows(choices)]))
-  amounts <- if (kernel_facts(model$kernel)$absolute) sum(unlist(model$data$observed[1L]))
+  amounts <- if (facts_of(model)$absolute) sum(unlist(model$data$observed[1L]))
   c(sum(weight * situation_sizes(choices)), sort(chosen[chosen > 0]), amounts)
 }
 
 check_comparable <- function(fits) {
-  outline <- lapply(fits, function(fit) outline_answers(fit$model))
+  outline <- lapply(fits, function(fit) unlist(lapply(unname(outcomes_of(fit$model)), outline_answers)))
   if (!all(vapply(outline, function(x) isTRUE(all.equal(x, outline[[1L]])), NA))) {
     abort(
       "The models were not fitted to the same choices and weights. They have ",
@@ -67,7 +67,7 @@ check_comparable <- function(fits) {
 }
 
 warn_if_weighted <- function(fit) {
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   if (isFALSE(choices$answers$whole)) warn("The test holds for counts, but not for shares.")
   if (all(sampling_weights(choices) == 1)) return(invisible())
   warn("The test holds for weights that count repeated choices, but not for sampling weights.")

@@ -25,11 +25,11 @@
 #' wtp(fit, "gcost", "wait", vcov = samples)
 #' @export
 bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_seed(seed)
-  check_copies(fit$model$data$choices, "The bootstrap")
-  if (n_respondents(fit$model$data$choices) < 2L) {
+  check_copies(choices_of(fit$model), "The bootstrap")
+  if (n_respondents(choices_of(fit$model)) < 2L) {
     abort("The bootstrap needs at least two people.")
   }
   results <- map_refits(fit, replications, "Samples", workers, "bootstrap_estimates", seed)
@@ -56,7 +56,7 @@ resampled_people <- function(n, seed, replication) {
 #' @param replication Integer: the sample's number.
 #' @noRd
 bootstrap_estimates <- function(replication, fit, seed) {
-  people <- resampled_people(n_respondents(fit$model$data$choices), seed, replication)
+  people <- resampled_people(n_respondents(choices_of(fit$model)), seed, replication)
   again <- refit_respondents(fit, people)
   if (is.character(again)) again else again$coefficients
 }

@@ -32,7 +32,7 @@
 vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NULL, ...,
                      robust = NULL) {
   warn_unused(names_of_dots(...), "vcov", "complete")
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   type <- vcov_type(object, robust_type(if (!missing(type)) type, robust), cluster)
   if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
   over_all_parameters(object, switch(type,
@@ -59,7 +59,7 @@ robust_type <- function(type, robust) {
 }
 
 default_vcov_type <- function(fit) {
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   plain <- is.null(sampling_weights(choices)) && !isFALSE(choices$answers$whole) &&
     is.null(fit$model$sample)
   if (plain) "hessian" else "robust"
@@ -70,7 +70,7 @@ default_vcov_type <- function(fit) {
 #' @noRd
 over_all_parameters <- function(fit, x) {
   names <- names(fit$coefficients)
-  free <- !fit$model$parameters$fixed
+  free <- is_free(fit$model)
   all <- matrix(0, length(names), length(names), dimnames = list(names, names))
   all[free, free] <- x
   all
@@ -93,7 +93,7 @@ clustered_meat <- function(fit, cluster) {
 }
 
 cluster_of_units <- function(fit, cluster) {
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   table <- fit$data
   if (inherits(cluster, "formula")) cluster <- all.vars(cluster)
   if (is.atomic(cluster) && length(cluster) == nrow(table) && length(cluster) > 1L) {
@@ -125,14 +125,6 @@ degrees_of_freedom <- function(fit) {
   constraints <- parse_constraints(fit$model$constraints, table$name)
   equalities <- constraints$matrix[constraints$equality, !table$fixed, drop = FALSE]
   sum(!table$fixed) - if (length(equalities) > 0L) qr(equalities)$rank else 0L
-}
-
-#' Named numeric; `NA` for a parameter that cannot move
-#' @param covariance Numeric matrix.
-#' @noRd
-standard_errors <- function(covariance) {
-  se <- sqrt(pmax(diag(covariance), 0))
-  replace(se, which(se == 0), NA)
 }
 
 #' The robust standard errors, without the covariances

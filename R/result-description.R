@@ -4,11 +4,11 @@
 #' @param model A model description.
 #' @noRd
 model_title <- function(model) {
-  outcomes <- if (is_joint(model)) outcomes_of(model) else list(model)
+  outcomes <- outcomes_of(model)
   hybrid <- length(outcomes) > 1L && !is.null(model$definitions)
   mixed <- has_random_terms(model) || isFALSE(model$classes$latent)
   title <- paste(c(
-    if (isTRUE(model$classes$latent)) "latent class", if (mixed && !hybrid) "mixed",
+    if (has_latent_classes(model)) "latent class", if (mixed && !hybrid) "mixed",
     if (length(outcomes) == 1L) outcome_title(outcomes[[1L]]),
     if (length(outcomes) > 1L) paste(if (hybrid) "hybrid" else "joint", "model")
   ), collapse = " ")
@@ -18,7 +18,7 @@ model_title <- function(model) {
 outcome_title <- function(model) {
   graph <- model$data$graph
   kernel <- if (is.null(model$nests) || identical(model$nests$names, character())) {
-    kernel_facts(model$kernel)$title
+    facts_of(model)$title
   } else if (graph$tree) {
     "nested logit"
   } else if (all(model$nests$parent[!is.na(model$nests$nest)] == length(graph$inward))) {
@@ -28,8 +28,8 @@ outcome_title <- function(model) {
   }
   paste(c(
     if (isFALSE(graph$homogeneous)) "non-normalised",
-    answer_titles[names(answer_titles) %in% model$data$choices$answers$kind], kernel,
-    if (!is.null(model$reader$price)) "in willingness-to-pay space",
+    answer_titles[names(answer_titles) %in% answer_kind(model)], kernel,
+    if (is_wtp_space(model)) "in willingness-to-pay space",
     if (!is.null(graph$bias)) "with selection bias"
   ), collapse = " ")
 }
@@ -38,8 +38,11 @@ outcome_title <- function(model) {
 #' @param fit A `"rum"` object.
 #' @noRd
 describe_fit <- function(fit) {
-  model <- fit$model
-  choices <- model$data$choices
+  c(describe_model(fit$model), if (is_simulated(fit$model)) describe_draws(fit))
+}
+
+describe_model <- function(model) {
+  choices <- choices_of(model)
   people <- if (!is.null(choices$id)) paste(" by", count_of(n_people(choices), "person", "people"))
   sets <- answer_sets(model)
   c(
@@ -47,13 +50,12 @@ describe_fit <- function(fit) {
       model_title(model), ": ", describe_answers(sets, people),
       if (!is.null(sampling_weights(choices))) ", weighted"
     ),
-    describe_missing(sets), model$sample$description,
-    if (is_simulated(model)) describe_draws(fit)
+    describe_missing(sets), model$sample$description
   )
 }
 
 # List: the `choices` of each outcome.
-answer_sets <- function(model) lapply(model$data$outcomes %||% list(model$data), `[[`, "choices")
+answer_sets <- function(model) lapply(outcomes_of(model), choices_of)
 
 #' @param sets List: the `choices` of each outcome.
 #' @param people `NULL`, or a phrase on who answered.
@@ -80,10 +82,13 @@ describe_missing <- function(sets) {
   paste("Answers dropped for missing values:", enumerate(counts, 12L, ""))
 }
 
+describe_points <- function(model, draws) {
+  if (has_random_terms(model)) format(draws) else sub("per person", "per choice", format(draws))
+}
+
 describe_draws <- function(fit) {
-  points <- format(fit$draws)
   paste0(
-    if (has_random_terms(fit$model)) points else sub("per person", "per choice", points),
+    describe_points(fit$model, fit$draws),
     if (isTRUE(fit$raised_draws)) paste0(" (raised from ", big_number(rum_draws()$n), ")"),
     if (fit$n_centred > 0L) {
       paste(", with importance sampling for", count_of(fit$n_centred, "person", "people"))

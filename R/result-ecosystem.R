@@ -49,10 +49,11 @@ tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...,
                      exponentiate = FALSE, cluster = NULL, robust = NULL) {
   extra <- names_of_dots(...)
   warn_unused(extra, "tidy", setdiff(extra, c("type", "se", "se.type", "vcov.")))
+  x <- check_fit(x, "x")
   if (!is.null(cluster) || !is.null(robust)) {
-    vcov <- vcov.rum(x, vcov_type(check_fit(x, "x"), robust_type(vcov, robust), cluster), cluster)
+    vcov <- vcov.rum(x, vcov_type(x, robust_type(vcov, robust), cluster), cluster)
   }
-  tests <- z_table(check_fit(x, "x")$coefficients, standard_errors(covariance_from(x, vcov)), 0)
+  tests <- z_table(x$coefficients, standard_errors(covariance_from(x, vcov)), 0)
   colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
   table <- data.frame(term = rownames(tests), tests, row.names = NULL)
   if (check_flag(conf.int, "conf.int")) {
@@ -69,13 +70,14 @@ tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...,
 #' @importFrom generics glance
 #' @export
 glance.rum <- function(x, ...) {
+  x <- check_fit(x, "x")
   loglik <- logLik.rum(x)
   df <- as.integer(attr(loglik, "df"))
   null <- null_loglik(x$model)
   as_tibble(data.frame(
     logLik = x$loglik, AIC = stats::AIC(loglik), BIC = stats::BIC(loglik),
     rho.squared = 1 - x$loglik / null, adj.rho.squared = 1 - (x$loglik - df) / null, df = df,
-    nobs = nobs.rum(x), people = n_respondents(x$model$data$choices)
+    nobs = nobs.rum(x), people = n_respondents(choices_of(x$model))
   ))
 }
 
@@ -86,9 +88,9 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = N
                         data = NULL) {
   warn_unused(names_of_dots(...), "augment")
   newdata <- newdata %||% data
-  x <- outcome_fit(check_fit(x, "x"), outcome)
+  x <- outcome_to_forecast(x, outcome, "x")
   model <- scenario_model(x, newdata)
-  choices <- model$data$choices
+  choices <- choices_of(model)
   probability <- new_predictor(x, first_choice_model(model), conditional)()$probability
   table <- plain_rows(newdata %||% x$data)
   fitted <- in_data_order(probability, choices)
@@ -101,15 +103,18 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = N
   as_tibble(table)
 }
 
+#' @export
+augment.rum_model <- augment.rum
+
 #' @rdname rum-ecosystem
 #' @method estfun rum
 #' @rawNamespace S3method(sandwich::estfun, rum)
 estfun.rum <- function(x, ...) {
-  check_fit(x, "x")
+  x <- check_fit(x, "x")
   caller <- parent.frame()
   in_sandwich <- environmentName(topenv(caller)) == "sandwich"
   if (in_sandwich) check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
-  choices <- real_people(x$model$data$choices)
+  choices <- real_people(choices_of(x$model))
   check_copies(choices, "`estfun()`")
   scores <- unit_scores(x) / (copies_of_people(choices) %||% 1)
   if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
@@ -127,14 +132,15 @@ estfun.rum <- function(x, ...) {
 #' @rdname rum-ecosystem
 #' @method bread rum
 #' @rawNamespace S3method(sandwich::bread, rum)
-bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_respondents(x$model$data$choices)
+bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_respondents(choices_of(x$model))
 
 #' @rdname rum-ecosystem
 #' @method vcovHC rum
 #' @rawNamespace S3method(sandwich::vcovHC, rum)
 vcovHC.rum <- function(x, type = c("HC0", "HC1"), ..., sandwich = TRUE) {
   warn_unused(names_of_dots(...), "vcovHC")
-  n <- n_respondents(check_fit(x, "x")$model$data$choices)
+  x <- check_fit(x, "x")
+  n <- n_respondents(choices_of(x$model))
   k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
   if (!check_flag(sandwich, "sandwich")) return(over_all_parameters(x, x$meat) / (n - k))
   vcov.rum(x, "robust") * n / (n - k)
@@ -160,7 +166,7 @@ check_sandwich_cluster <- function(fit, cluster) {
     if (!is.null(fit$call$subset)) abort("sandwich cannot match a formula to a `subset`. ", advice)
     cluster <- stats::model.frame(cluster, plain_rows(fit$data), na.action = stats::na.pass)
   }
-  choices <- real_people(fit$model$data$choices)
+  choices <- real_people(choices_of(fit$model))
   cluster <- as.data.frame(cluster)
   if (nrow(cluster) %in% c(0L, n_respondents(choices))) return(invisible())
   if (nrow(cluster) != n_table_rows(choices)) {

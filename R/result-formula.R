@@ -29,7 +29,8 @@ terms.rum <- function(x, ...) {
 #' @export
 model.frame.rum <- function(formula, ..., data = NULL) {
   warn_unused(names_of_dots(...), "model.frame")
-  model <- check_fit(formula, "formula")$model
+  formula <- check_fit(formula, "formula")
+  model <- formula$model
   if (!is.null(data)) formula[c("model", "data")] <- list(model_on(model, data), data)
   data <- used_data(formula)
   reader <- model$reader

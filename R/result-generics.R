@@ -33,11 +33,11 @@ NULL
 #' @export
 model.matrix.rum <- function(object, data = NULL, ...) {
   warn_unused(names_of_dots(...), "model.matrix")
-  model <- scenario_model(check_fit(object, "object"), data)
-  if (is_joint(model) || !is.null(model$tape)) {
+  model <- scenario_model(as_model(check_fit(object, "object")), data)
+  if (is_joint(model) || !is_linear(model)) {
     abort("`model.matrix()` needs one outcome whose utilities are linear in their coefficients.")
   }
-  choices <- model$data$choices
+  choices <- choices_of(model)
   ordered <- isTRUE(choices$ordered)
   row <- if (ordered) choices$row[leading_rows(choices)] else c(choices$row, choices$unavailable)
   if (!choices$one_row) row <- row[row <= n_table_rows(choices)]
@@ -48,7 +48,7 @@ model.matrix.rum <- function(object, data = NULL, ...) {
     alt <- choices$alternatives[(row - 1L) %/% n_table_rows(choices) + 1L]
     rownames(x) <- paste(rownames(x), alt, sep = ".")
   }
-  if (!is.null(model$reader$price)) colnames(x)[model$reader$price] <- model$terms[["scale"]]
+  if (is_wtp_space(model)) colnames(x)[model$price] <- model$terms[["scale"]]
   x[, order(model$reader[["order"]] %||% seq_len(ncol(x))), drop = FALSE]
 }
 
@@ -58,7 +58,7 @@ model.matrix.rum <- function(object, data = NULL, ...) {
 utility_columns_at <- function(model, at) {
   data <- model$data
   check_result_size(as.double(length(at)) * length(model$coefs), "The model matrix")
-  x <- matrix(0, length(at), length(model$coefs), dimnames = list(NULL, names(model$coefs)))
+  x <- matrix(0, length(at), length(model$coefs), dimnames = list(NULL, coef_names(model)))
   for (k in seq_along(data$dense)) x[, k] <- data$dense[[k]][dense_rows(data)[at]]
   for (term in data$indexed) {
     own <- which(term$coef[at] >= 0L)
@@ -73,7 +73,7 @@ utility_columns_at <- function(model, at) {
 #' @importFrom stats na.action
 #' @export
 na.action.rum <- function(object, ...) {
-  choices <- check_fit(object, "object")$model$data$choices
+  choices <- choices_of(check_fit(object, "object")$model)
   if (!isTRUE(choices$dropped[["missing"]] > 0L)) return(NULL)
   # Earlier fits do not tell these rows from those outside the subset.
   rows <- choices$incomplete %||% setdiff(seq_len(nrow(object$data)), rownames(used_data(object)))
@@ -85,7 +85,7 @@ na.action.rum <- function(object, ...) {
 #' @export
 weights.rum <- function(object, ...) {
   warn_unused(names_of_dots(...), "weights")
-  choices <- check_fit(object, "object")$model$data$choices
+  choices <- choices_of(check_fit(object, "object")$model)
   weight <- sampling_weights(choices)
   if (is.null(weight)) return(NULL)
   by_row <- rep(NA_real_, n_table_rows(choices))
@@ -123,7 +123,8 @@ user_frame <- function() {
 # The default methods run the fit's call in the environment of its formula, which has to see what
 # `update()` would.
 single_terms <- function(generic, fit, env, scope, ...) {
-  formula <- check_fit(fit, "object")$model$reader$spec$formula
+  fit <- check_fit(fit, "object")
+  formula <- formula_of(fit$model)
   if (is.null(formula)) abort("`", generic, "()` needs a model that is given by a formula.")
   if (isTRUE(list(...)$test != "none")) warn_if_weighted(fit)
   found <- c(as.list(environment(formula), all.names = TRUE), stand_ins(fit, env))

@@ -14,14 +14,16 @@
 #' iia_test(fit, drop = "air")
 #' @export
 iia_test <- function(fit, drop) {
-  model <- check_fit(fit)$model
-  if (is_mixture(model) || !is.null(model$nests) || !kernel_facts(model$kernel)$is_logit) {
+  name <- deparse1(substitute(fit))
+  fit <- check_fit(fit)
+  model <- fit$model
+  if (is_mixture(model) || !is.null(model$nests) || !facts_of(model)$is_logit) {
     abort("Only the plain logit assumes independence from irrelevant alternatives.")
   }
   if (missing(drop) || length(drop) == 0L) abort("Name the alternatives to leave out in `drop`.")
-  drop <- check_known(as_labels(drop), model$data$choices$alternatives, "drop", "an alternative")
+  drop <- check_known(as_labels(drop), choices_of(model)$alternatives, "drop", "an alternative")
   warn_if_weighted(fit)
-  if (identical(model$data$choices$answers$kind, "pairs")) {
+  if (identical(choices_of(model)$answers$kind, "pairs")) {
     abort("A paired best-worst model chooses among pairs, so no alternative can be left out.")
   }
   model$data <- data_without(staged_model(model)$data, drop)
@@ -37,7 +39,7 @@ iia_test <- function(fit, drop) {
     p.value = stats::pchisq(statistic, gap$rank, lower.tail = FALSE),
     method = "Hausman-McFadden test", estimate = restricted$coefficients[names],
     alternative = "the choices depend on irrelevant alternatives",
-    data.name = paste(deparse1(substitute(fit)), "without", enumerate(drop, quote = ""))
+    data.name = paste(name, "without", enumerate(drop, quote = ""))
   ), class = "htest")
 }
 

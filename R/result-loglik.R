@@ -4,30 +4,32 @@
 #' @export
 logLik.rum <- function(object, newdata = NULL, ...) {
   warn_unused(names_of_dots(...), "logLik", "REML")
-  object <- check_fit(object, "object")
-  if (!is.null(newdata)) object <- fit_on(object, newdata)
+  given <- as_model(object, "object")
+  model <- if (is.null(newdata)) given$model else answered_model(given$model, newdata)
+  # The fit's own people keep their draws, so that the same data give the same number.
+  own <- identical(model$data, given$model$data)
+  loglik <- if (own) object[["loglik"]]
   structure(
-    object$loglik, df = degrees_of_freedom(object), nobs = nobs.rum(object), class = "logLik"
+    loglik %||% loglik_at(given, model = if (!own) model), df = degrees_of_freedom(given),
+    nobs = n_observations(choices_of(model)), class = "logLik"
   )
 }
 
-#' A fit's estimates on other data, as a fit with their `model` and `loglik`
+#' @export
+logLik.rum_model <- logLik.rum
+
+#' A model on other data, for its likelihood
 #' @param newdata A data frame.
 #' @noRd
-fit_on <- function(fit, newdata) {
-  model <- model_on(fit$model, newdata, need_choice = TRUE)
-  choices <- model$data$choices
-  if (is_mixture(model) && is_panel(fit$model$data$choices) && !is_panel(choices)) {
+answered_model <- function(model, newdata) {
+  other <- model_on(model, newdata, need_choice = TRUE)
+  if (is_mixture(model) && is_panel(choices_of(model)) && !is_panel(choices_of(other))) {
     abort("The likelihood of this model is by person, so `newdata` needs the `id` column.")
   }
-  if (isTRUE(model$sample$iterated)) {
+  if (isTRUE(other$sample$iterated)) {
     abort("These logsums are corrected by iteration in the fit, which `newdata` cannot repeat.")
   }
-  check_answers(model)
-  check_person_weights(model)
-  # The fit's own people keep their draws, so that the same data give the same number.
-  if (identical(model$data, fit$model$data)) return(fit)
-  fit$model <- model
-  fit$loglik <- loglik_at(fit, fit$coefficients)
-  fit
+  check_answers(other)
+  check_person_weights(other)
+  other
 }

@@ -28,17 +28,18 @@ coef.rum <- function(object, ...) {
 #' @export
 nobs.rum <- function(object, ...) {
   warn_unused(names_of_dots(...), "nobs", "use.fallback")
-  n_observations(object$model$data$choices)
+  n_observations(choices_of(object$model))
 }
 
 #' @rdname rum-methods
 #' @export
 print.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  writeLines(c(describe_fit(check_fit(x, "x")), ""))
+  fit <- check_fit(x, "x")
+  writeLines(c(describe_fit(fit), ""))
   print(x$coefficients, digits = digits)
   writeLines(c("", paste("Log-likelihood:", format_loglik(x$loglik))))
-  writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(x))))
-  bound <- names(x$coefficients)[!x$model$parameters$fixed]
+  writeLines(strwrap(c(describe_singular(x$optimum$singular), describe_noisy_errors(fit))))
+  bound <- names(x$coefficients)[is_free(fit$model)]
   bound <- bound[x$optimum$active$lower | x$optimum$active$upper]
   if (length(bound) > 0L) writeLines(paste0("On a bound: ", enumerate(bound, 8L, ""), "."))
   if (!x$optimum$converged) writeLines(paste("Not converged.", x$optimum$diagnostic))

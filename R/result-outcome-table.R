@@ -4,10 +4,9 @@
 #' @param fit A `"rum"` object with a joint model.
 #' @noRd
 outcome_table <- function(fit) {
-  outcomes <- counted_outcomes(fit$model)
+  outcomes <- outcomes_of(fit$model)
   loglik <- if (length(outcomes) == 1L) fit$loglik else vapply(names(outcomes), function(name) {
-    fit$model <- with_outcomes(fit$model, name)
-    loglik_at(fit, fit$coefficients)
+    loglik_at(part_of(as_model(fit), with_outcomes(fit$model, name)))
   }, 0)
   null <- vapply(outcomes, null_loglik, 0)
   data.frame(

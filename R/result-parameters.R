@@ -11,9 +11,9 @@
 #' equality_tests(fit, c("gcost", "wait", "travel"))
 #' @export
 equality_tests <- function(fit, parameters = NULL, vcov = NULL) {
-  estimate <- check_fit(fit)$coefficients
-  parameters <- parameters %||% names(estimate)[!fit$model$parameters$fixed]
-  parameters <- unique(parameter_names(fit, parameters, "parameters"))
+  estimate <- as_model(fit)$coefficients
+  parameters <- parameters %||% names(estimate)[is_free(fit$model)]
+  parameters <- unique(chosen_parameters(fit, parameters, "parameters"))
   if (length(parameters) < 2L) abort("There must be two parameters to compare.")
   pairs <- which(lower.tri(diag(length(parameters))), arr.ind = TRUE)
   first <- parameters[pairs[, 2L]]
@@ -42,7 +42,7 @@ pair_statistics <- function(covariance, first, second) {
 
 #' @param which Names or positions of parameters.
 #' @noRd
-parameter_names <- function(fit, which, arg) {
+chosen_parameters <- function(fit, which, arg) {
   names <- names(fit$coefficients)
   if (is.character(which)) {
     return(check_known(respell(which, names), names, arg, "a parameter of the model"))
@@ -66,14 +66,17 @@ parameter_names <- function(fit, which, arg) {
 #' @export
 confint.rum <- function(object, parm = NULL, level = 0.95, vcov = NULL, ...) {
   refuse_extra_arguments(list(...), c("parm", "level", "vcov"), "confint")
-  estimate <- check_fit(object, "object")$coefficients
+  estimate <- as_model(object, "object")$coefficients
   se <- standard_errors(covariance_from(object, vcov))
   ends <- normal_interval(estimate, se, check_level(level))
   interval_matrix(ends[, -1L, drop = FALSE], object, parm, level)
 }
 
+#' @export
+confint.rum_model <- confint.rum
+
 interval_matrix <- function(ends, fit, parm, level) {
   percent <- format(100 * tail_levels(level), trim = TRUE, scientific = FALSE, digits = 3L)
   dimnames(ends) <- list(names(fit$coefficients), paste(percent, "%"))
-  if (is.null(parm)) ends else ends[parameter_names(fit, parm, "parm"), , drop = FALSE]
+  if (is.null(parm)) ends else ends[chosen_parameters(fit, parm, "parm"), , drop = FALSE]
 }

@@ -31,13 +31,16 @@
 #' @export
 plot.rum <- function(x, type = c("estimates", "distributions", "shares"), which = NULL,
                      level = 0.95, vcov = NULL, by = NULL, newdata = NULL, ..., outcome = NULL) {
-  check_fit(x, "x")
+  as_model(x, "x")
   invisible(switch(check_choice(type, c("estimates", "distributions", "shares"), "type"),
     estimates = plot_estimates(x, which, level, vcov, list(...)),
-    distributions = plot_distributions(outcome_fit(x, outcome), which, list(...)),
-    shares = plot_shares(outcome_fit(x, outcome, answered = TRUE), by, newdata, list(...))
+    distributions = plot_distributions(outcome_to_forecast(x, outcome), which, list(...)),
+    shares = plot_shares(outcome_to_forecast(x, outcome, answered = TRUE), by, newdata, list(...))
   ))
 }
+
+#' @export
+plot.rum_model <- plot.rum
 
 plot_colour <- "steelblue4"
 
@@ -49,7 +52,7 @@ empty_plot <- function(x, y, defaults, given) {
 }
 
 plot_estimates <- function(fit, which, level, vcov, given) {
-  which <- which %||% which(!fit$model$parameters$fixed)
+  which <- which %||% which(is_free(fit$model))
   if (length(which) == 0L) abort("There is no estimated parameter to plot.")
   ends <- confint.rum(fit, which, level, vcov)
   table <- data.frame(
@@ -75,7 +78,7 @@ most_panels <- 12L
 
 plot_distributions <- function(fit, which, given) {
   coefs <- check_varying(fit)
-  names(coefs) <- names(fit$model$coefs)[coefs]
+  names(coefs) <- coef_names(fit$model)[coefs]
   if (length(which) > 0L) {
     which <- respell(which, names(coefs))
     coefs <- coefs[check_known(which, names(coefs), "which", "a coefficient that varies")]
@@ -159,8 +162,9 @@ plot_shares <- function(fit, by, newdata, given) {
 # A data frame of each `segment`'s `observed` and `predicted` share of each `alternative`.
 segment_shares <- function(fit, by, newdata) {
   check_probabilities(fit$model, "shares to plot")
+  if (is.null(newdata)) check_answered(fit$model)
   model <- if (is.null(newdata)) fit$model else model_on(fit$model, newdata, need_choice = TRUE)
-  choices <- model$data$choices
+  choices <- choices_of(model)
   segment <- rep("all", length(choices$row))
   if (!is.null(by)) {
     check_columns(as_table(newdata %||% fit$data), unquoted(check_string(by, "by")), "by")

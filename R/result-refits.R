@@ -11,7 +11,7 @@
 map_refits <- function(fit, n, what, workers, name, ...) {
   workers <- rum_control(workers = workers)$workers
   verbose <- fit$control$verbose
-  fit["data"] <- list(NULL)
+  fit <- replace(with_settled_data(fit), "data", list(NULL))
   fit$control <- quiet_control(fit)
   if (!is.null(workers)) fit$control$threads <- worker_threads(fit$control)
   if (!verbose) return(map_on_workers(workers, seq_len(n), name, fit, ...))

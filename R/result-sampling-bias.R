@@ -4,6 +4,7 @@
 #' @param fit A `"rum"` object.
 #' @noRd
 describe_logsum_bias <- function(fit) {
+  fit <- with_settled_data(fit)
   sample <- bias_sample(fit)
   if (is.null(sample)) return(NULL)
   if (is.null(sample$swung)) {
@@ -49,7 +50,7 @@ logsum_bias <- function(fit, sample = bias_sample(fit)) {
     unit_scores(fit)
   }
   change <- (scores_on(sample$plain) - scores_on(sample$swung)) *
-    (total_weight(fit$model$data$choices) / total_weight(sample$plain$choices))
+    (total_weight(choices_of(fit$model)) / total_weight(sample$plain$choices))
   pull <- change %*% replace(fit$covariance, is.na(fit$covariance), 0)
   cbind(bias = colSums(pull), std_error = sqrt(nrow(pull)) * apply(pull, 2L, stats::sd))
 }

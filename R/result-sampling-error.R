@@ -26,7 +26,8 @@
 #' sampling_error(fit, resample, times = 10)
 #' @export
 sampling_error <- function(fit, resample, times = 20) {
-  if (is.null(check_fit(fit)$model$sample)) abort("`fit` was not fitted on sampled alternatives.")
+  fit <- check_fit(fit)
+  if (is.null(fit$model$sample)) abort("`fit` was not fitted on sampled alternatives.")
   if (!is.null(fit$call$subset)) {
     abort("New samples cannot follow the fit's `subset`. Select the rows before calling `rum()`.")
   }
@@ -34,7 +35,7 @@ sampling_error <- function(fit, resample, times = 20) {
     abort("`resample` must be a function that takes a seed and returns a sample.")
   }
   times <- check_count(times, "times", min = 2L)
-  free <- !fit$model$parameters$fixed
+  free <- is_free(fit$model)
   estimates <- do.call(rbind, lapply(seq_len(times), function(seed) {
     estimates_on_sample(fit, resample(seed), seed)[free]
   }))
@@ -65,7 +66,7 @@ estimates_on_sample <- function(fit, sample, seed) {
       if (!is.null(model$reader$spec$alt)) choices$alternatives[choices$alt[leading_rows(choices)]]
     )
   }
-  if (!identical(observed(model$data$choices), observed(fit$model$data$choices))) {
+  if (!identical(observed(choices_of(model)), observed(choices_of(fit$model)))) {
     abort(what, " must have the same choosers, choices and weights as the data of `fit`.")
   }
   control <- fit$control

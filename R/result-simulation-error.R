@@ -33,14 +33,14 @@
 #' simulation_error(fit)
 #' @export
 simulation_error <- function(fit, replicates = NULL) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   if (!is_simulated(fit$model)) {
     return(list(sd = 0, radius = 0, bias = 0, coef = fit$coefficients * 0))
   }
   check_randomised(fit$draws)
   error <- simulation_of(fit, replicates)
   variance <- pmax(sandwich_variances(fit$covariance, error$score), 0)
-  coef <- replace(0 * fit$coefficients, !fit$model$parameters$fixed, sqrt(variance))
+  coef <- replace(0 * fit$coefficients, is_free(fit$model), sqrt(variance))
   list(
     sd = error$sd, radius = stats::qnorm(0.95) * error$sd, bias = error$bias,
     coef = coef, effective = by_person_label(error$effective, fit)
@@ -59,7 +59,7 @@ simulation_of <- function(fit, replicates = NULL) {
 }
 
 by_person_label <- function(x, fit) {
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   labels <- person_labels(choices)
   if (length(labels) == length(x)) names(x) <- as_labels(labels)
   if (length(fit$model$shapes) > 0L) x
@@ -75,9 +75,9 @@ check_randomised <- function(draws) {
 }
 
 check_simulated <- function(fit) {
-  if (!is_simulated(check_fit(fit)$model)) {
-    abort("This model has no random coefficients, so its likelihood uses no draws.")
-  }
+  fit <- check_fit(fit)
+  if (is_simulated(fit$model)) return(fit)
+  abort("This model has no random coefficients, so its likelihood uses no draws.")
 }
 
 #' What to tell the user of people whose likelihood rests on very few of their draws, or `NULL`

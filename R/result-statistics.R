@@ -20,10 +20,11 @@ fit_statistics <- function(fit) {
 }
 
 # Every available alternative equally likely. On a sample, the correction applies to this model too.
-null_loglik <- function(model) {
-  if (is_joint(model)) return(sum(vapply(counted_outcomes(model), null_loglik, 0)))
+null_loglik <- function(model) sum(vapply(outcomes_of(model), outcome_null_loglik, 0))
+
+outcome_null_loglik <- function(model) {
   if (!has_probabilities(model)) return(NA_real_)
-  choices <- model$data$choices
+  choices <- choices_of(model)
   if (!is.null(choices$answers)) choices <- stage_choices(model)
   correction <- model$data$correction
   by_situation <- if (is.null(correction)) {
@@ -37,9 +38,12 @@ null_loglik <- function(model) {
 
 # The logit with a constant for each alternative. It reproduces the shares when all alternatives are
 # always available, and is fitted otherwise. Alternatives that nobody chose have probability 0.
-constants_loglik <- function(fit, model = fit$model) {
-  if (is_joint(model)) return(sum(vapply(counted_outcomes(model), constants_loglik, 0, fit = fit)))
-  choices <- model$data$choices
+constants_loglik <- function(fit) {
+  sum(vapply(outcomes_of(fit$model), outcome_constants_loglik, 0, fit))
+}
+
+outcome_constants_loglik <- function(model, fit) {
+  choices <- choices_of(model)
   if (!is.null(model$sample) || !has_probabilities(model)) return(NA_real_)
   staged <- !is.null(choices$answers$depth)
   count <- if (is.null(choices$answers)) {
@@ -73,7 +77,7 @@ fit_constants <- function(fit, choices, count, staged) {
   control <- rum_control(tol = 1e-8, threads = fit$control$threads, verbose = FALSE)
   problem <- new_problem(model, fit$draws, control)
   if (!staged) problem$theta[] <- scaled_constants(problem, count)
-  run_stage(problem, problem$theta[problem$free])$value
+  run_optimiser(problem, problem$theta[problem$free])$value
 }
 
 #' Constants that come near to giving each alternative its count, by iterative scaling
@@ -84,7 +88,7 @@ fit_constants <- function(fit, choices, count, staged) {
 scaled_constants <- function(problem, count) {
   constants <- problem$theta
   for (step in seq_len(length(count) %/% 50L)) {
-    expected <- count - evaluate_slots(problem$likelihood, constants, "gradient")$gradient
+    expected <- count - evaluate_slots(problem$now$likelihood, constants, "gradient")$gradient
     change <- log(count / pmax(expected, 1e-3 * count))
     constants <- constants + change - change[1L]
     if (max(abs(change)) < 1e-10) break
@@ -97,15 +101,4 @@ initial_loglik <- function(fit) {
   if (!is_simulated(fit$model)) return(first$loglik)
   if (nrow(fit$optimum$iterations) == 1L && first$draws == fit$draws$n) return(first$loglik)
   loglik_at(fit, fit$start)
-}
-
-#' The log-likelihood of a fit's model, on draws that are centred afresh
-#' @param theta Named numeric: all parameters.
-#' @noRd
-loglik_at <- function(fit, theta) {
-  fit$centre <- NULL
-  problem <- problem_of(fit)
-  par <- into_bounds(problem, theta[problem$free])
-  if (may_centre(fit$model, fit$draws)) centre_problem(problem, problem_slots(problem, par))
-  evaluate_problem(problem, par)$value
 }

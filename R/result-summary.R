@@ -39,7 +39,7 @@
 #' @export
 summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL) {
   warn_unused(names_of_dots(...), "summary", c("vcov", "digits"))
-  check_fit(object, "object")
+  object <- check_fit(object, "object")
   type <- vcov_type(object, robust_type(type %||% list(...)[["vcov"]], robust), cluster)
   errors <- cbind(
     hessian = standard_errors(vcov.rum(object, "hessian")),
@@ -47,7 +47,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL)
   )
   se <- if (type == "bhhh") standard_errors(vcov.rum(object, type, cluster)) else errors[, type]
   estimate <- object$coefficients
-  unit <- object$model$parameters$role %in% c("nest", "scale") & !object$model$parameters$fixed
+  unit <- object$model$parameters$role %in% c("nest", "scale") & is_free(object$model)
   simulation <- if (is_simulated(object$model) && object$draws$type != "halton") {
     object$simulation <- simulation_of(object)
     simulation_error(object)
@@ -59,7 +59,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL)
     error_covariances = error_covariances(object, type, cluster),
     statistics = fit_statistics(object), simulation = simulation,
     draws_needed = if (!is.null(simulation)) {
-      draws_needed(object$simulation, object$covariance, object)
+      draws_needed(object$simulation, object$covariance, object$model, object$draws$n)
     },
     clusters = describe_clusters(object, cluster), hessian_kind = object$hessian_kind,
     notes = c(describe_poor_draws(simulation$effective, object$draws$n), fit_notes(object)),
@@ -91,7 +91,7 @@ parameter_status <- function(fit) {
 describe_clusters <- function(fit, cluster) {
   if (!is.null(cluster)) {
     paste("in", count_of(length(unique(cluster_of_units(fit, cluster))), "cluster"))
-  } else if (!is.null(fit$model$data$choices$id)) {
+  } else if (!is.null(choices_of(fit$model)$id)) {
     "clustered by person"
   }
 }
@@ -103,4 +103,23 @@ fit_notes <- function(fit) {
     describe_singular(fit$optimum$singular), describe_noisy_errors(fit),
     describe_starts(fit$optimum$optima), describe_logsum_bias(fit)
   )
+}
+
+#' The covariance of the errors' differences, for each outcome that has one
+#' @param type,cluster As in `vcov.rum()`.
+#' @return A list, named by outcome in a joint model. Each element has the matrices `estimate` and
+#'   `se`, and the name of the `reference`.
+#' @noRd
+error_covariances <- function(fit, type, cluster) {
+  Filter(length, lapply(rules_of(fit$model), function(rule) {
+    estimate <- error_covariance(rule, fit$coefficients)
+    if (is.null(estimate)) return(NULL)
+    plan <- list(method = "delta", covariance = vcov.rum(fit, type, cluster), level = 0.95)
+    se <- with_intervals(as_model(fit), function(theta) c(error_covariance(rule, theta)), plan)$se
+    shaped <- function(x) array(x, dim(estimate), dimnames(estimate))
+    list(
+      estimate = shaped(estimate), se = shaped(replace(se, which(se == 0), NA)),
+      reference = attr(estimate, "reference")
+    )
+  }))
 }

@@ -14,10 +14,11 @@ Anova.rum <- function(mod, type = c("II", "III"), test.statistic = "Chisq", vcov
   if (!isTRUE(test.statistic %in% c("Chisq", "Wald"))) {
     abort("`Anova()` gives Wald tests. For likelihood ratios, use `drop1(fit, test = \"Chisq\")`.")
   }
-  members <- parameters_of_terms(check_fit(mod, "mod")$model)
+  mod <- check_fit(mod, "mod")
+  members <- parameters_of_terms(mod$model)
   covariance <- covariance_from(mod, if (is.function(vcov.)) vcov.(mod) else vcov.)
   wald <- function(terms) wald_statistic(mod$coefficients, covariance, unlist(members[terms]))
-  terms <- mod$model$reader$spec$terms
+  terms <- formula_terms(mod$model)
   labels <- vapply(terms, `[[`, "", "label")
   tested <- if (type == "II") intersect(names(members), labels) else names(members)
   # A test of type II is of what a term adds to those that hold it.
@@ -43,12 +44,12 @@ vif.rum <- function(mod, ...) {
 
 # Named list: the positions of each term's coefficients among the parameters, in every class.
 parameters_of_terms <- function(model) {
-  if (is.null(model$reader$spec$terms)) abort("`Anova()` needs a model that is given by a formula.")
+  if (is.null(formula_terms(model))) abort("`Anova()` needs a model that is given by a formula.")
   if (any(model$link != "identity")) {
     abort("`Anova()` cannot test a lognormal or censored coefficient, which is not 0 at any mean.")
   }
   table <- model$parameters
-  own <- which(table$role == "coefficient" & !table$coef %in% c(NA, model$reader$price))
+  own <- which(table$role == "coefficient" & !table$coef %in% c(NA, model$price))
   term <- model$terms[table$coef[own]]
   split(own, factor(term, unique(term)))
 }

@@ -21,9 +21,10 @@
 #' @order 1
 #' @export
 update.rum <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  call <- check_fit(object, "object")$call
+  object <- check_fit(object, "object")
+  call <- object$call
   env <- parent.frame()
-  formula <- object$model$reader$spec$formula
+  formula <- formula_of(object$model)
   if (!missing(formula.)) formula <- updated_formula(formula, formula.)
   if (!is.null(formula)) {
     environment(formula) <- list2env(as.list(environment(formula), all.names = TRUE), parent = env)

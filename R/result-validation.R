@@ -27,14 +27,15 @@
 #' @export
 cross_validate <- function(fit, folds = 5, seed = 1, workers = NULL, outcome = NULL) {
   fit <- check_fit(fit)
-  choices <- fit$model$data$choices
+  choices <- choices_of(fit$model)
   check_copies(choices, "Cross-validation")
   n <- n_respondents(choices)
   if (n < 2L) abort("Cross-validation needs at least two people.")
   folds <- check_count(folds, "folds", min = 2L, max = n)
   seed <- check_seed(seed)
   fold <- rep_len(seq_len(folds), n)[order(rum_points(n, 1L, "mc", seed))]
-  scored <- if (is_joint(fit$model) || !is.null(outcome)) outcome_fit(fit, outcome, TRUE)$model
+  scored <- outcome_to_forecast(fit, outcome, answered = TRUE)
+  scored <- if (!is.null(scored[["whole"]])) scored$model
   scores <- map_refits(fit, folds, "Folds", workers, "score_fold", fold, scored)
   problems <- unlist(lapply(scores, attr, "problem"))
   if (length(problems) > 0L) {
@@ -55,22 +56,24 @@ score_fold <- function(number, fit, fold, scored) {
   n <- n_observations(held$choices)
   again <- refit_respondents(fit, which(fold != number))
   if (is.character(again)) return(structure(c(n = n, loglik = NA, hit_rate = NA), problem = again))
-  again$model$data <- held
+  given <- as_model(again)
+  given$model$data <- held
   if (!is.null(scored)) {
     own <- which(person_labels(scored$data$choices) %in% person_labels(held$choices))
     scored$data <- data_of_people(scored$data, own)
   }
   c(
-    n = n, loglik = loglik_at(again, again$coefficients),
-    hit_rate = hit_rate(again, scored %||% again$model)
+    n = n, loglik = loglik_at(given, model = given$model),
+    hit_rate = hit_rate(if (is.null(scored)) given else part_of(given, scored))
   )
 }
 
-#' @param model The fit's model, or one of its outcomes, with the data to predict.
+#' @param given A `"rum_model"` of one outcome, with the data to predict.
 #' @noRd
-hit_rate <- function(fit, model) {
-  choices <- model$data$choices
+hit_rate <- function(given) {
+  model <- given$model
+  choices <- choices_of(model)
   if (!has_probabilities(model) || n_situations(choices) == 0L) return(NA_real_)
-  best <- best_rows(new_predictor(fit, first_choice_model(model))()$probability, choices)
+  best <- best_rows(new_predictor(given, first_choice_model(model))()$probability, choices)
   stats::weighted.mean(first_choices(choices)[best], weights_or_ones(choices))
 }

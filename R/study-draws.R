@@ -42,7 +42,7 @@
 #' @export
 compare_draws <- function(fit, ..., n = 2^(6:10), importance = c(FALSE, NA), replicates = 10,
                           at = max(n)) {
-  check_simulated(fit)
+  fit <- check_simulated(fit)
   if (!is.numeric(n) || length(n) == 0L) abort("`n` must hold numbers of points.")
   n <- sort(unique(vapply(n, check_count, 0L, "n")))
   at <- check_number(at, "at", min = 1)

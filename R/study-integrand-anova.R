@@ -53,7 +53,7 @@
 #' rum_draws(1021, "lattice", weights = parts$weights$projections)
 #' @export
 integrand_anova <- function(fit, order = NULL, n = 1024, replicates = 8, seed = 1) {
-  check_simulated(fit)
+  fit <- check_simulated(fit)
   if (!has_random_terms(fit$model)) abort("This model has no random coefficients to analyse.")
   if (isTRUE(fit$model$tape$situation_draws)) {
     abort("The ANOVA is not available for draws that change between a person's situations.")
@@ -76,7 +76,7 @@ integrand_anova <- function(fit, order = NULL, n = 1024, replicates = 8, seed = 
   structure(list(
     projections = projections,
     orders = data.frame(order = seq_len(nrow(by_order)), variance_table(by_order, total)),
-    total = total, coordinates = coordinate_names(fit$model), weights = fitted_weights(projections)
+    total = total, coordinates = coordinate_names(fit), weights = fitted_weights(projections)
   ), class = "integrand_anova")
 }
 
@@ -157,10 +157,10 @@ variance_table <- function(estimates, total) {
   data.frame(variance, se, share = variance / total)
 }
 
-coordinate_names <- function(model) {
-  names <- names(model$shapes)
-  turned <- model$shapes == "normal" & isTRUE(model$spreads$rotated)
-  replace(names, turned, paste0("PC", seq_len(sum(turned))))
+coordinate_names <- function(fit) {
+  shapes <- fit$model$shapes
+  turned <- shapes == "normal" & fit$basis$rotated
+  replace(names(shapes), turned, paste0("PC", seq_len(sum(turned))))
 }
 
 fitted_weights <- function(projections) {

@@ -10,7 +10,8 @@ utility_arguments <- c(
 #' @param outcomes List of results of `new_outcome()`. One outcome without a name gives a model that
 #'   is not joint, unless its definitions call for a person's program.
 #' @param data A data frame.
-#' @param args List: the `utility_arguments`, and `keep` and `na_action` as in `read_long()`.
+#' @param args List: the `utility_arguments`, `keep` and `na_action` as in `read_long()`, and
+#'   perhaps the flag `unanswered`, with which the data need no choices.
 #' @param env The caller's environment.
 #' @noRd
 outcomes_model <- function(outcomes, data, args, env) {
@@ -21,6 +22,7 @@ outcomes_model <- function(outcomes, data, args, env) {
   values <- parameter_values(args$start, args$fixed, args$lower, args$upper)
   declared <- declared_names(values, layers, args$random, args$per_obs, args$discrete)
   args$keep <- subset_flags(args$keep, as_table(data)$n)
+  for (k in seq_along(outcomes)) outcomes[[k]]$unanswered <- args$unanswered
   written <- read_formulas(outcomes, args$define, declared, as_table(data), args$keep, env)
   for (name in names(written$outside)) data[[name]] <- written$outside[[name]]
   args$weights <- read_roles(as_table(data), args[c("id", "weights")])$weights
@@ -55,7 +57,7 @@ build_outcome <- function(outcome, common) {
     variables = unique(c(outcome$answers, outcome$inputs, common$id, common$weights))
   )
   # A scale is for choices, so other answers count where its column is missing.
-  if (kernel_facts(outcome$kernel)$absolute) {
+  if (facts_of(outcome)$absolute) {
     reader$unread <- setdiff(common$layers$scale, all.vars(common$layers$latent$membership))
   }
   reader$codes <- outcome_codes(outcome, table, counted_rows(reader, table, common$keep, FALSE))
@@ -63,7 +65,7 @@ build_outcome <- function(outcome, common) {
     outcome$utilities, common$parameters, reader, common$data, declared$draws,
     as.character(common$per_obs), declared$mixtures, common$written$constants, outcome$kernel,
     common$keep, common$na_action, setdiff(common$layers$columns, reader$unread),
-    panel = !is.null(common$layers$latent)
+    panel = !is.null(common$layers$latent), need_choice = is.null(outcome$unanswered)
   )
   # Discrete coefficients are classes, which belong to the whole model.
   built$model["classes"] <- list(NULL)

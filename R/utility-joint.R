@@ -49,8 +49,8 @@ check_situation_draws <- function(common, reader) {
 #' @noRd
 with_prefix <- function(model, prefix, n_shared) {
   own <- seq_len(nrow(model$parameters)) > n_shared
-  old <- model$parameters$name[own]
-  check_parameter_names(c(if (!nzchar(prefix)) model$parameters$name[!own], old))
+  old <- parameter_names(model)[own]
+  check_parameter_names(c(if (!nzchar(prefix)) parameter_names(model)[!own], old))
   new <- model$parameters$name[own] <- sprintf("%s%s", prefix, old)
   symbols <- stats::setNames(lapply(new, symbol_of), old)
   if (!is.null(model$rule)) model$rule$slots <- substitute_all(model$rule$slots, symbols)
@@ -73,7 +73,7 @@ with_prefix <- function(model, prefix, n_shared) {
 # The scales of groups of rows are shared by the outcomes in which only differences matter.
 add_choice_scales <- function(model, column, table, rows) {
   if (is.null(column)) return(model)
-  scaled <- !vapply(model$outcomes, function(outcome) kernel_facts(outcome$kernel)$absolute, NA)
+  scaled <- !vapply(model$outcomes, function(outcome) facts_of(outcome)$absolute, NA)
   if (!any(scaled)) abort("`scale` multiplies the utilities of choices, and the model has none.")
   obs <- unlist(lapply(rows$outcomes[scaled], function(own) own$choices$obs))
   model <- add_scale(model, column, table, list(row = obs))

@@ -57,7 +57,7 @@ as_mixtures <- function(discrete, parameters) {
 restrict_shares <- function(model, mixtures) {
   for (mixture in mixtures) {
     names <- vapply(Filter(is.name, mixture$share), as.character, "")
-    own <- model$parameters$name %in% names
+    own <- parameter_names(model) %in% names
     model$parameters$lower[own] <- pmax(model$parameters$lower[own], 0)
     model$parameters$upper[own] <- pmin(model$parameters$upper[own], 1)
     if (length(names) > 0L && !any(vapply(mixture$share, is.call, NA))) {
@@ -66,21 +66,6 @@ restrict_shares <- function(model, mixtures) {
       model$constraints <- union(model$constraints, total)
     }
   }
-  model
-}
-
-#' The model with each free share that starts at 0 or 1 moved inside
-#'
-#' The logarithm of an empty share is too steep for a search to leave it.
-#' @param control The user's argument. A model that is only evaluated keeps its start.
-#' @noRd
-with_inner_shares <- function(model, control) {
-  if (!isFALSE(model$classes$latent) || as_control(control)$max_iter == 0L) return(model)
-  table <- model$parameters
-  share <- table$name %in% tree_names(unlist(model$classes$logits)) & !table$fixed
-  table$start[share & table$start == 0 & table$lower == 0] <- 0.05
-  table$start[share & table$start == 1 & table$upper == 1] <- 0.95
-  model$parameters <- table
   model
 }
 

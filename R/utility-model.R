@@ -13,12 +13,13 @@
 #' @param constants Named numeric: names that stand for numbers.
 #' @param kernel As in `new_model()`.
 #' @param keep,na_action,extra As in `read_long()`.
+#' @param need_choice As in `read_wide()`.
 #' @param panel Logical: whether classes will be added, which tie a person's situations together.
 #' @noRd
 utility_model <- function(trees, parameters, reader, data, draws = character(),
                           per_situation = character(), mixtures = list(), constants = numeric(),
                           kernel = "logit", keep = NULL, na_action = NULL, extra = character(),
-                          panel = FALSE) {
+                          panel = FALSE, need_choice = TRUE) {
   if (kernel_facts(kernel)$n_alternatives == 2L && length(trees) != 2L) {
     abort("The ", kernel, " model is binary, but there are ", length(trees), " alternatives.")
   }
@@ -30,9 +31,11 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
   form <- compile_utilities(graph, trees)
   reader$plan <- checked_plan(form, length(trees), reader$codes, kernel)
   table <- as_table(data)
-  read <- read_wide(reader, table, subset_flags(keep, table$n), extra, missing_handler(na_action))
-  check_informative(read$choices, reader)
+  keep <- subset_flags(keep, table$n)
+  read <- read_wide(reader, table, keep, extra, missing_handler(na_action), need_choice)
+  if (need_choice) check_informative(read$choices, reader)
   model <- compiled_model(form, graph, parameters, read$reader, kernel)
+  if (!need_choice && !read$choices$has_choice) model$unanswered <- TRUE
   list(model = add_mixtures(model, mixtures), rows = utility_rows(read), graph = graph, read = read)
 }
 
@@ -97,8 +100,8 @@ check_start_utilities <- function(model) {
   table <- model$parameters
   start <- ifelse(table$fixed, table$start, pmin(pmax(table$start, table$lower), table$upper))
   names(start) <- table$name
-  choices <- model$data$choices
-  values <- if (is.null(model$tape)) {
+  choices <- choices_of(model)
+  values <- if (is_linear(model)) {
     ifelse(choices$alt %in% undefined_alternatives(model, start), NaN, 0)
   } else {
     predict_population(model, start, rum_draws(32L))$utility

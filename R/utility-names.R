@@ -101,7 +101,7 @@ resolve_outcome <- function(outcome, trees, scope) {
   outcome$inputs <- intersect(used, columns)
   outcome$unknowns <- intersect(scope$unknowns, used)
   check_columns(scope$table, outcome$inputs, outcome$arg)
-  check_columns(scope$table, outcome$answers, outcome$answer_arg)
+  if (is.null(outcome$unanswered)) check_columns(scope$table, outcome$answers, outcome$answer_arg)
   outcome
 }
 
@@ -128,10 +128,10 @@ own_parameters <- function(names, values) {
 #' @noRd
 set_remaining_values <- function(model, values, own, constraints) {
   rest <- lapply(values, function(x) x[!names(x) %in% own])
-  unused <- setdiff(names(rest$start), model$parameters$name)
-  if (all(model$parameters$name %in% own)) check_used(unused, character(), "start")
+  unused <- setdiff(names(rest$start), parameter_names(model))
+  if (all(parameter_names(model) %in% own)) check_used(unused, character(), "start")
   model <- set_parameters(model, rest$start, rest$fixed, rest$lower, rest$upper, constraints)
-  unset <- model$parameters$name[is.na(model$parameters$start)]
+  unset <- parameter_names(model)[is.na(model$parameters$start)]
   if (length(unset) > 0L) abort("`start` has no value for ", enumerate(unset), ".")
   model
 }

@@ -10,7 +10,7 @@
 hoist_outcome <- function(built, table, keep) {
   model <- built$model
   reader <- model$reader
-  if (is.null(model$tape) || length(model$shapes) == 0L || reader$clusters) return(built)
+  if (is_linear(model) || length(model$shapes) == 0L || reader$clusters) return(built)
   if (is.null(reader$roles$id)) return(built)
   graph <- built$graph
   parts <- reader$plan$parts

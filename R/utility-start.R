@@ -26,7 +26,7 @@ with_checked_starts <- function(model, before, data) {
 # How far normal answers are from their means at the start, with one draw for each person. A sigma
 # far below that would leave the likelihood a needle that no search can follow.
 residual_size <- function(model) {
-  theta <- stats::setNames(model$parameters$start, model$parameters$name)
+  theta <- stats::setNames(model$parameters$start, parameter_names(model))
   plan <- whole_draws(model, rum_draws(1L, "mc"))
   shares <- prior_probabilities(model, theta)
   mean <- new_mixture_predictor(model, 1L)(theta, shares, plan, own_draws = TRUE)$utility

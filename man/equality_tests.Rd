@@ -7,7 +7,7 @@
 equality_tests(fit, parameters = NULL, vcov = NULL)
 }
 \arguments{
-\item{fit}{A \code{"rum"} object.}
+\item{fit}{A \code{"rum"} object, or a result of \code{\link[=rum_model]{rum_model()}}.}
 
 \item{parameters}{Character: the parameters to compare; by default all that were estimated.}
 

@@ -5,8 +5,8 @@
 
 # From the top. Prefixes in one element share a layer.
 r_layers <- list(
-  "api", c("report", "study"), "result", "fit", c("formula", "utility", "biogeme"), "model",
-  c("read", "sampling"), c("draws", "optim"), "base"
+  "api", c("report", "study"), "result", "fit", "forecast", c("formula", "utility", "biogeme"),
+  "model", c("read", "sampling"), c("draws", "optim"), "base"
 )
 c_layers <- list(
   "bridge", "pass", "mixing", c("kernel", "utility"), "model", c("choices", "optim", "sampling"),
@@ -59,7 +59,10 @@ r_references <- function(root) {
   is_function <- vapply(definitions, function(x) {
     identical(as.list(x$value)[[1]], quote(`function`))
   }, NA)
-  calls <- do.call(rbind, lapply(definitions, references_of, home, names(home)[is_function]))
+  # A string that names a class with methods is that class, and not its constructor.
+  classes <- sub("^.*[.]", "", grep(".", names(home), fixed = TRUE, value = TRUE))
+  functions <- setdiff(names(home)[is_function], classes)
+  calls <- do.call(rbind, lapply(definitions, references_of, home, functions))
   list(
     edges = calls[calls$from != calls$to, ], units = unique(unname(home)),
     twice = unique(names(home)[duplicated(names(home))])

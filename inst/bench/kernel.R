@@ -14,7 +14,7 @@ pass_on <- function(path, threads = 1, fused = TRUE, want = "gradient") {
   fit$control$threads <- threads
   problem <- internal$problem_of(fit)
   slots <- internal$problem_slots(problem, problem$par)
-  pass <- function() internal$evaluate_slots(problem$likelihood, slots, want)
+  pass <- function() internal$evaluate_slots(problem$now$likelihood, slots, want)
   replicate(5, pass())
   pass
 }

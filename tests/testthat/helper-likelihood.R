@@ -48,7 +48,7 @@ central_differences <- function(f, x, step = 1e-5) {
 expect_derivatives <- function(fit, hessian = TRUE) {
   problem <- problem_of(fit)
   # On centred draws the Hessian is an estimate of the true one: see test-mixing-transport.R.
-  hessian <- hessian && !is.na(problem$hessian_cost) && fit$n_centred == 0L
+  hessian <- hessian && !is.na(problem$hessian$cost) && fit$n_centred == 0L
   at <- function(par, want) evaluate_problem(problem, par, want)
   par <- problem$par
   exact <- at(par, c("scores", "bhhh", if (hessian) "hessian"))
@@ -59,7 +59,7 @@ expect_derivatives <- function(fit, hessian = TRUE) {
   testthat::expect_equal(exact$bhhh, crossprod(scores * sqrt(weight)), tolerance = 1e-6)
   if (hessian) {
     curvature <- central_differences(function(x) at(x, "gradient")$gradient, par)
-    one_sided <- problem$differenced && !is_joint(fit$model)
+    one_sided <- problem$hessian$differenced && !is_joint(fit$model)
     testthat::expect_equal(exact$hessian, curvature, tolerance = if (one_sided) 1e-5 else 1e-6)
   }
 }

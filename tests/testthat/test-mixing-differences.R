@@ -15,7 +15,7 @@ test_that("the Hessian of one pass is the gradient's derivative under every kern
     mixed_at(link = "probit", draws = plain_draws(24, inner = 3))
   )
   for (fit in fits) {
-    expect_false(is.na(problem_of(fit)$hessian_cost))
+    expect_false(is.na(problem_of(fit)$hessian$cost))
     on_every_path(expect_derivatives(fit))
   }
 })

@@ -4,7 +4,7 @@ scales <- c(a = 1, b = 1.5, c = 0.6)
 by_group <- c(scale.b = 1.5, scale.c = 0.6)
 two_nests <- list(first = 1:2, second = 3:4)
 
-is_fused <- function(fit) problem_of(fit)$likelihood$engine$fused
+is_fused <- function(fit) problem_of(fit)$now$likelihood$engine$fused
 
 expect_as_general <- function(fit) {
   expect_true(is_fused(fit))

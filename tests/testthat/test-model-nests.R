@@ -133,7 +133,7 @@ test_that("a large nested logit, which saves Hessians, ends where Newton's metho
   }
   saving <- fit()
   newton <- fit(control = rum_control(hessian = "exact", tol = 1e-10))
-  expect_equal(problem_of(saving)$hessian_cost, 3)
+  expect_equal(problem_of(saving)$hessian$cost, 3)
   expect_lt(max(abs(coef(saving) - coef(newton)) / sqrt(diag(vcov(newton))), na.rm = TRUE), 0.002)
   expect_equal(vcov(saving), vcov(newton), tolerance = 1e-3)
 })

@@ -27,7 +27,7 @@ test_that("a sample of the people gives the error that all of them give", {
 test_that("the sample has the few who inform a parameter, and its weights count everyone", {
   problem <- problem_of(fit_crowd(draws = plain_draws(64)))
   measure_simulation(problem, problem$par)
-  state <- problem$likelihood$replicates
+  state <- problem$now$likelihood$replicates
   expect_lt(length(state$people), 1500)
   expect_gt(mean(seq(7, 4000, 200) %in% state$people), 0.8)
   expect_within_factor(sum(state$expansion), 4000, 1.05)

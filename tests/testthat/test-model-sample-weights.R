@@ -48,7 +48,7 @@ test_that("the logit on a sample equals plain R, on the fused kernel", {
   start <- c(beta[1:2], setNames(c(0, 0, 0.3, 0, 0), paste0("(Intercept):", 2:6)))
   formula <- choice ~ x1 + x2 + offset(0.2 * x3)
   expect_likelihood(expected, start, formula = formula)
-  engine <- problem_of(evaluated(start, formula = formula))$likelihood$engine
+  engine <- problem_of(evaluated(start, formula = formula))$now$likelihood$engine
   expect_true(engine$fused)
   expect_identical(max(engine$sets$first_row), sum(panel$.in_set))
 })

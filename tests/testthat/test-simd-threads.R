@@ -55,7 +55,7 @@ test_that("no thread outlasts a fit, an interrupt or the unloading of the librar
     after_interrupt <- new_threads()
     library <- getLoadedDLLs()$rumfit[["path"]]
     # The helpers of this pass are still waiting when their code goes.
-    rumfit:::evaluate_slots(rumfit:::problem_of(fit(4))$likelihood, rep(0.1, 4))
+    rumfit:::evaluate_slots(rumfit:::problem_of(fit(4))$now$likelihood, rep(0.1, 4))
     dyn.unload(library)
     c(after_fit, after_interrupt, new_threads())
   })

@@ -98,7 +98,7 @@ record_timed <- function(folder) {
     fit$control$threads <- threads
     problem <- problem_of(fit)
     slots <- problem_slots(problem, problem$par)
-    replicate(5, asNamespace("rumfit")$evaluate_slots(problem$likelihood, slots, "gradient"))
+    replicate(5, asNamespace("rumfit")$evaluate_slots(problem$now$likelihood, slots, "gradient"))
     write_calls(list(latest), folder, paste0("timed-", threads))
   }
 }

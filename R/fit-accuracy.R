@@ -1,0 +1,67 @@
+# From a maximum to one whose simulation error is small, with its covariances.
+
+#' The stage that adds the `curvature` and, where it is measured, the `simulation` error
+#' @param problem A result of `new_problem()`.
+#' @param found A list; see `stages_for()`.
+#' @noRd
+refine_optimum <- function(problem, found) {
+  examine <- function(optimum) {
+    optimum <- settle_factor(problem, optimum)
+    examined <- without_own_bounds(problem, optimum, curvature_at(problem, optimum))
+    with_errors_measured(problem, examined, problem$simulated && optimum$converged)
+  }
+  c(found["start"], with_enough_draws(problem, found$optimum, examine, settle_draws))
+}
+
+#' The result of `examine()` on as many draws as it takes, if the user leaves their number open
+#' @param examine Function from an optimum to a result of `with_errors_measured()`.
+#' @param settle Function of the problem, a start and the optimum before, as `settle_draws()` is.
+#' @noRd
+with_enough_draws <- function(problem, optimum, examine, settle) {
+  repeat {
+    found <- examine(optimum)
+    n_draws <- if (chooses_draws(problem$now$draws)) next_draws(problem, found)
+    if (is.null(n_draws)) return(found)
+    set_draws(problem, n_draws)
+    optimum <- settle(problem, found$optimum$par, found$optimum)
+  }
+}
+
+# Integer: more draws than the problem has, or `NULL` to keep those.
+next_draws <- function(problem, found) {
+  n <- n_draws_of(problem)
+  needed <- if (!is.null(found$simulation)) {
+    draws_needed(found$simulation, found$curvature$covariance, problem$model, n)
+  } else if (found$optimum$status == "unsettled") {
+    draws_factor * n
+  }
+  if (is.null(needed)) return(NULL)
+  most <- min(most_default_draws, 2^floor(log2(most_default_cells / problem$size$cells)))
+  wanted <- min(if (is_centred(problem)) needed else draws_factor * n, most)
+  if (wanted > n) as.integer(wanted)
+}
+
+#' @param found A list of the `optimum` and its `curvature`.
+#' @param wanted Logical: whether this is the maximum of a simulated likelihood.
+#' @noRd
+with_errors_measured <- function(problem, found, wanted) {
+  if (!wanted) return(found)
+  par <- found$optimum$par
+  draws <- problem$now$draws
+  found$curvature <- steady_curvature(problem, par, found$curvature)
+  # In the other cases summary() measures the error. A large sample costs far less now than then.
+  if (chooses_draws(draws) || samples_people(problem) && draws$type != "halton") {
+    found$simulation <- measure_simulation(problem, par, NULL, found$curvature$covariance)
+  }
+  found
+}
+
+# A spread that stopped at a bound of `settle_signs()` keeps its standard error, if it has one.
+without_own_bounds <- function(problem, optimum, curvature) {
+  held <- list(optimum = optimum, curvature = curvature)
+  if (!any(optimum$own_bounds)) return(held)
+  optimum$active$lower[optimum$own_bounds] <- FALSE
+  curvature["directions"] <- list(free_directions(optimum, problem$constraints))
+  curvature$covariance <- invert_information(-curvature$hessian, curvature$directions)
+  if (anyNA(curvature$covariance)) held else list(optimum = optimum, curvature = curvature)
+}

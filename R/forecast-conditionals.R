@@ -1,0 +1,65 @@
+#' Each person's coefficients, given their choices
+#'
+#' The mean and standard deviation of each coefficient among people who would make the choices that
+#' a person made: their posterior distribution at the estimates, on the fit's draws. In
+#' willingness-to-pay space the coefficients are the values and the scale.
+#'
+#' In a model with `define`, each definition that holds a person's draws and is the same in all
+#' their rows, such as a latent variable, takes the place of the coefficients that hold those draws.
+#' In a joint model, all of a person's outcomes count.
+#' @param fit A `"rum"` object with random coefficients or classes.
+#' @return A list of the matrices `mean` and `sd`, with a row for each person, named by `id`, and a
+#'   column for each coefficient that varies.
+#' @seealso [class_probabilities()], and `conditional = TRUE` in [predict.rum()]
+#' @examples
+#' fit <- rum(
+#'   choice ~ pf + cl + loc + wk + tod + seas | 0, electricity, obs = "obs", alt = "alt", id = "id",
+#'   random = c(cl = "normal", loc = "normal"), draws = 128
+#' )
+#' people <- conditionals(fit)
+#' head(people$mean)
+#' colMeans(people$sd)
+#' @export
+conditionals <- function(fit) {
+  given <- as_model(fit)
+  coefs <- check_varying(given)
+  choices <- choices_of(given$model)
+  defined <- if (!is.null(given$model$definitions)) definition_moments(given)
+  if (!is.null(defined$mean)) coefs <- undefined_coefs(given$model, coefs)
+  own <- if (length(coefs) > 0L) posterior_moments(given)
+  moments <- lapply(c(mean = "mean", square = "square"), function(name) {
+    x <- cbind(defined[[name]], own[[name]][, coefs, drop = FALSE])
+    rownames(x) <- as_labels(person_labels(choices))
+    x
+  })
+  list(mean = moments$mean, sd = sqrt(pmax(moments$square - moments$mean^2, 0)))
+}
+
+#' Each person's posterior `mean` and mean `square` of every coefficient, as matrices
+#'
+#' In willingness-to-pay space, the coefficients are the values and the scale.
+#' @param given A `"rum_model"` with random coefficients or classes.
+#' @noRd
+posterior_moments <- function(given) {
+  refuse_strangers(given$model)
+  problem <- problem_of(given)
+  model <- given$model
+  slots <- problem_slots(problem, problem$par)
+  shares <- posterior_shares(problem, problem$par)
+  laws <- coefficient_laws(model)(given$coefficients)
+  varying <- if (has_random_terms(model)) seq_along(model$link)
+  engine <- problem$now$likelihood$engine
+  total <- list(mean = 0, square = 0)
+  for (class in seq_len(ncol(shares))) {
+    fixed <- laws[[class]]$location
+    mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, coef_names(model)))
+    square <- mean^2
+    if (length(varying) > 0L) {
+      both <- .Call(ffi_moments, engine, slots, whole_plan(problem), class - 1L)
+      mean[, varying] <- t(both[2L * varying - 1L, , drop = FALSE] * law_signs(model)[varying])
+      square[, varying] <- t(both[2L * varying, , drop = FALSE])
+    }
+    total <- Map(function(sum, term) sum + shares[, class] * term, total, list(mean, square))
+  }
+  total
+}

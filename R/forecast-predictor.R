@@ -1,0 +1,59 @@
+# The primitive that forecasts are built on.
+
+#' A function from parameters to a model's predictions
+#'
+#' The function takes all parameters and returns a list of `probability` and `utility`, parallel to
+#' `choices_of(model)$row`, and `logsum`, by situation. Each is the mean over draws and classes.
+#' Utilities include the scale of their group. Logsums are divided by it, and so are in the units of
+#' the coefficients.
+#' @param given A `"rum_model"`.
+#' @param model The fit's model, or a result of `model_on()`.
+#' @param conditional Logical: whether the people of the fit, found by their id, get the
+#'   distribution of coefficients that their choices there imply.
+#' @param divisor Integer: the position in `model$coefs` of a coefficient by which the logsum is
+#'   divided at each draw, or 0.
+#' @noRd
+new_predictor <- function(given, model = given$model, conditional = FALSE, divisor = 0L) {
+  model <- with_held_values(model, given$coefficients)
+  predict_mixture <- new_mixture_predictor(in_basis(model, given$basis), given$threads, divisor)
+  plan <- whole_draws(model, given$draws)
+  past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
+    past_choices(given, choices_of(model))
+  }
+  function(theta = given$coefficients) {
+    shares <- prior_probabilities(model, theta)
+    known <- if (!is.null(past)) past(theta)
+    if (!is.null(known)) {
+      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
+    }
+    predict_mixture(theta, shares, plan, known)
+  }
+}
+
+# A function from parameters to what C needs of the fit's own people.
+past_choices <- function(given, choices) {
+  refuse_strangers(given$model)
+  whole <- whole_of(given)
+  own <- choices_of(whole$model)
+  person <- match(as_labels(person_labels(choices)), as_labels(person_labels(own)), 0L) - 1L
+  if (is.null(own$id) && !identical(choices_of(given$model), choices)) {
+    abort("Conditional predictions on new data need a fit whose coefficients belong to an `id`.")
+  }
+  if (is.null(own$id) != is.null(choices$id)) {
+    abort("Conditional predictions need the `id` column in `newdata`.")
+  }
+  if (all(person < 0L)) warn("No `id` of `newdata` is in the fit, so nothing is conditioned on.")
+  # The draws stay centred as in the fit, which keeps predictions smooth in the parameters.
+  # A part of a model has the spreads as they were written, so its draws must not be turned.
+  draws <- given$draws
+  if (!is.null(given[["whole"]])) draws$factor <- "cholesky"
+  problem <- problem_of(whole, draws)
+  function(theta) {
+    par <- theta[problem$free]
+    slots <- problem_slots(problem, par)
+    list(
+      person = person, shares = posterior_shares(problem, par), slots = slots,
+      engine = problem$now$likelihood$engine, plan = whole_plan(problem)
+    )
+  }
+}
