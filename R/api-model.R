@@ -7,8 +7,8 @@
 #' Every forecast takes a model as it takes a fit: [predict.rum()], [shares()], [elasticities()],
 #' [logsum()], [consumer_surplus()], [wtp()], [random_coefficients()], [delta_method()] and
 #' [simulate.rum()]. If the data hold valid choices, so do `logLik()`, `residuals()`,
-#' [conditionals()] and `conditional = TRUE`. What needs an estimation, such as [bootstrap()], refuses
-#' it. A model works after [saveRDS()] and [readRDS()].
+#' [conditionals()] and `conditional = TRUE`. What needs an estimation, such as [bootstrap()],
+#' refuses it. A model works after [saveRDS()] and [readRDS()].
 #'
 #' @section Intervals:
 #' These need `vcov`. Without it, [wtp()] and the like give their values with `NA` for the errors.
@@ -16,10 +16,11 @@
 #'
 #' @section New alternatives:
 #' `like = c(tram = "train")` lets the data of a forecast have rows for `tram`. It takes the
-#' coefficients that are specific to `train`, and its nests; where a column names the nests, the data
-#' say which. It has a constant of its own, `(Intercept):tram`, which starts at that of `train`, or
-#' at 0 if that has none; `coef` may set it. A random constant has the same draw in both. `like`
-#' needs long data, and is refused by the multinomial probit, which knows nothing of the new error.
+#' coefficients that are specific to `train`, and its nests; where a column names the nests, the
+#' data say which. It has a constant of its own, `(Intercept):tram`, which starts at that of
+#' `train`, or at 0 if that has none; `coef` may set it. A random constant has the same draw in
+#' both. `like` needs long data, and is refused by the multinomial probit, which knows nothing of
+#' the new error.
 #' @param x A formula as in [rum()], which may lack its left side; a list of utilities as in
 #'   [rum_utilities()]; or a fit or a model.
 #' @param data A data frame, which needs no choices. For a fit or a model, by default its own.
@@ -120,5 +121,7 @@ model_from_utilities <- function(utilities, data, coef, args, env) {
   built <- tryCatch(outcomes_model(list(outcome), data, args, env), rumfit_error = function(e) {
     stop(replace(e, "message", gsub("`start`", "`coef`", conditionMessage(e), fixed = TRUE)))
   })
-  new_rum_model(built$model, NULL, built$data, as_draws(args$draws), as_control(args$control)$threads)
+  new_rum_model(
+    built$model, NULL, built$data, as_draws(args$draws), as_control(args$control)$threads
+  )
 }

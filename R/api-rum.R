@@ -107,5 +107,7 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
   args <- mget(setdiff(names(formals(rum)), c("formula", "data", "subset", "na.action")))
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
-  check_wtp_sign(estimate(describe_formula(formula, data, args), draws, control, match.call(), data))
+  check_wtp_sign(
+    estimate(describe_formula(formula, data, args), draws, control, match.call(), data)
+  )
 }

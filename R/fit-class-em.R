@@ -20,7 +20,9 @@ climb_by_em <- function(problem, par, one) {
   most <- min(rough_class_limits$n_steps, problem$control$max_iter %/% 2L)
   n_steps <- min(em_steps, most %/% 2L)
   em <- rough_run(problem, evaluate, par, "bhhh", n_steps, exact_steps_tol)
-  join_runs(em, rough_run(problem, evaluate, em$par, "bfgs", most - n_steps, rough_class_limits$tol))
+  join_runs(
+    em, rough_run(problem, evaluate, em$par, "bfgs", most - n_steps, rough_class_limits$tol)
+  )
 }
 
 #' The M step: the free parameters after `n_steps` steps up Q

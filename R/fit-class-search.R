@@ -45,7 +45,9 @@ pooled_start <- function(start, problem) {
 rough_class_run <- function(number, problem, first, pooled, best) {
   n <- n_classes(problem$model)
   one <- one_class_likelihood(problem)
-  uniform <- drop(rum_points(problem$size$people + n, 1L, "mc", problem$control$seed, stream = number))
+  uniform <- drop(
+    rum_points(problem$size$people + n, 1L, "mc", problem$control$seed, stream = number)
+  )
   of_people <- uniform[-seq_len(n)]
   regroups <- number > starts_per_round && number %% 2L == 0L && n > 2L && !is.null(best)
   start <- if (number == 1L) {

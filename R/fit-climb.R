@@ -46,7 +46,9 @@ run_centred <- function(problem, start, before, n_draws = n_draws_of(problem)) {
     if (!isTRUE(before$gain > far) || !(rough || before$converged)) return(before)
   }
   if (rough || before$gain <= unsettled_gain * far) return(before)
-  with_verdict(before, "unsettled", "The estimates kept moving each time the proposals were fitted again.")
+  with_verdict(
+    before, "unsettled", "The estimates kept moving each time the proposals were fitted again."
+  )
 }
 
 #' The optimum on all the draws, with positive spreads

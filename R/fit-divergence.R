@@ -12,8 +12,9 @@ diverging_parameters <- function(problem, found) {
 }
 
 # Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
-# finite maximum, several such steps overshoot. They also overshoot in the parameters that are not quite
-# at their maximum, which can hide the rise, so there is a second try from one step further on.
+# finite maximum, several such steps overshoot. They also overshoot in the parameters that are not
+# quite at their maximum, which can hide the rise, so there is a second try from one step further
+# on.
 still_rising <- function(problem, optimum, covariance) {
   par <- optimum$par
   covariance[is.na(covariance)] <- 0
@@ -23,8 +24,9 @@ still_rising <- function(problem, optimum, covariance) {
     step <- drop(covariance %*% at$gradient)
     size <- abs(step) / units_of(problem)
     far <- par + overshoot * step
-    level <- sum(step * at$gradient) <= most_rising_gain * weight * max(1, abs(at$value / weight)^0.5)
-    if (!isTRUE(max(size, 0) >= least_rising_step & level & all(far == into_bounds(problem, far)))) break
+    level <- sum(step * at$gradient) <= most_rising_gain * sqrt(weight * max(weight, abs(at$value)))
+    inside <- all(far == into_bounds(problem, far))
+    if (!isTRUE(max(size, 0) >= least_rising_step & level & inside)) break
     if (isTRUE(evaluate_problem(problem, far)$value >= at$value - rounding_loss * abs(at$value))) {
       return(size > least_involvement * max(size))
     }
@@ -60,7 +62,8 @@ on_plateau <- function(problem, found, known) {
   parts <- eigen(curvature$bhhh[rest, rest] * tcrossprod(unit[rest]), symmetric = TRUE)
   null <- parts$vectors[, parts$values < silent_score[["together"]], drop = FALSE]
   size <- replace(0 * scale, rest, null %*% crossprod(null, (path / scale)[rest]))
-  flags | abs(size) > least_involvement * max(abs(size)) & leads_to_plateau(problem, optimum, size * scale)
+  involved <- abs(size) > least_involvement * max(abs(size))
+  flags | involved & leads_to_plateau(problem, optimum, size * scale)
 }
 
 #' Whether the log-likelihood has risen along a path, and does not fall when that is carried on

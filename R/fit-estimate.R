@@ -36,7 +36,9 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   control <- as_control(control)
   problem <- new_problem(check_model(model), draws, control)
   on.exit(close_problem(problem))
-  found <- Reduce(function(found, stage) take_stage(stage, problem, found), stages_for(control), list())
+  found <- Reduce(
+    function(found, stage) take_stage(stage, problem, found), stages_for(control), list()
+  )
   fit <- new_fit(problem, found, call, data)
   if (fit$draws$n > draws$n) fit$raised_draws <- TRUE
   fit$seconds <- proc.time()[["elapsed"]] - began

@@ -25,7 +25,9 @@ evaluate_expansion <- function(problem, found) settle_expansion(problem, found, 
 assess_start <- function(problem, found) {
   examine <- function(optimum) {
     curvature <- curvature_at(problem, optimum)
-    gain <- function() promised_gain(problem, optimum$gradient, curvature$bhhh, curvature$directions)
+    gain <- function() {
+      promised_gain(problem, optimum$gradient, curvature$bhhh, curvature$directions)
+    }
     near <- problem$simulated &&
       (optimum$converged || isTRUE(gain() < most_promised_gain * length(optimum$par)))
     with_errors_measured(problem, list(optimum = optimum, curvature = curvature), near)

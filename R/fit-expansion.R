@@ -34,7 +34,8 @@ next_expansion <- function(problem, weights, theta) {
   model <- in_basis(problem$model, problem$now$basis)
   data <- model$data
   model$data$log_forecast <- weights
-  expanded <- predict_population(model, theta, problem$now$draws, problem$control$threads)$probability
+  threads <- problem$control$threads
+  expanded <- predict_population(model, theta, problem$now$draws, threads)$probability
   # What is never drawn has no such weight, and keeps the one that its correction implies.
   at <- which(data$inclusion > 0)
   own <- (expanded * exp(-weights))[at]

@@ -24,7 +24,9 @@ first_curvature <- function(problem, start, before, n_draws) {
   if (again || is.na(problem$hessian$cost)) return(learnt)
   part <- first_hessian_part[[if (problem$hessian$differenced) "differenced" else "analytic"]]
   limits <- as.list(first_hessian_draws)
-  few <- min(n_draws / part, limits$most, max(limits$least, limits$people_times / problem$size$people))
+  few <- min(
+    n_draws / part, limits$most, max(limits$least, limits$people_times / problem$size$people)
+  )
   few <- as.integer(2^floor(log2(max(few, first_draws))))
   made_positive(-evaluate_problem(problem, start, "hessian", few)$hessian, units_of(problem))
 }

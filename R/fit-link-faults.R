@@ -35,7 +35,8 @@ diagnose_rule.probit_rule <- function(rule, theta, se) {
   pivots <- theta[intersect(diag(rule$parameters), own)]
   if (axes$d[n] < least_error_ratio * axes$d[1L] || any(is_on_floor(pivots))) {
     weight <- c(axes$u[, n], -sum(axes$u[, n]))
-    involved <- c(rownames(factor), probit_reference(rule))[abs(weight) > least_error_weight * max(abs(weight))]
+    heavy <- abs(weight) > least_error_weight * max(abs(weight))
+    involved <- c(rownames(factor), probit_reference(rule))[heavy]
     return(list(class = "rumfit_singular", message = paste0(
       "The covariance of the errors is singular at the estimates, or next to it: a combination of ",
       "the errors of ", enumerate(involved), " has no variance beside the others. Standard errors ",

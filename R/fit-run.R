@@ -51,7 +51,9 @@ run_optimiser <- function(problem, start, before = NULL, rough = FALSE,
   }
   objective <- problem_objective(problem, n_draws, adaptive)
   objective$curvature <- first_curvature(problem, start, before, n_draws)
-  accept_kink(problem, out_of_iterations(run_objective(problem, objective, start, before, control), problem))
+  accept_kink(
+    problem, out_of_iterations(run_objective(problem, objective, start, before, control), problem)
+  )
 }
 
 # A run that had few iterations left, or none, speaks of the user's limit and not of its own.
@@ -70,8 +72,12 @@ accept_kink <- function(problem, optimum) {
   if (optimum$status != "stalled" || !"censored" %in% problem$model$link) return(optimum)
   at <- evaluate_problem(problem, optimum$par, "bhhh", utils::tail(optimum$iterations$draws, 1L))
   directions <- free_directions(optimum, problem$constraints)
-  if (!isTRUE(promised_gain(problem, at$gradient, at$bhhh, directions) < kink_step^2)) return(optimum)
-  with_verdict(optimum, "within_noise", "The maximum is on a kink that one censored draw makes.", TRUE)
+  if (!isTRUE(promised_gain(problem, at$gradient, at$bhhh, directions) < kink_step^2)) {
+    return(optimum)
+  }
+  with_verdict(
+    optimum, "within_noise", "The maximum is on a kink that one censored draw makes.", TRUE
+  )
 }
 
 # The squared length of the step that the gradient asks for, in standard errors.

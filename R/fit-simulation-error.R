@@ -13,7 +13,9 @@ measure_simulation <- function(problem, par, replicates = NULL, covariance = NUL
   n_units <- problem$size$people
   theta <- all_parameters(problem, par)
   automatic <- is.null(replicates)
-  totals <- ask_problem(problem, "open_replicates", problem_slots(problem, par), as.integer(!automatic))
+  totals <- ask_problem(
+    problem, "open_replicates", problem_slots(problem, par), as.integer(!automatic)
+  )
   if (automatic && samples_people(problem)) {
     size <- max(fewest_sampled, n_units * sampled_share)
     ask_problem(problem, "sample_replicates", totals, size, n_units)

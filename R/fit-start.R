@@ -18,8 +18,8 @@ start_search <- function(problem, found) {
 }
 
 start_as_given <- function(problem, found) {
-  linear <- starts_from_logit(problem$model)
-  list(start = if (linear) start_from_logit(problem, whole_logit(problem)) else start_from_scores(problem))
+  if (!starts_from_logit(problem$model)) return(list(start = start_from_scores(problem)))
+  list(start = start_from_logit(problem, whole_logit(problem)))
 }
 
 # Other models come with all their starting values.
@@ -58,7 +58,9 @@ start_from_scores <- function(problem, check = NULL) {
 
 adopt_units <- function(problem, unit) {
   role <- problem$model$parameters$role[problem$free]
-  set_units(problem, usable_scale(replace(unit, role %in% c("nest", "allocation"), 1), length(role)))
+  set_units(
+    problem, usable_scale(replace(unit, role %in% c("nest", "allocation"), 1), length(role))
+  )
 }
 
 #' Numeric: a starting value for every parameter

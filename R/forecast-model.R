@@ -48,7 +48,9 @@ outcome_to_forecast <- function(x, outcome = NULL, arg = "fit", answered = FALSE
     return(given)
   }
   if (is.numeric(outcome)) outcome <- names[check_count(outcome, "outcome", max = length(names))]
-  name <- check_known(check_string(outcome %||% names[1L], "outcome"), names, "outcome", "an outcome")
+  name <- check_known(
+    check_string(outcome %||% names[1L], "outcome"), names, "outcome", "an outcome"
+  )
   part <- part_of(given, outcome_on_own_data(given$model, name, given$data, answered))
   replace(part, "outcome", name)
 }

@@ -57,7 +57,9 @@ given_constraint_tol <- 1e-3
 
 check_given_values <- function(model) {
   theta <- stats::setNames(model$parameters$start, parameter_names(model))
-  if (anyNA(theta)) abort("`coef` has no value for ", enumerate(names(theta)[is.na(theta)], 12L), ".")
+  if (anyNA(theta)) {
+    abort("`coef` has no value for ", enumerate(names(theta)[is.na(theta)], 12L), ".")
+  }
   for (names in threshold_names(model)) {
     if (is.unsorted(theta[names], strictly = TRUE)) {
       abort("The thresholds ", enumerate(names), " must be in rising order.")
@@ -122,7 +124,9 @@ given_covariance <- function(vcov, x) {
 #' @noRd
 complete_covariance <- function(covariance, model, origin) {
   names <- parameter_names(model)
-  rows <- check_known(respell(rownames(covariance), names), names, "vcov", "a parameter of the model")
+  rows <- check_known(
+    respell(rownames(covariance), names), names, "vcov", "a parameter of the model"
+  )
   absent <- setdiff(names[is_free(model)], c(rows, names(origin)))
   if (length(absent) > 0L) abort("`vcov` has no row for ", enumerate(absent, 12L), ".")
   at <- match(ifelse(names %in% rows, names, origin[names]), rows, length(rows) + 1L)

@@ -94,7 +94,9 @@ attribute_positions <- function(model, attributes, price) {
   if (!is.character(attributes) || length(attributes) == 0L) {
     abort("`attributes` must name coefficients.")
   }
-  covering <- covering_name(attributes, list(names = names, term = unname(model$terms)), "attributes")
+  covering <- covering_name(
+    attributes, list(names = names, term = unname(model$terms)), "attributes"
+  )
   order(covering, na.last = NA)
 }
 

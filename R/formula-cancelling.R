@@ -22,7 +22,9 @@ without_cancelling <- function(spec, read, values, held, given = NULL) {
   if (!is.null(given)) flat <- flat & !vapply(spec$terms, is_given, NA)
   moving <- spec$terms[generic & !flat]
   crossed <- vapply(spec$terms, function(term) any(vapply(moving, holds_term, NA, term)), NA)
-  if (any(flat & !crossed) && is.null(given)) abort_constant(spec$terms[flat & !crossed], spec, read)
+  if (any(flat & !crossed) && is.null(given)) {
+    abort_constant(spec$terms[flat & !crossed], spec, read)
+  }
   flat <- flat & crossed
   moving <- spec$terms[generic & !flat]
 

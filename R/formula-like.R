@@ -18,7 +18,9 @@ add_like <- function(model, like) {
     names <- paste0("(Intercept):", c(new, old))
     rows <- constant_like(model, names)
     origin[rows$name] <- rows$origin
-    model <- add_own_constant(model, new, rows, paste0("(Intercept):", model$reader$spec$like[[new]]))
+    model <- add_own_constant(
+      model, new, rows, paste0("(Intercept):", model$reader$spec$like[[new]])
+    )
   }
   list(model = model, origin = origin)
 }
@@ -88,7 +90,9 @@ add_own_constant <- function(model, alternative, rows, read) {
 nests_with_like <- function(nests, new, old) {
   edges <- which(nests$leaf %in% old)
   if (length(edges) == 0L) return(nests)
-  for (field in c("parent", "nest", "offset")) nests[[field]] <- c(nests[[field]], nests[[field]][edges])
+  for (field in c("parent", "nest", "offset")) {
+    nests[[field]] <- c(nests[[field]], nests[[field]][edges])
+  }
   replace(nests, "leaf", list(c(nests$leaf, rep(new, length(edges)))))
 }
 

@@ -1,7 +1,8 @@
 # From a formula's design to a model description.
 
 #' The description of a formula, with its data and the user's values
-#' @param args List: the other arguments of `rum()`, with `keep` and `na_action` as in `read_long()`.
+#' @param args List: the other arguments of `rum()`, with `keep` and `na_action` as in
+#'   `read_long()`.
 #' @param given As in `read_long()`.
 #' @noRd
 describe_formula <- function(formula, data, args, given = NULL) {

@@ -74,7 +74,8 @@ settle_outside <- function(outside, read) {
   own <- layout$alt$index %in% match(outside$label, layout$alt$levels)
   offered <- count_flags(read$sets, own) > 0L
   if (!any(offered)) abort("No situation offers the `outside` alternative `", outside$label, "`.")
-  unchosen <- !is.null(read$answer) && !any(count_flags(read$sets, own & read$answer$value > 0) > 0L)
+  unchosen <- !is.null(read$answer) &&
+    !any(count_flags(read$sets, own & read$answer$value > 0) > 0L)
   implied <- !is.null(layout$without_outside) && !identical(read$answer$kind, "dual_response")
   if (unchosen && implied) {
     check_known(

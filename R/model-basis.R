@@ -38,7 +38,9 @@ out_of_basis <- function(par, model, basis, ...) {
 
 # The basis with the signs of the spreads `names` reversed once more.
 mirrored_basis <- function(basis, names) {
-  replace(basis, "mirrored", list(c(setdiff(basis$mirrored, names), setdiff(names, basis$mirrored))))
+  replace(
+    basis, "mirrored", list(c(setdiff(basis$mirrored, names), setdiff(names, basis$mirrored)))
+  )
 }
 
 #' The basis whose normal draws follow the principal components at `theta`

@@ -9,12 +9,15 @@
 #' @param slots Named list, parallel to them, in the units of the model's other coefficients.
 #' @noRd
 add_constants <- function(model, alternatives, slots) {
-  if (is_wtp_space(model) && model$multiplier == 0L) slots <- lapply(slots, product_of, quote(scale))
+  if (is_wtp_space(model) && model$multiplier == 0L) {
+    slots <- lapply(slots, product_of, quote(scale))
+  }
   coef <- length(model$coefs) + seq_along(slots)
   model$coefs <- c(model$coefs, slots)
   model$terms <- c(model$terms, stats::setNames(rep("(Intercept)", length(slots)), names(slots)))
   if (model$multiplier > 0L) model$link[coef] <- "identity"
-  model$constants <- Map(c, list(alternative = model$constants$alternative, coef = model$constants$coef), list(alternatives, coef))
+  old <- model$constants
+  model$constants <- list(alternative = c(old$alternative, alternatives), coef = c(old$coef, coef))
   model
 }
 

@@ -47,7 +47,9 @@ from_format_2 <- function(fit) {
   }
   fit$basis <- basis_in(fit$model)
   if (!is.null(fit$working)) {
-    fit$working <- c(list(basis = basis_in(fit$working)), fit$working[c("par", "centre", "jacobian")])
+    fit$working <- c(
+      list(basis = basis_in(fit$working)), fit$working[c("par", "centre", "jacobian")]
+    )
   }
   model <- described(fit$model)
   for (name in names(model$outcomes)) model$outcomes[[name]] <- described(model$outcomes[[name]])

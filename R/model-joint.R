@@ -65,7 +65,10 @@ coef_places <- function(parts) {
 outcomes_of <- function(model) {
   if (!is_joint(model)) return(list(model))
   Map(function(outcome, name) {
-    replace(outcome, c("data", "reader"), list(model$data$outcomes[[name]], model$reader$outcomes[[name]]))
+    replace(
+      outcome, c("data", "reader"),
+      list(model$data$outcomes[[name]], model$reader$outcomes[[name]])
+    )
   }, model$outcomes, names(model$outcomes))
 }
 

@@ -78,7 +78,9 @@ set_basis <- function(problem, basis) {
   if (!identical(old$mirrored, basis$mirrored)) renew_map(problem)
 }
 
-set_units <- function(problem, unit) set_basis(problem, replace(problem$now$basis, "unit", list(unit)))
+set_units <- function(problem, unit) {
+  set_basis(problem, replace(problem$now$basis, "unit", list(unit)))
+}
 
 set_draws <- function(problem, n) {
   assign("draws", replace(problem$now$draws, "n", n), problem$now)

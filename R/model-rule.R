@@ -40,7 +40,8 @@ check_rule <- function(rule, table) UseMethod("check_rule")
 #' @export
 check_rule.default <- function(rule, table) invisible()
 
-#' `NULL`, or a list of `observed` values that stay as they are while parameters or data move a little
+#' `NULL`, or a list of `observed` values that stay as they are while parameters or data move a
+#' little
 #' @param model A model description with data.
 #' @param theta Named numeric: the parameters before they moved.
 #' @param base The model on the data before they moved.

@@ -53,7 +53,9 @@ outline_answers <- function(model) {
 }
 
 check_comparable <- function(fits) {
-  outline <- lapply(fits, function(fit) unlist(lapply(unname(outcomes_of(fit$model)), outline_answers)))
+  outline <- lapply(
+    fits, function(fit) unlist(lapply(unname(outcomes_of(fit$model)), outline_answers))
+  )
   if (!all(vapply(outline, function(x) isTRUE(all.equal(x, outline[[1L]])), NA))) {
     abort(
       "The models were not fitted to the same choices and weights. They have ",

@@ -4,7 +4,9 @@ zeros <- c(p = 0, q = 0)
 probabilities <- function(fit, newdata) {
   model <- model_on(fit$model, newdata)
   choices <- model$data$choices
-  p <- replace(numeric(choices$n_rows), choices$row, new_predictor(fit, model)()$probability)
+  p <- replace(
+    numeric(choices$n_rows), choices$row, new_predictor(as_model(fit), model)()$probability
+  )
   matrix(p, nrow(newdata))
 }
 

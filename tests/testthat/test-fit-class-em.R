@@ -6,7 +6,7 @@ class_problem <- function(...) {
     classes = latent(3, ~age, common = "cl"), draws = plain_draws(32), ...
   )$model
   problem <- new_problem(model, plain_draws(32), rum_control())
-  prepare_start(problem)
+  problem$theta[problem$free] <- start_search(problem, list())$start
   problem
 }
 
@@ -29,6 +29,6 @@ test_that("its information is minus its Hessian", {
   gradient <- function(par) complete_data(problem, par, share)$gradient
   expect_equal(
     complete_data(problem, problem$theta, share)$bhhh,
-    -unname(difference_hessian(gradient, problem$theta, problem$scale)), tolerance = 1e-6
+    -unname(difference_hessian(gradient, problem$theta, units_of(problem))), tolerance = 1e-6
   )
 })

@@ -19,7 +19,7 @@ test_that("the search passes a poor maximum that most starts agree on", {
 })
 
 test_that("the search stops when the best has stood for long enough, or at its cap", {
-  problem <- list(weight = 1)
+  problem <- list(weight = 1, simulated = FALSE)
   stops <- function(...) has_searched(problem, lapply(c(...), function(x) list(value = x)))
   expect_false(stops(rep(-5, 8)))
   expect_true(stops(rep(-5, 16)))

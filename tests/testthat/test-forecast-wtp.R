@@ -66,8 +66,7 @@ test_that("correlated coefficients have the moments and the ratios of their draw
     expect_equal(without_errors(wtp, fit, "x2")$estimate, ratios, tolerance = 1e-3)
   }
   turned <- fit
-  turned$model <- rotate_spreads(fit$model, coef(fit))
-  turned$model$mirrored <- names[1:3]
+  turned$basis <- mirrored_basis(rotated_basis(fit$basis, fit$model, coef(fit)), names[1:3])
   turned$coefficients[names[1:3]] <- -coef(fit)[names[1:3]]
   expect_equal(without_errors(random_coefficients, turned), found)
 })

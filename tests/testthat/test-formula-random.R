@@ -84,14 +84,14 @@ test_that("principal components give the same model as the Cholesky factor", {
   expect_lt(max(abs(coef(pca) - coef(cholesky)) / se), 0.1)
   expect_within_factor(sqrt(diag(vcov(pca))), se, 1.05)
   expect_equal(predict(pca), predict(cholesky), tolerance = 0.01)
-  expect_false(refit(pca, draws = 64)$model$spreads$rotated %||% FALSE)
+  expect_false(refit(pca, draws = 64)$basis$rotated)
 })
 
 test_that("the principal components are orthogonal, and the largest comes first", {
   start <- c("chol.x1:x1" = 0.5, "chol.x1:x2" = -0.7, "chol.x2:x2" = 1.2)
   fit <- fit_panel(normal_panel(50, 4), correlated = TRUE, start = start, control = at_start,
                    draws = plain_draws(32, factor = "pca"))
-  spreads <- fit$model$spreads
+  spreads <- fit$basis$spreads
   factor <- matrix(0, 2, 2)
   factor[cbind(spreads$coef, spreads$dim)] <- evaluate_calls(spreads$value, coef(fit))
   covariance <- tcrossprod(matrix(c(0.5, -0.7, 0, 1.2), 2))

@@ -81,7 +81,7 @@ test_that("proposals follow the parameters, far from where they were fitted", {
     sd(vapply(1:20, function(i) evaluate_problem(problem, far, replicate = i)$value, 0))
   }
   moved <- spread()
-  centre_problem(problem, problem_slots(problem, far))
+  centre_at(problem, far)
   expect_lt(moved, 3 * spread())
 })
 

@@ -230,7 +230,9 @@ test_that("stored draws give the same results, for some people or for all", {
     withr::local_options(rumfit.cache_bytes = bytes)
     problem <- problem_of(fit)
     slots <- problem_slots(problem, problem$par)
-    passes <- replicate(6, evaluate_slots(problem$now$likelihood, slots, "scores"), simplify = FALSE)
+    passes <- replicate(
+      6, evaluate_slots(problem$now$likelihood, slots, "scores"), simplify = FALSE
+    )
     expect_identical(ncol(problem$now$likelihood$cache) < 12, bytes < 1e6)
     expect_identical(passes[[6]], passes[[1]])
   }

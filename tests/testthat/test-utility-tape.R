@@ -130,7 +130,7 @@ test_that("probit agrees with glm(), on the linear form and on the tape", {
       fit <- rum_utilities(utilities, data, "choice", c(k = 0, p = 0, q = 0), link = "probit")
       expect_equal(unname(coef(fit)), unname(coef(reference)), tolerance = 1e-4)
       expect_equal(fit$loglik, c(logLik(reference)), tolerance = 1e-9)
-      expect_equal(new_predictor(fit)()$probability[c(TRUE, FALSE)], unname(
+      expect_equal(new_predictor(as_model(fit))()$probability[c(TRUE, FALSE)], unname(
         ifelse(data$choice == "a", fitted(reference), 1 - fitted(reference))
       ), tolerance = 1e-4)
     })
