@@ -83,6 +83,7 @@ check_given_values <- function(model) {
 with_like_data <- function(model, data) {
   new <- model$constants$coef > length(data$dense) * (model$multiplier > 0L)
   unread <- replace(model, "constants", list(lapply(model$constants, `[`, new)))
+  data$choices$alternatives <- union(data$choices$alternatives, names(model$reader$spec$like))
   replace(model, "data", list(with_constant_columns(unread, data)))
 }
 
