@@ -50,8 +50,7 @@ test_that("classes keep their rotated draws when they are put in order", {
   problem <- new_problem(model, plain_draws(16, factor = "pca"), rum_control(starts = 1))
   found <- start_search(problem, list())
   found$start[names(start)] <- start
-  problem$model$parameters$start <- unname(found$start)
-  optimum <- search_optimum(problem, found)$optimum
+  optimum <- order_classes(problem, search_optimum(problem, found))$optimum
   expect_gt(optimum$par[["class1.x1"]], 1)
   expect_equal(evaluate_problem(problem, optimum$par)$value, optimum$value)
 })

@@ -57,7 +57,7 @@ test_that("a nested model starts from the logit on the sampled set", {
   on_every_path({
     logit <- evaluated(beta)
     nested <- problem_of(evaluated(c(beta, lambdas), nests = two_nests))
-    start <- evaluate_logit(nested$likelihood, unname(beta), "hessian")
+    start <- evaluate_logit(nested$now$likelihood, unname(beta), "hessian")
     expect_equal(start$value, logit$loglik)
     expect_equal(start$hessian, unname(logit$hessian))
   })

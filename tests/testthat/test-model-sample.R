@@ -85,7 +85,7 @@ test_that("without D*, the expansion factors and the estimates agree", {
   alone <- draw(8, 0)
   fit <- rum(travel, alone, nests = by_mode, control = rum_control(tol = 1e-8))
   expect_output(print(fit), "found by iteration")
-  w <- replace(numeric(nrow(alone)), fit$model$data$choices$row, exp(fit$model$data$log_expansion))
+  w <- replace(numeric(nrow(alone)), fit$model$data$choices$row, exp(fit$expansion))
 
   lambda <- coef(fit)[["lambda"]]
   y <- exp(drop(as.matrix(alone[names(coef(fit))[1:6]]) %*% coef(fit)[1:6]) / lambda)
