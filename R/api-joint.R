@@ -34,7 +34,7 @@
 #' @param per_obs Character: the draws that vary between a person's rows. If others do not, each
 #'   belongs to one outcome.
 #' @param scale String: a column that puts rows in groups. The utilities of the choices in each
-#'   group but the first are multiplied by a parameter `scale.<group>`.
+#'   group but the first are multiplied by a parameter `scale.<group>`. Or a formula, as in [rum()].
 #' @return An object of class `"rum"`.
 #' @seealso `vignette("hybrid")`
 #' @examples

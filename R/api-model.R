@@ -97,7 +97,8 @@ model_arguments <- function(fun, allowed, data, env, ...) {
 }
 
 model_from_fit <- function(x, data, args) {
-  given <- as_model(x, "x")
+  given <- model_to_forecast(x, "x")
+  given$caveat <- NULL
   given$model$parameters$start <- unname(given$coefficients)
   if (!is.null(args$control)) given["threads"] <- list(as_control(args$control)$threads)
   if (!is.null(args$draws)) {

@@ -11,6 +11,13 @@
 #' The thresholds are named by the levels beside them, as in `1|2`, and take the place of a
 #' constant. They are estimated as themselves, and stay in order throughout.
 #'
+#' @section Scales and thresholds that differ:
+#' With `scale = ~ group`, the chance is `F(exp(w'g) * (threshold_k - index))`. A positive
+#' `scale.group` thus means more consistent answers; `ordinal::clm()` divides, and has the opposite
+#' sign. `thresholds = ~ group` adds to each threshold a coefficient of its own, as in `1|2.group`,
+#' so such a variable must not also be in the formula. The thresholds stay in order in every row of
+#' the data, and a forecast for rows in which they would cross is refused.
+#'
 #' @section Random coefficients and classes:
 #' `random = c("(Intercept)" = "normal")` adds a constant that varies over the people of `id`, with
 #' the spread `sd.(Intercept)`. Other coefficients are random as in [rum()]. Each of the `classes`
@@ -31,6 +38,8 @@
 #'   repeated rows.
 #' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
 #'   values to hold, and bounds.
+#' @param scale,thresholds One-sided formulas. `scale` may also name a column of groups, as in
+#'   [rum()].
 #' @return An object of class `"rum"`, whose alternatives are the levels. [predict.rum()] gives a
 #'   matrix of rows by levels.
 #' @examples
@@ -45,19 +54,22 @@ rum_ordered <- function(formula, data, link = c("logit", "probit"), id = NULL, r
                         na.action, # nolint: object_name_linter.
                         correlated = FALSE, classes = NULL, draws = rum_draws(), start = NULL,
                         fixed = NULL, lower = NULL, upper = NULL, constraints = NULL,
-                        control = rum_control()) {
+                        control = rum_control(), scale = NULL, thresholds = NULL, traits = NULL) {
   if (missing(formula) || missing(data)) abort("`rum_ordered()` needs a `formula` and `data`.")
   refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_ordered", unordered_arguments)
-  check_quoted(c("id", "weights", "frequency"))
+  check_quoted(c("id", "weights", "frequency", "scale"))
   keep <- if (!missing(subset)) rows_to_keep(substitute(subset), data, parent.frame())
   kernel <- ordered_kernels[[check_choice(link, names(ordered_kernels), "link")]]
-  layers <- model_layers(classes = classes)
+  layers <- model_layers(scale = scale, classes = classes)
+  if (!is.null(thresholds)) check_shifter_formula(thresholds, "thresholds")
   built <- ordered_model(
     formula, data, list(id = id, weights = weights, frequency = frequency),
     as_distributions(random), correlated, kernel, keep, if (!missing(na.action)) na.action,
-    layers$columns
+    union(layers$columns, all.vars(thresholds))
   )
-  unset <- add_layers(built$model, layers, built$rows, data)
+  model <- add_threshold_shifts(built$model, thresholds, data, built$rows$choices)
+  if (!is.null(scale)) model$rule$scaled <- TRUE
+  unset <- add_layers(add_traits(model, traits, data, built$rows$choices), layers, built$rows, data)
   model <- set_parameters(unset, start, fixed, lower, upper, constraints)
   model <- with_rising_thresholds(model, unset$parameters)
   estimate(model, draws, control, match.call(), data)
@@ -67,6 +79,6 @@ unordered_arguments <- c(
   method = "write `link = \"logit\"` or `link = \"probit\"`",
   obs = "each row of `data` is one answer",
   alt = "the levels are those of the response",
-  scale = "the scale is that of the `link`",
+  nominal = "write `thresholds = ~ group`",
   nests = "levels cannot be nested"
 )

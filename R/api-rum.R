@@ -42,6 +42,21 @@
 #' [random_coefficients()] gives the moments of the coefficients themselves, and
 #' [simulation_error()] says how accurate the simulation is.
 #'
+#' @section Tastes and scales that differ by trait:
+#' `traits = ~ age + income` adds `b.age * age + b.income * income` to the `b` of every random
+#' coefficient, before its link, so a lognormal one keeps its sign. The shifts are named as in
+#' `price.age`. `traits = list(price = ~ income)` gives each coefficient its own. Traits are not
+#' centred, so `b` describes people whose traits are all 0; [tastes()] describes everyone. A trait
+#' must be known, and the same, in all the rows of a person.
+#'
+#' `scale = ~ online + log(seconds)` multiplies the utilities by `exp(w'g)`, with no constant and
+#' the parameters `scale.online` and `scale.log(seconds)`.
+#'
+#' Without `wtp`, `random = c(scale = "lognormal")` multiplies every coefficient by
+#' `exp(s z - s^2 / 2)`, where `s` is `sd.scale`. Alone that is the scale-heterogeneity logit, and
+#' beside other random coefficients G-MNL-II (Fiebig, Keane, Louviere and Wasi, 2010). This scale is
+#' never correlated with them, and leaves an `offset()` as it is.
+#'
 #' @section Willingness-to-pay space:
 #' With `wtp = "price"` the utility is `scale * (w'x - price)`, so the other coefficients are in
 #' units of the price. The price's coefficient is replaced by `scale`, which is fixed, or lognormal
@@ -73,7 +88,8 @@
 #' @param classes A number of latent classes, or the result of [latent()].
 #' @param nests A named list of alternatives, the name of a column, or the result of [nesting()].
 #' @param scale String: a column that puts situations in groups. The utilities of each group but the
-#'   first are multiplied by a parameter `scale.<group>`.
+#'   first are multiplied by a parameter `scale.<group>`. Or a one-sided formula for the scale's
+#'   logarithm.
 #' @param draws A number of draws, or the result of [rum_draws()].
 #' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
 #'   values to hold, and bounds. By default the fit starts from the plain logit, which itself starts
@@ -84,6 +100,8 @@
 #' @param outside The label of an opt-out, which has a constant and no attributes. See [surveys].
 #' @param frequency String: a column of whole numbers that says how often each situation occurred.
 #'   The results are those of the repeated rows.
+#' @param traits A one-sided formula in columns that describe the person, or a list of them named by
+#'   coefficients or terms. They shift the means of random coefficients.
 #' @return An object of class `"rum"`: a plain list that holds the estimates and the data, and works
 #'   after [saveRDS()] and [readRDS()]. See [summary.rum()], [vcov.rum()] and [predict.rum()].
 #' @examples
@@ -101,13 +119,12 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 reference = NULL, random = NULL, correlated = FALSE, wtp = NULL, classes = NULL,
                 nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
                 lower = NULL, upper = NULL, constraints = NULL, control = rum_control(),
-                link = "logit", outside = NULL, frequency = NULL) {
+                link = "logit", outside = NULL, frequency = NULL, traits = NULL) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
   args <- mget(setdiff(names(formals(rum)), c("formula", "data", "subset", "na.action")))
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
-  check_wtp_sign(
-    estimate(describe_formula(formula, data, args), draws, control, match.call(), data)
-  )
+  model <- describe_formula(formula, data, args)
+  check_wtp_sign(estimate(model, draws, control, match.call(), data))
 }

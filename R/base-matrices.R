@@ -109,3 +109,19 @@ sandwich_variances <- function(bread, meat) {
 without_cancelled <- function(sums, size) replace(sums, abs(sums) <= 1e-10 * size, 0)
 
 by_parameters <- function(x, par) array(x, rep(length(par), 2L), list(names(par), names(par)))
+
+# List: the columns of a matrix, or of `NULL`.
+matrix_columns <- function(x) lapply(seq_len(ncol(x) %||% 0L), function(k) x[, k])
+
+#' Integer: equal where all the columns are, numbered from 1 in the order of first appearance
+#' @param columns List of vectors of length `n`.
+#' @noRd
+row_kinds <- function(columns, n) {
+  kind <- rep(1L, n)
+  for (x in columns) {
+    if (isTRUE(all(x == x[1L]))) next
+    key <- kind + as.double(n) * match(x, x)
+    kind <- match(key, unique(key))
+  }
+  kind
+}

@@ -35,7 +35,11 @@ next_draws <- function(problem, found) {
   } else if (found$optimum$status == "unsettled") {
     draws_factor * n
   }
-  if (is.null(needed)) return(NULL)
+  if (!is.null(needed)) raised_draws(problem, needed)
+}
+
+raised_draws <- function(problem, needed) {
+  n <- n_draws_of(problem)
   most <- min(most_default_draws, 2^floor(log2(most_default_cells / problem$size$cells)))
   wanted <- min(if (is_centred(problem)) needed else draws_factor * n, most)
   if (wanted > n) as.integer(wanted)

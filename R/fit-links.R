@@ -79,11 +79,6 @@ check_random_constants <- function(rule, model) {
   }
 }
 
-# Named numeric: a point at which no two parameters are related.
-generic_parameters <- function(table) {
-  stats::setNames(0.5 + (sqrt(2) * seq_len(nrow(table))^2) %% 1, table$name)
-}
-
 #' Fails if single choices in so few kinds of situation give fewer shares than there are parameters
 #' @param names Character: the parameters of the errors.
 #' @noRd

@@ -68,7 +68,7 @@ logit_estimates <- function(problem, size, thinning, at_zero = NULL) {
   held <- table$fixed & table$role == "coefficient" & is.na(table$class) &
     !table$coef %in% which(model$link != "identity") & !is_wtp_space(model)
   coefs[table$coef[held]] <- table$start[held]
-  free <- !seq_along(coefs) %in% table$coef[held]
+  free <- !seq_along(coefs) %in% c(table$coef[held], random_scale_of(model))
   evaluate <- function(theta, want, n_draws) {
     point <- unname(replace(coefs, free, theta))
     result <- if (all(point == 0) && !"bhhh" %in% want) at_zero

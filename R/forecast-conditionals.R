@@ -21,12 +21,15 @@
 #' colMeans(people$sd)
 #' @export
 conditionals <- function(fit) {
-  given <- as_model(fit)
+  given <- model_to_forecast(fit)
   coefs <- check_varying(given)
   choices <- choices_of(given$model)
   defined <- if (!is.null(given$model$definitions)) definition_moments(given)
   if (!is.null(defined$mean)) coefs <- undefined_coefs(given$model, coefs)
   own <- if (length(coefs) > 0L) posterior_moments(given)
+  fragments <- if (!is_joint(given$model) &&
+    !is_linear(given$model)) coefficient_terms(given$model)$shared
+  warn_partial(coef_names(given$model)[coefs[fragments[coefs]]], "See `part_worths()`.")
   moments <- lapply(c(mean = "mean", square = "square"), function(name) {
     x <- cbind(defined[[name]], own[[name]][, coefs, drop = FALSE])
     rownames(x) <- as_labels(person_labels(choices))
@@ -46,13 +49,13 @@ posterior_moments <- function(given) {
   model <- given$model
   slots <- problem_slots(problem, problem$par)
   shares <- posterior_shares(problem, problem$par)
-  laws <- coefficient_laws(model)(given$coefficients)
+  kinds <- kinds_of_people(model)
+  laws <- coefficient_laws(model, kinds = kinds)(given$coefficients)
   varying <- if (has_random_terms(model)) seq_along(model$link)
   engine <- problem$now$likelihood$engine
   total <- list(mean = 0, square = 0)
   for (class in seq_len(ncol(shares))) {
-    fixed <- laws[[class]]$location
-    mean <- matrix(fixed, nrow(shares), length(fixed), TRUE, list(NULL, coef_names(model)))
+    mean <- laws[[class]]$location[kinds, , drop = FALSE]
     square <- mean^2
     if (length(varying) > 0L) {
       both <- .Call(ffi_moments, engine, slots, whole_plan(problem), class - 1L)

@@ -42,8 +42,8 @@ definition_model <- function(tree, given) {
 }
 
 # Integer: of the coefficients `coefs`, those that hold no draw or discrete value of a definition.
-undefined_coefs <- function(model, coefs) {
-  defined <- tree_names(model$definitions$trees)
+undefined_coefs <- function(model, coefs, trees = model$definitions$trees) {
+  defined <- tree_names(trees)
   discrete <- if (isFALSE(model$classes$latent)) names(model$classes$rename[[1L]])
   discrete <- intersect(discrete, defined)
   holds <- vapply(model$coefs, function(slot) any(all.vars(slot) %in% discrete), NA)

@@ -28,7 +28,7 @@
 #' @export
 delta_method <- function(fit, expression, interval = c("delta", "krinsky_robb"), level = 0.95,
                          vcov = NULL, replications = 1000, seed = 1) {
-  given <- as_model(fit)
+  given <- model_to_forecast(fit)
   interval <- check_choice(interval, interval_methods, "interval")
   plan <- interval_plan(
     fit, interval, level, vcov = vcov, replications = replications, seed = seed, optional = TRUE

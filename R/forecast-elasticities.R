@@ -39,25 +39,22 @@ elasticities <- function(fit, variable, newdata = NULL, type = c("elasticity", "
   if (missing(variable) || !is.character(variable) || length(variable) == 0L) {
     abort("`variable` must name a column of the data, as in `\"price\"`.")
   }
-  table <- if (is.null(newdata)) used_data(given) else plain_rows(newdata)
-  variable <- respell(variable, names(table))
-  for (name in intersect(variable, names(Filter(is.numeric, table)))) {
-    table[[name]] <- plain_values(table[[name]], name)
+  base <- c(changeable_data(given, newdata, check_flag(aggregate, "aggregate")), list(type = type))
+  variable <- respell(variable, names(base$table))
+  for (name in intersect(variable, names(Filter(is.numeric, base$table)))) {
+    base$table[[name]] <- plain_values(base$table[[name]], name)
   }
-  model <- model_on(given$model, table)
-  base <- list(given = given, table = table, choices = choices_of(model), type = type)
-  base$model <- model
-  base$predictor <- new_predictor(given, model)
+  base$predictor <- new_predictor(given, base$model)
   base$probability <- base$predictor()$probability
   changes <- do.call(c, lapply(unique(variable), changes_of, base, alternatives))
-  if (check_flag(aggregate, "aggregate")) {
-    return(aggregate_effects(changes, base, scenario_weights(weights, table, base$choices), plan))
+  if (aggregate) {
+    return(
+      aggregate_effects(changes, base, scenario_weights(weights, base$table, base$model), plan)
+    )
   }
   if (!is.null(plan)) abort("Intervals are for aggregate effects. Pass one situation as `newdata`.")
   effects_by_situation(changes, base, if (is.null(newdata)) choices_of(given$model))
 }
-
-relative_step <- 1e-5
 
 #' A named list of changes, each with the `variable`, the table `rows` that change and their `step`
 #' @param base The list that `elasticities()` builds.
@@ -94,31 +91,17 @@ changes_of <- function(variable, base, alternatives) {
   })
 }
 
-refuse_definition <- function(variable, reader) {
-  if (!variable %in% reader$expressions$name) return(invisible())
-  columns <- columns_behind(reader, variable)
-  abort(
-    "`", variable, "` is defined in [Expressions]. Name a column of the data",
-    if (length(columns) > 0L) paste0(" that it is made of: ", enumerate(columns, last = "or")), "."
-  )
-}
-
-typical_size <- function(x) {
-  size <- abs(x[is.finite(x) & x != 0])
-  if (length(size) == 0L) 1 else stats::median(size)
-}
-
 check_effect <- function(variable, base) {
   if (!variable %in% utility_columns(base$given$model)) {
     abort("`", variable, "` is not a variable of the model's utilities.")
   }
 }
 
-# Character: the columns that the utilities, the class membership and a market are computed from.
+# Character: the columns that the utilities, classes, scales, thresholds and a market come from.
 utility_columns <- function(model) {
   c(
-    (model$reader$spec %||% model$reader)$inputs, model$classes$membership$variables,
-    market_columns(model$rule$market)
+    data_columns(model), model$classes$membership$variables, model$scale$terms$variables,
+    model$rule$terms$variables, market_columns(model$rule$market)
   )
 }
 
@@ -157,13 +140,10 @@ probability_slopes <- function(change, base) {
 }
 
 changed_predictor <- function(change, base, sign) {
-  table <- base$table
-  x <- as.double(table[[change$variable]])
-  table[[change$variable]] <- replace(x, change$rows, x[change$rows] + sign * change$step)
-  model <- tryCatch(
-    suppressWarnings(model_on(base$given$model, table)), rumfit_error = function(e) NULL
-  )
-  if (!identical(choices_of(model)$row, base$choices$row)) abort_no_derivative(change$variable)
+  x <- as.double(base$table[[change$variable]])
+  x[change$rows] <- x[change$rows] + sign * change$step
+  model <- changed_model(base, stats::setNames(list(x), change$variable))
+  if (is.null(model)) abort_no_derivative(change$variable)
   new_predictor(base$given, with_held_values(model, base$given$coefficients, base$model))
 }
 

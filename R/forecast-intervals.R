@@ -82,7 +82,9 @@ interval_of <- function(given, f, estimate, plan, probability) {
   moving <- which(variance > 0)
   spread <- if (plan$method == "delta" || length(moving) == 0L) {
     slopes <- slopes_by(given, f, moving, length(estimate), sqrt(variance[moving]))
-    se <- sqrt(pmax(rowSums((slopes %*% plan$covariance[moving, moving]) * slopes), 0))
+    slopes <- slopes + (plan$respondents$slopes[, moving, drop = FALSE] %||% 0)
+    own <- pmax(rowSums((slopes %*% plan$covariance[moving, moving]) * slopes), 0)
+    se <- sqrt(own + (plan$respondents$variance %||% 0))
     normal_interval(estimate, se, plan$level, probability)
   } else {
     simulated_interval(given, f, plan, length(estimate))
@@ -128,6 +130,11 @@ simulated_interval <- function(given, f, plan, n) {
   draws <- parameter_draws(given, plan)
   values <- vapply(seq_len(ncol(draws)), function(r) as.double(f(draws[, r])), numeric(n))
   dim(values) <- c(n, ncol(draws))
+  if (!is.null(plan$respondents)) {
+    noise <- stats::qnorm(rum_points(ncol(draws), 1L, "mlhs", plan$seed))
+    values <- values + plan$respondents$slopes %*% (draws - given$coefficients) +
+      tcrossprod(sqrt(plan$respondents$variance), noise)
+  }
   failed <- rowMeans(is.na(values))
   if (any(failed > 0 & failed < 1)) {
     warn(

@@ -67,3 +67,19 @@ integrand_at <- function(problem, uniform, class = 1L) {
   slots <- problem_slots(problem, problem$par)
   .Call(ffi_integrand, problem$now$likelihood$engine, slots, plan, as.integer(class) - 1L)
 }
+
+#' A model on other data, for its likelihood
+#' @param newdata A data frame.
+#' @noRd
+answered_model <- function(model, newdata) {
+  other <- model_on(model, newdata, need_choice = TRUE)
+  if (is_mixture(model) && is_panel(choices_of(model)) && !is_panel(choices_of(other))) {
+    abort("The likelihood of this model is by person, so `newdata` needs the `id` column.")
+  }
+  if (isTRUE(other$sample$iterated)) {
+    abort("These logsums are corrected by iteration in the fit, which `newdata` cannot repeat.")
+  }
+  check_answers(other)
+  check_person_weights(other)
+  other
+}

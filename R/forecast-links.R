@@ -17,7 +17,17 @@ check_valuation <- function(rule, what) UseMethod("check_valuation")
 check_valuation.default <- function(rule, what) invisible()
 
 #' @export
-check_valuation.regret_rule <- function(rule, what) {
+check_valuation.regret_rule <- function(rule, what) check_utility(rule, what)
+
+#' Fails if no utility lies behind a model's answers
+#' @noRd
+check_utility <- function(rule, what) UseMethod("check_utility")
+
+#' @export
+check_utility.default <- function(rule, what) invisible()
+
+#' @export
+check_utility.regret_rule <- function(rule, what) {
   abort(
     "A random regret model has no ", what, ": what an attribute is worth depends on the other ",
     "alternatives, so no utility lies behind the choices. Compare scenarios with `shares()` or ",

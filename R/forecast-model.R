@@ -33,6 +33,14 @@ as_model.default <- function(x, arg = "fit") {
 #' @export
 as_model.rum_model <- function(x, arg = "fit") in_current_format(x)
 
+#' As `as_model()`, with a warning if its parameters are not to be relied on
+#' @noRd
+model_to_forecast <- function(x, arg = "fit") {
+  given <- as_model(x, arg)
+  if (!is.null(given$caveat)) warn(given$caveat, class = "rumfit_unreliable")
+  given
+}
+
 #' One outcome of the user's fit or model, as a model of its own on the same data
 #'
 #' Where that is a part of a joint model, `whole` holds the joint one and `outcome` the part's name.
@@ -41,7 +49,7 @@ as_model.rum_model <- function(x, arg = "fit") in_current_format(x)
 #'   the outcome applies.
 #' @noRd
 outcome_to_forecast <- function(x, outcome = NULL, arg = "fit", answered = FALSE) {
-  given <- as_model(x, arg)
+  given <- model_to_forecast(x, arg)
   names <- names(given$model$outcomes)
   if (is.null(names)) {
     if (!is.null(outcome)) abort("`outcome` is for the fits of `rum_joint()`.")
@@ -67,9 +75,35 @@ part_of <- function(given, model) {
 whole_of <- function(given) given[["whole"]] %||% given
 
 #' The model on `newdata`, or on its own data if that is `NULL`
+#' @param counted Logical: whether the result is a mean over the situations, in which those that
+#'   were dropped do not show.
 #' @noRd
-scenario_model <- function(given, newdata) {
-  if (is.null(newdata)) given$model else model_on(given$model, newdata)
+scenario_model <- function(given, newdata, counted = FALSE) {
+  if (is.null(newdata)) return(given$model)
+  model <- model_on(given$model, newdata)
+  choices <- choices_of(model)
+  lost <- choices$dropped[["missing"]]
+  if (counted && isTRUE(lost > 0)) {
+    warn(
+      "Missing values leave out ", big_number(lost), " of the scenario's ",
+      count_of(lost + n_situations(choices), "situation"), ", from ", name_rows(choices$incomplete),
+      ". The result describes the others only.", class = "rumfit_dropped"
+    )
+  }
+  warn_unnested(choices, given$model)
+  model
+}
+
+warn_unnested <- function(choices, model) {
+  if (length(model$nests$leaf) == 0L || !is.null(model$nests$column)) return(invisible())
+  new <- setdiff(choices$alternatives, c(choices_of(model)$alternatives, model$nests$leaf))
+  if (length(new) == 0L) return(invisible())
+  warn(
+    "The model's nests do not hold ", enumerate(new),
+    ", so it stands alone beside them. To put it ",
+    "in the nest of another, write `rum_model(fit, like = c(", new[1L], " = \"...\"))`.",
+    class = "rumfit_unnested"
+  )
 }
 
 #' @param what String: what was asked for.

@@ -50,7 +50,33 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   if (isTRUE(type %in% names(peer_types))) type <- peer_types[[type]]
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
-  model <- scenario_model(given, newdata)
+  if (!is.null(newdata)) return(predict_rows(given, newdata, type, conditional, plan))
+  own <- predict_rows(given, NULL, type, conditional, plan)
+  # Rows with the frequency 0 took no part in the fit, but have predictions like any others.
+  choices <- choices_of(given$model)
+  if (is.null(choices$unseen)) return(own)
+  unseen <- plain_rows(given$data, choices$unseen)
+  more <- tryCatch(
+    suppressWarnings(predict_rows(given, unseen, type, conditional && !is.null(choices$id), plan)),
+    rumfit_error = function(e) NULL
+  )
+  if (is.null(more)) own else with_rows(own, choices$unseen, more)
+}
+
+# A prediction, or a list of them, with other values in some rows.
+with_rows <- function(x, rows, values) {
+  if (is.list(x)) x[] <- Map(with_rows, x, list(rows), values)
+  if (is.matrix(x)) x[rows, ] <- values else if (!is.list(x)) x[rows] <- values
+  x
+}
+
+predict_rows <- function(given, newdata, type, conditional, plan) {
+  # A prediction is for one row, whatever that weighs.
+  unweighed <- given
+  if (!is.null(given$model$reader$spec$frequency)) {
+    unweighed$model$reader$spec["frequency"] <- list(NULL)
+  }
+  model <- scenario_model(if (is.null(newdata)) given else unweighed, newdata)
   choices <- choices_of(model)
   predictor <- new_predictor(given, first_choice_model(model), conditional)
   if (type == "choice") {

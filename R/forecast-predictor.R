@@ -5,29 +5,34 @@
 #' The function takes all parameters and returns a list of `probability` and `utility`, parallel to
 #' `choices_of(model)$row`, and `logsum`, by situation. Each is the mean over draws and classes.
 #' Utilities include the scale of their group. Logsums are divided by it, and so are in the units of
-#' the coefficients.
+#' the coefficients; and at each draw by `money`, if that is a value of `new_money()`.
 #' @param given A `"rum_model"`.
 #' @param model The fit's model, or a result of `model_on()`.
 #' @param conditional Logical: whether the people of the fit, found by their id, get the
 #'   distribution of coefficients that their choices there imply.
-#' @param divisor Integer: the position in `model$coefs` of a coefficient by which the logsum is
-#'   divided at each draw, or 0.
 #' @noRd
-new_predictor <- function(given, model = given$model, conditional = FALSE, divisor = 0L) {
+new_predictor <- function(given, model = given$model, conditional = FALSE) {
+  check_forecast(model$rule, model, given$coefficients)
   model <- with_held_values(model, given$coefficients)
-  predict_mixture <- new_mixture_predictor(in_basis(model, given$basis), given$threads, divisor)
+  predict_mixture <- new_mixture_predictor(in_basis(model, given$basis), given$threads)
   plan <- whole_draws(model, given$draws)
   past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
     past_choices(given, choices_of(model))
   }
-  function(theta = given$coefficients) {
-    shares <- prior_probabilities(model, theta)
+  function(theta = given$coefficients, money = NULL) {
     known <- if (!is.null(past)) past(theta)
-    if (!is.null(known)) {
-      shares[known$person >= 0L, ] <- known$shares[known$person[known$person >= 0L] + 1L, ]
-    }
-    predict_mixture(theta, shares, plan, known)
+    predict_mixture(theta, known_shares(model, theta, known), plan, known, money = money)
   }
+}
+
+#' Matrix of people by classes: the chance of each, given the answers of those who are `known`
+#' @param known `NULL`, or a value of `past_choices()`.
+#' @noRd
+known_shares <- function(model, theta, known) {
+  shares <- prior_probabilities(model, theta)
+  found <- known$person >= 0L
+  if (any(found)) shares[found, ] <- known$shares[known$person[found] + 1L, ]
+  shares
 }
 
 # A function from parameters to what C needs of the fit's own people.

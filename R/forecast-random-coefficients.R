@@ -5,8 +5,12 @@
 #' describes the whole population of the fit. The values are in closed form, not simulated. In
 #' willingness-to-pay space the coefficients are the values and the scale.
 #'
-#' In [rum_utilities()], a coefficient goes by the name of its mean. Draws that vary within a person
-#' are left out.
+#' The population has the fit's people, with their weights and their `traits`. Where a coefficient
+#' is only a part of what its column does, as beside an interaction, a warning points to [tastes()].
+#'
+#' In [rum_utilities()], a coefficient goes by the name of its mean, unless it is a part of a
+#' definition in `define`, which is then described in its place. Draws that vary within a person are
+#' left out.
 #' @inheritParams delta_method
 #' @param fit A `"rum"` object with random coefficients or classes.
 #' @param ... `vcov`, `replications` and `seed`, as in [delta_method()].
@@ -30,10 +34,8 @@ random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), leve
   given <- outcome_to_forecast(fit, outcome)
   interval <- check_choice(interval, interval_methods, "interval")
   plan <- interval_plan(fit, interval, level, ..., optional = TRUE)
-  coefs <- check_varying(given)
-  laws <- coefficient_laws(given$model)
-  model <- given$model
-  describe <- function(theta) describe_population(laws(theta), class_shares(model, theta), coefs)
+  laws <- varying_laws(given)
+  describe <- function(theta) describe_population(laws(theta))
   values <- function(theta) unlist(describe(theta)[c("summary", "correlation")], use.names = FALSE)
   table <- with_intervals(given, values, plan)
   population <- describe(given$coefficients)
@@ -61,20 +63,46 @@ check_varying <- function(given) {
   coefs
 }
 
-describe_population <- function(laws, shares, coefs) {
-  names <- names(laws[[1L]]$location)[coefs]
-  means <- do.call(cbind, lapply(laws, law_means, coefs))
-  mean <- drop(means %*% shares)
-  within <- Map(function(law, share) share * law_covariance(law, coefs), laws, shares)
-  covariance <- Reduce(`+`, within) + (means - mean) %*% (shares * t(means - mean))
+#' A function from parameters to the laws of all that differs between people, and nothing else
+#'
+#' Definitions take the place of the coefficients that are only parts of them.
+#' @noRd
+varying_laws <- function(given) {
+  model <- given$model
+  coefs <- check_varying(given)
+  defined <- defined_laws(given, coefs)
+  if (!is.null(defined)) coefs <- undefined_coefs(model, coefs, defined$trees)
+  warn_partial(
+    coef_names(model)[coefs[coefficient_terms(model)$shared[coefs]]],
+    "For the distribution of the whole, see `tastes()`."
+  )
+  laws <- coefficient_laws(model, kinds = defined$kinds %||% kinds_of_people(model))
+  function(theta) {
+    Map(function(law, class) {
+      own <- if (!is.null(defined)) defined$laws(theta, class)
+      law$location <- cbind(own$location, law$location[, coefs, drop = FALSE])
+      law$loading <- rbind(own$loading, law$loading[coefs, , drop = FALSE])
+      replace(law, "link", list(c(own$link, law$link[coefs])))
+    }, laws(theta), seq_len(n_classes(model)))
+  }
+}
+
+describe_population <- function(laws) {
+  names <- colnames(laws[[1L]]$location)
+  coefs <- seq_along(names)
+  means <- do.call(rbind, lapply(laws, law_means, coefs))
+  shares <- unlist(lapply(laws, `[[`, "share"))
+  mean <- colSums(means * shares)
+  gaps <- means - rep(mean, each = length(shares))
+  covariance <- Reduce(`+`, lapply(laws, law_covariance, coefs)) + crossprod(gaps, shares * gaps)
   dimnames(covariance) <- list(names, names)
   sd <- sqrt(diag(covariance))
   marginals <- lapply(coefs, function(k) lapply(laws, marginal_law, k))
   correlation <- covariance / outer(sd, sd)
   diag(correlation) <- 1
   summary <- cbind(
-    mean, median = vapply(marginals, mixture_median, 0, shares), sd,
-    positive = 1 - vapply(marginals, mixture_cdf, 0, shares, 0)
+    mean, median = vapply(marginals, mixture_median, 0), sd,
+    positive = pmax(round(1 - vapply(marginals, mixture_cdf, 0, 0), 14L), 0)
   )
   rownames(summary) <- names
   list(summary = summary, correlation = correlation, covariance = covariance)

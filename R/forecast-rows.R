@@ -65,9 +65,10 @@ by_situation <- function(values, situations) stats::setNames(values[situations],
 
 #' Numeric, for each situation, with a sum of 1
 #' @param weights `NULL` for the weights that the model reads, `FALSE` for none, or a column's name.
-#' @param table The data frame that the choices were read from.
+#' @param table The data frame that the model's data were read from.
 #' @noRd
-scenario_weights <- function(weights, table, choices) {
+scenario_weights <- function(weights, table, model) {
+  choices <- choices_of(model)
   weight <- if (is.null(weights)) choices$weight
   if (!is.null(weights) && !isFALSE(weights)) {
     check_columns(as_table(table), unquoted(check_string(weights, "weights")), "weights")
@@ -83,6 +84,11 @@ scenario_weights <- function(weights, table, choices) {
   }
   if (!is.null(weights)) weight <- (weight %||% 1) * times_seen(choices)
   weight <- weight %||% rep(1, n_situations(choices))
+  # What a person answers once counts once, however many rows they have.
+  if (isTRUE(model$reader$once)) {
+    person <- person_of_situations(real_people(choices))
+    weight <- weight / tabulate(person)[person]
+  }
   if (sum(weight) == 0) abort("The weights are zero in every situation.")
   weight / sum(as.double(weight))
 }
@@ -131,5 +137,5 @@ plain_rows <- function(data, rows = NULL) {
 #' @noRd
 stack_tables <- function(tables, column) {
   key <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
-  data.frame(key, do.call(rbind, unname(tables)), row.names = NULL)
+  data.frame(key, do.call(rbind, unname(tables)), row.names = NULL, check.names = FALSE)
 }

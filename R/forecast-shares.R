@@ -2,7 +2,9 @@
 #'
 #' The weighted mean of each alternative's probability over the choice situations, in one scenario
 #' or several. A fit's `subset` does not apply to `newdata`: [model.frame()] gives the rows that the
-#' fit used, to build a scenario from.
+#' fit used, to build a scenario from. Situations with missing values are left out, with a warning.
+#'
+#' With `conditional = TRUE`, an interval also counts that the respondents are a sample.
 #' @inheritParams predict.rum
 #' @param fit A `"rum"` object, or a result of [rum_model()].
 #' @param newdata A data frame like that of the fit, by default that data; or a named list of
@@ -38,13 +40,22 @@ shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
 }
 
 scenario_shares <- function(newdata, given, weights, conditional, plan) {
-  model <- scenario_model(given, newdata)
+  model <- scenario_model(given, newdata, counted = TRUE)
   choices <- choices_of(model)
-  weight <- scenario_weights(weights, newdata %||% given$data, choices)
+  weight <- scenario_weights(weights, newdata %||% given$data, model)
   predictor <- new_predictor(given, model, conditional)
   unit <- share_per_unit(model)
   share <- function(theta) sum_by_alternative(unit * predictor(theta)$probability, weight, choices)
   if (is.null(plan)) return(share(given$coefficients))
+  if (conditional) {
+    plan <- with_respondents(plan, given, choices, function() {
+      gap <- predictor()$probability - new_predictor(given, model)()$probability
+      sum_by_person(
+        unit * gap * weight[situation_of_rows(choices)], person_of_rows(choices), choices$alt,
+        c(n_people(choices), length(choices$alternatives))
+      )
+    })
+  }
   data.frame(
     alternative = choices$alternatives,
     with_intervals(given, share, plan, probability = has_probabilities(model)), row.names = NULL

@@ -60,7 +60,8 @@ check_given_values <- function(model) {
   if (anyNA(theta)) {
     abort("`coef` has no value for ", enumerate(names(theta)[is.na(theta)], 12L), ".")
   }
-  for (names in threshold_names(model)) {
+  # Thresholds with shifts need be in order only for the rows of a forecast.
+  for (names in if (is.null(model$rule$terms)) threshold_names(model)) {
     if (is.unsorted(theta[names], strictly = TRUE)) {
       abort("The thresholds ", enumerate(names), " must be in rising order.")
     }

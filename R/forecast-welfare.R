@@ -5,15 +5,21 @@
 #' it is in the units of the first group.
 #'
 #' `consumer_surplus()` is the change of the logsum from `baseline` to `newdata`, divided by minus
-#' the price coefficient within each draw and class. It is in the units of the variable that the
-#' price coefficient multiplies, per choice situation, and is positive for a gain. It assumes that
-#' utility is linear in the price. It does not exist when the price coefficient reaches zero for
-#' some people, as a normal one does, or for non-normalised nests.
+#' the marginal utility of the price: each person's own, within each draw and class, with every
+#' interaction and trait. It is per choice situation, and positive for a gain. It does not exist
+#' when that marginal utility reaches zero for some people, as a normal coefficient does, or for
+#' non-normalised nests.
+#'
+#' Where the marginal utility varies with the price itself, as with `log(price)`, or between the
+#' alternatives, its mean over the baseline's probabilities is used. That is right for small changes
+#' only, and a warning says so.
 #'
 #' Once mlogit is attached, its `logsum()` masks this one: write `rumfit::logsum()`.
 #' @inheritParams shares
 #' @param newdata A data frame like that of the fit; by default that data.
-#' @param price String: the price coefficient. Not needed in willingness-to-pay space.
+#' @param price Character: the column of the price, or in wide data one for each alternative. Or the
+#'   price's coefficient, and the result is then in the units of what that multiplies, such as
+#'   `cost / 100`. Not needed in willingness-to-pay space.
 #' @param baseline A data frame with the same choice situations as `newdata`; by default the fit's.
 #' @param aggregate Logical: `TRUE` gives the weighted mean over situations, with the weights of
 #'   `baseline`.
@@ -48,49 +54,58 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
   check_logsum(given$model)
   check_valuation(given$model$rule, "consumer surplus")
   if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
-  price <- price_position(given$model, price)
-  check_welfare(given, price)
-  sign <- price_sign(given, price)
-  models <- list(before = scenario_model(given, baseline), after = scenario_model(given, newdata))
-  choices <- models$before$data$choices
-  same <- matching_situations(choices, models$after$data$choices)
-  predictors <- lapply(models, function(model) new_predictor(given, model, conditional, price))
-  weight <- if (check_flag(aggregate, "aggregate")) {
-    scenario_weights(weights, baseline %||% given$data, choices)
+  if (isFALSE(given$model$data$graph$homogeneous)) {
+    abort("Non-normalised nests do not maximise utility, so they have no consumer surplus.")
   }
-  situations <- if (!aggregate) situations_in_order(models$before, baseline %||% given$data)
-  gain <- function(theta) {
-    gains <- sign * (predictors$before(theta)$logsum - predictors$after(theta)$logsum[same])
-    if (aggregate) sum(weight * gains) else by_situation(gains, situations)
+  conditional <- check_flag(conditional, "conditional") && is_mixture(given$model)
+  aggregate <- check_flag(aggregate, "aggregate")
+  models <- list(
+    before = scenario_model(given, baseline, aggregate), after = scenario_model(given, newdata)
+  )
+  choices <- choices_of(models$before)
+  same <- matching_situations(choices, choices_of(models$after))
+  money <- surplus_money(given, price, baseline, models$before)
+  gains <- new_gains(given, models, same, money, conditional)
+  if (!aggregate) {
+    situations <- situations_in_order(models$before, baseline %||% given$data)
+    gain <- function(theta) by_situation(gains(theta), situations)
+  } else {
+    weight <- scenario_weights(weights, baseline %||% given$data, models$before)
+    gain <- function(theta) sum(weight * gains(theta))
   }
-  if (is.null(plan)) gain(given$coefficients) else with_intervals(given, gain, plan)
+  if (is.null(plan)) return(gain(given$coefficients))
+  if (conditional && aggregate) {
+    plan <- with_respondents(plan, given, choices, function() {
+      population <- suppressWarnings(new_gains(given, models, same, money, FALSE))
+      gap <- gains(given$coefficients) - population(given$coefficients)
+      rowsum(weight * gap, person_of_situations(choices))
+    })
+  }
+  with_intervals(given, gain, plan)
+}
+
+#' A function from parameters to the gain in each situation of the baseline
+#' @param models List: the model `before` and `after`.
+#' @param same A result of `matching_situations()`.
+#' @param money A result of `surplus_money()`.
+#' @noRd
+new_gains <- function(given, models, same, money, conditional) {
+  predictors <- lapply(models, new_predictor, given = given, conditional = conditional)
+  divisors <- new_money(money$base, money, conditional)
+  unmatched <- rep(1L, n_situations(choices_of(models$after)))
+  function(theta) {
+    before <- divisors(theta)
+    after <- lapply(
+      before, function(own) list(value = own$value, kind = replace(unmatched, same, own$kind))
+    )
+    predictors$after(theta, after)$logsum[same] - predictors$before(theta, before)$logsum
+  }
 }
 
 check_logsum <- function(model) {
   facts <- facts_of(model)
   if (!facts$one_index && has_probabilities(model)) return(invisible())
   abort("The ", facts$title, " is no choice among alternatives, so it has no logsum or surplus.")
-}
-
-check_welfare <- function(given, price) {
-  model <- given$model
-  name <- coef_names(model)[price]
-  if (isFALSE(model$data$graph$homogeneous)) {
-    abort("Non-normalised nests do not maximise utility, so they have no consumer surplus.")
-  }
-  if (!has_reciprocal_mean(given, price)) {
-    abort(
-      "The coefficient of `", name, "` is zero or near it for some people, so consumer surplus ",
-      "has no finite mean. Make the price \"neg_lognormal\", or estimate in willingness-to-pay ",
-      "space.", class = "rumfit_no_mean"
-    )
-  }
-  if (!is_linear(model)) {
-    warn(
-      "The utilities are not linear in their coefficients. This is consumer surplus only if `",
-      name, "` is the whole marginal utility of the price, with no other parameter or draw in it."
-    )
-  }
 }
 
 # Integer: where each situation of the baseline is among those of the new data.

@@ -10,8 +10,9 @@
 #' for each class, named as in `class2.time`, after those for the population. In willingness-to-pay
 #' space the result is the mean of the coefficients themselves.
 #'
-#' The ratio is of two coefficients. Where the price or the attribute enters several terms, write
-#' the ratio of the derivatives for [delta_method()]. In [rum_utilities()], a random coefficient
+#' The ratio is of two coefficients, with their `traits`. Where the price or the attribute enters
+#' several terms, or a logarithm, it is not the whole taste: a warning says so, and [tastes()] has
+#' the answer. In [rum_utilities()], a random coefficient
 #' goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
 #' what each coefficient multiplies, such as `cost / 100`.
 #'
@@ -38,50 +39,41 @@ wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "kri
   check_valuation(model$rule, "willingness to pay")
   price <- price_position(model, price)
   coefs <- attribute_positions(model, attributes, price)
+  terms <- coefficient_terms(model)
+  partial <- terms$shared | terms$bent | seq_along(model$coefs) == price & has_siblings(
+    model, price
+  )
+  if (is_linear(model)) {
+    warn_partial(
+      coef_names(model)[intersect(c(price, coefs), which(partial))],
+      "For willingness to pay, see `tastes(money = )`."
+    )
+  }
   laws <- coefficient_laws(model)
-  value <- wtp_formula(given, laws, price, plan)
+  worth <- wtp_formula(given, laws, price, plan)
   signs <- column_signs(model) * law_signs(model)
-  if (is_linear(model)) price_sign(given, price)
+  if (is_linear(model) && !is_wtp_space(model)) check_price_sign(given, laws, price, signs[price])
   names <- coef_names(model)[coefs]
   classes <- if (n_classes(model) > 1L) seq_len(n_classes(model))
   names <- c(names, sprintf("class%d.%s", rep(as.integer(classes), each = length(names)), names))
   with_intervals(given, function(theta) {
-    values <- signs[coefs] * signs[price] * do.call(cbind, lapply(laws(theta), value, coefs, price))
-    stats::setNames(c(values %*% class_shares(model, theta), values[, classes]), names)
+    own <- laws(theta)
+    parts <- lapply(own, worth, coefs, price)
+    means <- do.call(cbind, Map(over_kinds, own, parts))
+    means <- cbind(
+      means %*% vapply(own, function(law) sum(law$share), 0), means[, classes, drop = FALSE]
+    )
+    divisor <- rep(means[length(coefs) + 1L, ], each = length(coefs))
+    values <- signs[coefs] * signs[price] * means[seq_along(coefs), ] / replace(
+      divisor, divisor == 0, NA
+    )
+    stats::setNames(c(values), names)
   }, plan)
 }
 
 #' @rawNamespace S3method(logitr::wtp, rum, logitr_wtp)
 logitr_wtp <- function(object, scalePar) { # nolint: object_name_linter.
   wtp(object, if (!missing(scalePar)) scalePar)
-}
-
-#' Integer: the position of the price among the coefficients
-#' @param price The user's argument.
-#' @noRd
-price_position <- function(model, price) {
-  names <- coef_names(model)
-  own <- model$price
-  if (!is.null(own)) {
-    price <- unquoted(check_string(price %||% "scale", "price"))
-    if (price %in% c("scale", unquoted(model$terms[[own]]))) return(own)
-    abort("The model is in willingness-to-pay space, and its price is `", model$terms[[own]], "`.")
-  }
-  if (is.null(price)) {
-    abort("Name the coefficient of the price in `price`: ", enumerate(names, 8L, last = "or"), ".")
-  }
-  price <- respell(check_string(price, "price"), names)
-  check_known(price, names, "price", "a coefficient of the model")
-  position <- match(price, names)
-  variables <- lapply(model$terms, function(term) all.vars(str2lang(term)))
-  shared <- vapply(variables, function(own) any(own %in% variables[[position]]), NA)
-  if (sum(shared) > 1L) {
-    warn(
-      "The price also enters ", enumerate(setdiff(names[shared], price)), ", but `", price,
-      "` alone is taken as its marginal utility."
-    )
-  }
-  position
 }
 
 attribute_positions <- function(model, attributes, price) {
@@ -100,29 +92,33 @@ attribute_positions <- function(model, attributes, price) {
   order(covering, na.last = NA)
 }
 
-# A function of a law, the attributes and the price that gives their worth; and the warnings due.
+#' A function of a law, the attributes and the price; and the warnings that are due
+#'
+#' For each kind of person it gives a column for each attribute and one more. The ratio of their
+#' means to the last one's is the worth.
+#' @noRd
 wtp_formula <- function(given, laws, price, plan) {
-  if (is_wtp_space(given$model)) return(function(law, coefs, price) law_means(law, coefs))
+  if (is_wtp_space(given$model)) return(function(law, coefs, price) cbind(law_means(law, coefs), 1))
   if (!is_linear(given$model)) {
     warn(
       "The utilities are not linear in their coefficients. These ratios are willingness to pay ",
       "only where the price and the attribute each add a coefficient times a column. For others, ",
-      "see `delta_method()`."
+      "see `tastes()`."
     )
   }
   name <- coef_names(given$model)[price]
   check_divisors(given, function(theta) {
     own <- lapply(laws(theta), marginal_law, price)
-    means <- vapply(own, function(x) if (x$link == "identity") x$location else 1, 0)
+    means <- vapply(own, function(x) if (x$link == "identity") over_kinds(x, x$location) else 1, 0)
     stats::setNames(means, paste0(if (length(own) > 1L) sprintf("class%d.", seq_along(own)), name))
   }, plan)
-  if (has_reciprocal_mean(given, price)) return(mean_ratio)
+  if (has_reciprocal_mean(given, price)) return(function(...) cbind(mean_ratio(...), 1))
   warn(
     "The coefficient of `", name, "` is zero or near it for some people, so willingness to pay ",
     "has no finite mean. These are ratios of the mean coefficients. Make the price ",
     "\"neg_lognormal\", or estimate in willingness-to-pay space.", class = "rumfit_no_mean"
   )
-  function(law, coefs, price) -law_means(law, coefs) / law_means(law, price)
+  function(law, coefs, price) cbind(-law_means(law, coefs), law_means(law, price))
 }
 
 # Whether the reciprocal of a coefficient has a mean over people.
@@ -130,8 +126,8 @@ has_reciprocal_mean <- function(given, k) {
   all(vapply(coefficient_laws(given$model)(given$coefficients), function(law) {
     x <- marginal_law(law, k)
     if (x$link %in% c("exp", "negative_exp")) return(TRUE)
-    if (x$sd == 0) return(apply_link(x$link, x$location) != 0)
-    x$shape != "normal" && prod(marginal_quantile(x, 0:1)) > 0
+    if (x$sd == 0) return(all(apply_link(x$link, x$location) != 0))
+    x$shape != "normal" && all(marginal_quantile(x, 0) * marginal_quantile(x, 1) > 0)
   }, NA))
 }
 
@@ -140,29 +136,22 @@ has_reciprocal_mean <- function(given, k) {
 mean_ratio <- function(law, coefs, price) {
   x <- marginal_law(law, price)
   if (x$link %in% c("exp", "negative_exp") && x$shape == "normal") {
-    law$location[coefs] <- law$location[coefs] - drop(index_covariance(law, coefs, price))
+    tilt <- rep(index_covariance(law, coefs, price), each = length(law$share))
+    law$location[, coefs] <- law$location[, coefs] - tilt
     return(-law_means(law, coefs) * apply_link(x$link, x$sd^2 / 2 - x$location))
   }
   if (any(index_covariance(law, coefs, price) != 0)) {
     abort("The price shares a bounded draw with an attribute, so their ratio has no closed form.")
   }
-  -law_means(law, coefs) * mean(1 / marginal_grid(x, if (x$sd == 0) 1L else 16384L))
+  -law_means(law, coefs) * rowMeans(1 / if (x$sd == 0) marginal_grid(x, 1L) else marginal_grid(x))
 }
 
-# What turns the price coefficient, as C holds it, into the marginal utility of the price. Utilities
-# that are not linear do not show it, and a price is taken to be disliked.
-price_sign <- function(given, price) {
-  model <- given$model
-  if (is_wtp_space(model)) return(1)
-  means <- vapply(coefficient_laws(model)(given$coefficients), law_means, 0, price)
-  means <- means * law_signs(model)[price]
-  sign <- if (is_linear(model)) column_signs(model)[price] else -sign(sum(means))
-  if (any(sign * means > 0)) {
-    warn(
-      "The marginal utility of `", coef_names(model)[price], "` is positive",
-      if (length(means) > 1L) " in a class", ", so gains count as losses.",
-      class = "rumfit_price_sign"
-    )
+#' Warns if the mean marginal utility of the price is positive for some kind of person
+#' @param sign Number: what turns the coefficient of the `laws` into that marginal utility.
+#' @noRd
+check_price_sign <- function(given, laws, price, sign) {
+  means <- sign * unlist(lapply(laws(given$coefficients), law_means, price))
+  if (any(means > 0)) {
+    warn_liked_price(enumerate(coef_names(given$model)[price]), length(means) > 1L)
   }
-  sign
 }

@@ -39,6 +39,17 @@ build_design <- function(spec, values, alt) {
   )
 }
 
+#' A design with a further dense column, which no variable gives
+#' @param name String: its coefficient and its term.
+#' @param values Double, for each long row.
+#' @noRd
+with_own_column <- function(design, name, values) {
+  own <- list(
+    names = name, term = name, dense = list(values), dense_coef = length(design$names) + 1L
+  )
+  replace(design, names(own), Map(c, design[names(own)], own))
+}
+
 outside_position <- function(spec) match(spec$outside$label, spec$alternatives)
 
 # Integer: the alternatives that have a coefficient of their own for a term of the second or third

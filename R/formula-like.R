@@ -44,8 +44,10 @@ check_like <- function(like, model) {
   stats::setNames(old, names(like))
 }
 
-# Character: labels, with those of new alternatives replaced by their originals'.
+# Character: labels, with those of new alternatives replaced by their originals'. To compare the
+# alternatives themselves, a forecast has all offers `seen_as` one of them.
 original_of <- function(labels, spec) {
+  if (!is.null(spec$seen_as)) labels[!labels %in% spec$outside$label] <- spec$seen_as
   new <- labels %in% names(spec$like)
   replace(labels, new, spec$like[labels[new]])
 }
@@ -98,7 +100,7 @@ nests_with_like <- function(nests, new, old) {
 
 # The table as the variables of a formula see it, in which new alternatives are their originals.
 with_originals <- function(table, spec) {
-  if (is.null(spec$like) || !spec$alt %in% spec$inputs) return(table)
+  if (is.null(c(spec$like, spec$seen_as)) || !spec$alt %in% spec$inputs) return(table)
   labels <- label_values(table_column(table, spec$alt))
   column <- original_of(labels$levels, spec)[labels$index]
   numeric <- is.numeric(table$columns[[spec$alt]])

@@ -16,7 +16,8 @@ describe_formula <- function(formula, data, args, given = NULL) {
   link <- check_choice(args$link, link_names, "link")
   layers <- model_layers(args$nests, args$scale, args$classes, link)
   dense <- c(
-    names(random), if (!is.null(wtp) && length(random) > 0L) every_term(formula),
+    names(random),
+    if ("scale" %in% names(random) || !is.null(wtp) && length(random) > 0L) every_term(formula),
     if (link == "regret") first_part_terms(formula, data)
   )
   held <- c(names(args$fixed), if (is.character(args$constraints)) args$constraints)
@@ -24,7 +25,9 @@ describe_formula <- function(formula, data, args, given = NULL) {
     formula, data, args$obs, args$alt, args$id, args$avail, args$weights, args$keep, args$na_action,
     args$reference, layers$columns, as.character(dense), args$outside, args$frequency, held, given
   )
+  if (is.null(wtp)) long <- with_scale_column(long, random, link)
   model <- formula_model(long, random, args$correlated, wtp)
+  model <- add_traits(model, args$traits, data, long$choices)
   if (!long$choices$has_choice) model$unanswered <- TRUE
   if (isTRUE(long$spec$survey$stage_scales)) model <- add_stage_scales(model, long$choices)
   model <- add_layers(model, layers, formula_rows(model$reader, long), data)
@@ -44,7 +47,11 @@ formula_model <- function(long, random, correlated, wtp) {
   if (!is.null(price)) design$names[price] <- "scale"
   distribution <- unname(random[covering_name(names(random), design, "random")])
   check_wtp_scale(distribution[price])
-  linked <- correlated_coefs(correlated, distribution, design)
+  apart <- isTRUE(long$spec$random_scale) & design$names == "scale"
+  if (any(apart) && "scale" %in% correlated) {
+    abort("A random `scale` cannot be told from a correlation with the other coefficients.")
+  }
+  linked <- correlated_coefs(correlated, distribution, design) & !apart
   is_random <- !is.na(distribution)
 
   # The likelihood wants random coefficients first, and those of indexed columns last.
@@ -63,7 +70,36 @@ formula_model <- function(long, random, correlated, wtp) {
   model <- add_parameters(
     model, spreads$name, "spread", coef = spreads$coef, sign_of = spreads$sign_of
   )
+  if (isTRUE(long$spec$random_scale)) return(with_random_scale(model))
   if (is.null(price)) model else with_wtp_space(model, match(price, order))
+}
+
+#' The result of `read_long()` with a column for a random `scale`, if the user asks for one
+#'
+#' C multiplies the other coefficients by that of this column, which holds only zeros. A variable
+#' that is itself called `scale` keeps its meaning.
+#' @param link String.
+#' @noRd
+with_scale_column <- function(long, random, link) {
+  if (!"scale" %in% setdiff(names(random), c(long$design$names, long$design$term))) return(long)
+  if (random[["scale"]] != "lognormal") abort("A random `scale` must be \"lognormal\".")
+  if (link == "regret") abort("A regret model cannot have a random `scale`.")
+  long$spec$random_scale <- TRUE
+  long$design <- with_own_column(long$design, "scale", numeric(long$choices$n_rows))
+  long
+}
+
+# The scale is exp(s z - s^2 / 2), whose mean is 1.
+with_random_scale <- function(model) {
+  k <- match("scale", coef_names(model))
+  model$coefs[[k]] <- quote(-sd.scale^2 / 2)
+  model$parameters <- list2DF(lapply(model$parameters, `[`, parameter_names(model) != "scale"))
+  with_multiplier(model, k)
+}
+
+with_multiplier <- function(model, k) {
+  model$link <- c(model$link, rep("identity", length(model$coefs) - length(model$link)))
+  replace(model, "multiplier", k)
 }
 
 price_coefficient <- function(design, wtp) {
@@ -100,13 +136,9 @@ check_wtp_sign <- function(fit) {
 # V = scale (w'x - price). With draws, C multiplies; without, the slots are the products.
 with_wtp_space <- function(model, price) {
   model$price <- price
-  if (is_simulated(model)) {
-    model$multiplier <- price
-    model$link <- c(model$link, rep("identity", length(model$coefs) - length(model$link)))
-  } else {
-    model$coefs[-price] <- lapply(model$coefs[-price], product_of, quote(scale))
-    model$coefs[[price]] <- quote(-scale)
-  }
+  if (is_simulated(model)) return(with_multiplier(model, price))
+  model$coefs[-price] <- lapply(model$coefs[-price], product_of, quote(scale))
+  model$coefs[[price]] <- quote(-scale)
   model
 }
 
@@ -129,5 +161,9 @@ formula_rows <- function(reader, long) {
 
 #' @export
 read_rows.formula_reader <- function(reader, table, extra, need_choice) { # nolint: object_name.
-  formula_rows(reader, read_long_new(reader$spec, table, extra, need_choice))
+  long <- read_long_new(reader$spec, table, extra, need_choice)
+  if (isTRUE(reader$spec$random_scale)) {
+    long$design <- with_own_column(long$design, "scale", numeric(long$choices$n_rows))
+  }
+  formula_rows(reader, long)
 }

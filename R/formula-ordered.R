@@ -71,10 +71,7 @@ index_design <- function(spec, read) {
   alt <- read$layout$alt
   design <- build_design(spec, coded_values(spec, read), alt$index)
   if ("(Intercept)" %in% spec$dense) {
-    design$names <- c(design$names, "(Intercept)")
-    design$term <- c(design$term, "(Intercept)")
-    design$dense <- c(design$dense, list(rep(1, read$layout$n)))
-    design$dense_coef <- c(design$dense_coef, length(design$names))
+    design <- with_own_column(design, "(Intercept)", rep(1, read$layout$n))
   }
   list(choices = answered_choices(read, NULL, alt), design = design)
 }

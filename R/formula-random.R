@@ -1,17 +1,5 @@
 # Random coefficients and willingness-to-pay space for the formula front end.
 
-#' Integer, for each coefficient: which of the names covers it, or `NA`
-#' @param given Character: names of coefficients or of terms. A coefficient's own name wins.
-#' @param design A list with the coefficients' `names` and `term`.
-#' @param arg String: the argument that gave the names.
-#' @noRd
-covering_name <- function(given, design, arg) {
-  known <- unique(c(design$names, design$term))
-  given <- check_known(respell(given, known), known, arg, "a coefficient of the model")
-  own <- match(design$names, given)
-  ifelse(is.na(own), match(design$term, given), own)
-}
-
 #' The spreads of independent and correlated coefficients
 #' @param distribution Named character: the random coefficients, which are the first ones.
 #' @param correlated Logical, parallel to it.

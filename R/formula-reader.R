@@ -116,7 +116,9 @@ read_situations <- function(spec, table, response, keep, extra, on_missing) {
   check_distinct_alternatives(layout, read$sets)
   if (is.logical(answer$value)) check_chosen(layout, read$sets, answer$value, answer$name)
   read["weight"] <- list(situation_weights(read$weight, layout, read$sets))
-  read["frequency"] <- list(situation_frequencies(read$frequency, layout, read$sets))
+  read["frequency"] <- list(
+    situation_frequencies(read$frequency, layout, read$sets, !is.null(response))
+  )
   c(read, list(layout = layout, answer = answer))
 }
 

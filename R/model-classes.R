@@ -7,9 +7,10 @@ max_classes <- 100L
 #' For the `classes` argument of [rum()]. Each person belongs to one of `n` unobserved classes, with
 #' probabilities given by a logit on the `membership` variables.
 #'
-#' Each class has its own coefficients, spreads and thresholds, named as in `class2.price`, unless
-#' they are `common`. Nest and scale parameters are always common. The membership coefficients of
-#' the first class are 0; the others are named as in `member2.(Intercept)` and `member2.age`.
+#' Each class has its own coefficients, spreads, traits and thresholds, named as in `class2.price`,
+#' unless they are `common`. Nest and scale parameters are always common. The membership
+#' coefficients of the first class are 0; the others are named as in `member2.(Intercept)` and
+#' `member2.age`.
 #'
 #' Classes are numbered from the largest to the smallest, unless `start`, `fixed`, a bound or a
 #' constraint tells them apart.
@@ -74,7 +75,7 @@ as_latent <- function(classes) {
 add_classes <- function(model, latent, table, choices) {
   if (is.null(latent)) return(model)
   parameters <- model$parameters
-  own <- parameters$role %in% c("coefficient", "spread", "threshold") &
+  own <- parameters$role %in% c("coefficient", "spread", "threshold", "shift") &
     !is_common(model, latent$common)
   if (!any(own)) abort("With every coefficient `common`, the classes do not differ.")
   classes <- seq_len(latent$n)
@@ -89,7 +90,7 @@ add_classes <- function(model, latent, table, choices) {
   rename <- lapply(copies, function(rows) {
     stats::setNames(lapply(rows$name, symbol_of), parameters$name[own])
   })
-  membership <- read_membership(latent$membership, table, choices)
+  membership <- read_covariates(latent$membership, "membership", table, choices)
   traits <- colnames(traits_of_people(list(membership = membership), table, choices))
   names <- lapply(classes[-1L], function(class) paste0("member", class, ".", traits))
   model$classes <- list(
@@ -111,66 +112,13 @@ is_common <- function(model, common) {
 # Character: the names of parameters as they were before each class got its copy.
 without_class <- function(names) sub("^class[0-9]+[.]", "", names)
 
-read_membership <- function(formula, table, choices) {
-  variables <- all.vars(formula)
-  if (length(variables) == 0L) return(NULL)
-  environment(formula) <- globalenv()
-  frame <- membership_frame(formula, variables, table, choices)
-  terms <- attr(frame, "terms")
-  x <- membership_matrix(terms, frame)
-  collinear <- colnames(x)[dependent_columns(crossprod(x))]
-  if (length(collinear) > 0L) {
-    abort("The `membership` columns ", enumerate(collinear), " are collinear.")
-  }
-  list(
-    variables = variables, terms = terms, levels = stats::.getXlevels(terms, frame),
-    contrasts = attr(x, "contrasts")
-  )
-}
-
-in_membership <- function(expr) {
-  tryCatch(expr, error = function(e) abort("In `membership`: ", conditionMessage(e), "."))
-}
-
-membership_matrix <- function(terms, frame, contrasts = NULL) {
-  x <- in_membership(stats::model.matrix(terms, frame, contrasts))
-  bad <- colSums(!is.finite(x)) > 0
-  if (any(bad)) abort("The `membership` term ", enumerate(colnames(x)[bad]), " is not finite.")
-  x
-}
-
-membership_frame <- function(formula, variables, table, choices, levels = NULL) {
-  person <- person_of_situations(choices)[situation_of_rows(choices)]
-  first <- leading_rows(choices)[leading_situations(choices)]
-  bare <- unquoted(rownames(attr(in_membership(stats::terms(formula)), "factors")))
-  columns <- lapply(stats::setNames(nm = variables), function(name) {
-    values <- column_at(table, name, choices)
-    varying <- unique(person[values != values[first][person]])
-    if (length(varying) > 0L) {
-      abort(
-        "The `membership` variable `", name, "` must be constant for each person, but varies for ",
-        enumerate(person_labels(choices)[varying]), "."
-      )
-    }
-    if (!name %in% bare) return(values[first])
-    if (name %in% names(levels)) return(as_labels(values[first]))
-    numbers_from_text(values[first], name, cell_rows(choices)[first])
-  })
-  in_membership(stats::model.frame(
-    formula, list2DF(columns), na.action = stats::na.pass, drop.unused.levels = is.null(levels),
-    xlev = levels
-  ))
-}
-
 #' Matrix: each person's membership variables
 #' @param classes A model's `classes`.
 #' @noRd
 traits_of_people <- function(classes, table, choices) {
   spec <- classes$membership
   if (is.null(spec)) return(matrix(1, n_people(choices), dimnames = list(NULL, "(Intercept)")))
-  frame <- membership_frame(spec$terms, spec$variables, table, choices, spec$levels)
-  x <- membership_matrix(spec$terms, frame, spec$contrasts)
-  array(x, dim(x), list(NULL, colnames(x)))
+  covariate_matrix(spec, table, choices)
 }
 
 #' Matrix: each person's class probabilities before their choices are seen

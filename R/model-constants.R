@@ -26,6 +26,8 @@ add_constants <- function(model, alternatives, slots) {
 #' @noRd
 with_constant_columns <- function(model, rows) {
   choices <- rows$choices
+  seen_as <- model$reader$spec$seen_as
+  if (!is.null(seen_as)) choices$alt[!is_outside(choices)] <- match(seen_as, choices$alternatives)
   alt <- match(model$constants$alternative, choices$alternatives)
   coef <- model$constants$coef
   # C multiplies dense columns only.

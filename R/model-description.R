@@ -41,6 +41,9 @@ choices_of <- function(model) model$data$choices
 
 is_wtp_space <- function(model) !is.null(model$price)
 
+# Integer: the coefficient that is a random scale outside willingness-to-pay space, or 0.
+random_scale_of <- function(model) if (is_wtp_space(model)) 0L else model$multiplier
+
 is_linear <- function(model) is.null(model$tape)
 
 # The formula, and the list of its terms; both are `NULL` where the utilities are written out.
@@ -80,11 +83,6 @@ has_latent_classes <- function(model) isTRUE(model$classes$latent)
 
 # Whether a person's situations depend on each other.
 is_mixture <- function(model) has_random_terms(model) || n_classes(model) > 1L
-
-# Character: the operation of each step of a tape, which may be `NULL`.
-tape_operations <- function(tape) {
-  .Call(ffi_tape_kinds)$operation[matrix(as.integer(tape$code), 4L)[1L, ] + 1L]
-}
 
 # Whether each draw may put a kink in the likelihood, as censoring does.
 has_kinks <- function(model) {

@@ -106,11 +106,15 @@ engine_kernel <- function(model) {
   data <- model$data
   graph <- data$graph
   slots <- kernel_slots(model)
+  n_scales <- length(scale_slots(model))
+  n_terms <- length(model$scale$slots)
   list(
     name = if (is.null(graph)) model$kernel else facts_of(model)$nested,
     n_slots = length(slots), n_own = length(model$rule$slots),
-    n_scales = length(scale_slots(model)), moves = !vapply(slots, is.numeric, NA),
-    scale = if (!is.null(data$scale)) length(c(model$rule$slots, graph$slots)) + data$scale - 1L,
+    n_scale_terms = n_terms, scale_term = if (n_terms > 0L) as.double(t(data$scale_term)),
+    scales_own = isTRUE(model$rule$scaled), n_scales = n_scales,
+    moves = !vapply(slots, is.numeric, NA),
+    scale = if (!is.null(data$scale)) length(slots) - n_scales + data$scale - 1L,
     n_alternatives = length(data$choices$alternatives), alternative = data$choices$alt,
     observed = data$observed, n_errors = n_errors(model),
     own_coef = if (!is.null(model$rule$own_coef)) model$rule$own_coef - 1L,
@@ -120,7 +124,10 @@ engine_kernel <- function(model) {
 
 engine_mixing <- function(model) {
   trait <- model$data$trait
+  shifter <- model$data$shifter
   list(
+    shift_coef = model$shifts$coef - 1L, shift_by = model$shifts$by - 1L,
+    n_shifters = ncol(shifter), shifter = if (!is.null(shifter)) as.double(t(shifter)),
     simulated = has_random_terms(model), link = model$link, shape = model$shapes,
     spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,
     multiplier = model$multiplier - 1L, n_classes = n_classes(model),

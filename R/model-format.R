@@ -54,5 +54,21 @@ from_format_2 <- function(fit) {
   model <- described(fit$model)
   for (name in names(model$outcomes)) model$outcomes[[name]] <- described(model$outcomes[[name]])
   if (!is.null(model$person)) model$person <- described(model$person)
-  replace(fit, "model", list(model))
+  replace(fit, "model", list(with_kept_summaries(model, fit$data)))
+}
+
+# Up to format 2, a formula took `mean(x)` and the like afresh from whatever data it read.
+with_kept_summaries <- function(model, data) {
+  spec <- model$reader$spec
+  choices <- choices_of(model)
+  for (name in names(Filter(is.call, spec$calls))) {
+    call <- spec$calls[[name]]
+    table <- with_outside_columns(as_table(data), all.vars(call), spec$env)
+    inputs <- call_inputs(call, table, sort(unique(cell_rows(choices))))
+    model$reader$spec$calls[[name]] <- with_bases(call, inputs, spec$env)
+  }
+  if (!is.null(model$classes$membership)) {
+    model$classes$membership <- with_kept_bases(model$classes$membership, data, choices)
+  }
+  model
 }

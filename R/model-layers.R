@@ -25,7 +25,8 @@ derive_columns.default <- function(reader, table) table
 #' @noRd
 extra_columns <- function(model) {
   unique(c(
-    unquoted(model$nests$column), model$scale$column, model$classes$membership$variables,
+    unquoted(model$nests$column), model$scale$column, model$scale$terms$variables,
+    model$classes$membership$variables,
     model$rule$columns, unlist(lapply(model$outcomes, extra_columns), use.names = FALSE)
   ))
 }
@@ -42,7 +43,8 @@ attach_data <- function(model, rows, table, likelihood = TRUE) {
   if (is_joint(model)) return(attach_outcomes(model, rows, table))
   if (!is.null(model$constants)) rows <- with_constant_columns(model, rows)
   rows$observed <- observed_values(model$rule, rows, table, likelihood)
-  if (!is.null(model$scale)) rows$scale <- scale_of_situations(model$scale, table, choices)
+  if (!is.null(model$scale)) rows <- with_scales(rows, model$scale, table)
+  if (!is.null(model$shifts)) rows$shifter <- shifters_of_people(model, table, choices)
   if (is_linear(model) && is_sample(table, choices)) {
     return(attach_sample(model, rows, table, likelihood))
   }
@@ -79,12 +81,11 @@ model_on <- function(model, newdata, need_choice = FALSE) {
 #' @noRd
 model_layers <- function(nests = NULL, scale = NULL, classes = NULL, link = NULL) {
   layers <- list(
-    nesting = as_nesting(nests),
-    scale = if (!is.null(scale)) unquoted(check_string(scale, "scale")),
-    latent = as_latent(classes), link = link
+    nesting = as_nesting(nests), scale = as_scale(scale), latent = as_latent(classes), link = link
   )
   layers$columns <- as.character(unique(c(
-    unquoted(nest_column(layers$nesting)), layers$scale, all.vars(layers$latent$membership)
+    unquoted(nest_column(layers$nesting)), scale_columns(layers$scale),
+    all.vars(layers$latent$membership)
   )))
   layers
 }

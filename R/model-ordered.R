@@ -44,7 +44,51 @@ check_levels_given <- function(levels, count, answer) {
 }
 
 #' @export
-rising_slots.ordered_rule <- function(rule) rule$slots # nolint: object_name.
+rising_slots.ordered_rule <- function(rule) { # nolint: object_name.
+  utils::head(rule$slots, length(rule$slots) / (1L + length(rule$terms$size)))
+}
+
+#' The model with a shift of each threshold by each term of a formula
+#' @param formula `NULL` or a one-sided formula.
+#' @param table A data frame.
+#' @param choices Its choices.
+#' @noRd
+add_threshold_shifts <- function(model, formula, table, choices) {
+  if (is.null(formula)) return(model)
+  terms <- read_shifters(formula, "thresholds", table, choices, "situation")
+  own <- parameter_names(model)[model$parameters$role == "threshold"]
+  size <- rep(terms$size, each = length(own))
+  names <- paste0(own, ".", names(size))
+  model$rule[c("slots", "terms", "columns")] <- list(
+    c(model$rule$slots, shifter_slots(names, size)), terms, terms$variables
+  )
+  add_parameters(model, names, "shift", 0)
+}
+
+#' @export
+observed_values.ordered_rule <- function(rule, rows, table, likelihood) { # nolint: object_name.
+  if (is.null(rule$terms)) return(NULL)
+  x <- shifter_matrix(rule$terms, table, rows$choices)
+  lapply(seq_len(ncol(x)), function(k) x[situation_of_rows(rows$choices), k])
+}
+
+#' @export
+check_forecast.ordered_rule <- function(rule, model, theta) { # nolint: object_name.
+  if (is.null(rule$terms)) return(invisible())
+  choices <- choices_of(model)
+  x <- cbind(1, do.call(cbind, model$data$observed)[leading_rows(choices), , drop = FALSE])
+  for (rename in model$classes$rename %||% list(NULL)) {
+    slots <- matrix(evaluate_calls(substitute_all(rule$slots, rename), theta), ncol = ncol(x))
+    gaps <- slots[-1L, , drop = FALSE] - slots[-nrow(slots), , drop = FALSE]
+    crossed <- colSums(tcrossprod(gaps, x) < 0) > 0
+    if (any(crossed)) {
+      abort(
+        "The thresholds cross in ", name_rows(choices$obs[crossed]), ", so the model gives no ",
+        "probabilities for such values of ", enumerate(rule$columns), "."
+      )
+    }
+  }
+}
 
 # List of character: the thresholds of each ordered outcome in each class, where all are parameters.
 threshold_names <- function(model) {

@@ -2,8 +2,8 @@
 
 #' Rows of a table of parameters
 #' @param name Character.
-#' @param role Character: `"coefficient"`, `"spread"`, `"nest"`, `"allocation"`, `"scale"` or
-#'   `"membership"`.
+#' @param role Character: `"coefficient"`, `"spread"`, `"nest"`, `"allocation"`, `"scale"`,
+#'   `"log_scale"`, `"shift"`, `"membership"`, or one of a kernel's own.
 #' @param start Numeric; `NA` leaves the value to `starting_values()`.
 #' @param lower,upper Numeric bounds.
 #' @param fixed Logical: whether the parameter stays at `start`.
@@ -136,4 +136,21 @@ irreversible_spreads <- function(model) {
   if (all(is.na(table$sign_of))) return(character())
   restricted <- table$name %in% restricted_parameters(model) & !(table$fixed & table$start %in% 0)
   table$sign_of[restricted]
+}
+
+#' Integer, for each coefficient: which of the names covers it, or `NA`
+#' @param given Character: names of coefficients or of terms. A coefficient's own name wins.
+#' @param design A list with the coefficients' `names` and `term`.
+#' @param arg String: the argument that gave the names.
+#' @noRd
+covering_name <- function(given, design, arg) {
+  known <- unique(c(design$names, design$term))
+  given <- check_known(respell(given, known), known, arg, "a coefficient of the model")
+  own <- match(design$names, given)
+  ifelse(is.na(own), match(design$term, given), own)
+}
+
+# Named numeric: a point at which no two parameters are related.
+generic_parameters <- function(table) {
+  stats::setNames(0.5 + (sqrt(2) * seq_len(nrow(table))^2) %% 1, table$name)
 }

@@ -31,7 +31,9 @@ data_of_people <- function(data, people) {
 #' @noRd
 data_at <- function(data, rows, situations, people) {
   data <- with_row_values(data, rows)
-  data$scale <- data$scale[situations]
+  data$scale <- data[["scale"]][situations]
+  data$scale_term <- data$scale_term[situations, , drop = FALSE]
+  data$shifter <- data$shifter[people, , drop = FALSE]
   data$inner <- data[["inner"]][, situations, drop = FALSE]
   data$trait <- data$trait[people, , drop = FALSE]
   data

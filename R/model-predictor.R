@@ -3,21 +3,27 @@
 #' The predictions of each class, mixed
 #'
 #' The function takes all parameters; the matrix `shares` of people by classes; a `plan` of draws;
-#' `past`, a value of `past_choices()` or `NULL`; and whether each person has draws of their own.
+#' `past`, a value of `past_choices()` or `NULL`; whether each person has draws of their own; and
+#' `NULL`, or a value of `new_money()`.
 #' @noRd
-new_mixture_predictor <- function(model, threads, divisor = 0L) {
+new_mixture_predictor <- function(model, threads) {
   model <- with_forecast_errors(forecast_model(unstaged_model(model)))
   engine <- new_engine(model, threads, differenced = FALSE)
   map <- slot_map(model_slots(model), parameter_names(model), character())
   choices <- choices_of(model)
   person <- person_of_situations(choices)
-  function(theta, shares, plan, past = NULL, own_draws = FALSE) {
+  function(theta, shares, plan, past = NULL, own_draws = FALSE, money = NULL) {
     slots <- slot_values(map, theta)
-    request <- list(
-      divisor = as.integer(divisor) - 1L, own_draws = as.integer(own_draws), past = past
-    )
     by_class <- lapply(seq_len(ncol(shares)), function(class) {
-      .Call(ffi_predict, engine, slots, plan, c(request, class = class - 1L))
+      own <- money[[class]]
+      request <- list(class = class - 1L, own_draws = as.integer(own_draws), past = past)
+      if (!is.null(own)) request$money <- list(value = own$value, kind = own$kind - 1L)
+      found <- .Call(ffi_predict, engine, slots, plan, request)
+      # C divides only where there are draws.
+      if (!is.null(own) && !has_random_terms(model)) {
+        found$logsum <- found$logsum / own$value[own$kind]
+      }
+      found
     })
     mix_predictions(by_class, shares[person, , drop = FALSE], choices)
   }

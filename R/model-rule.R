@@ -51,6 +51,15 @@ held_values <- function(rule, model, theta, base) UseMethod("held_values")
 #' @export
 held_values.default <- function(rule, model, theta, base) NULL
 
+#' Fails if a rule gives no forecast for a model's data
+#' @param model A model description with data.
+#' @param theta Named numeric: all parameters.
+#' @noRd
+check_forecast <- function(rule, model, theta) UseMethod("check_forecast")
+
+#' @export
+check_forecast.default <- function(rule, model, theta) invisible()
+
 #' `NULL`, or the covariance of the errors' differences from the attribute `reference`
 #' @noRd
 error_covariance <- function(rule, theta) UseMethod("error_covariance")

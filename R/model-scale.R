@@ -1,13 +1,27 @@
-# A scale for each group of situations, and for each stage of a ranking.
+# A scale for each group of situations or by a formula, and for each stage of a ranking.
 
-#' The model with a scale for each value of a column; the first is 1
+# The user's `scale`, checked: `NULL`, a string or a one-sided formula.
+as_scale <- function(scale) {
+  if (inherits(scale, "formula")) return(check_shifter_formula(scale, "scale"))
+  if (!is.null(scale)) unquoted(check_string(scale, "scale"))
+}
+
+scale_columns <- function(scale) if (is.character(scale)) scale else all.vars(scale)
+
+#' The model with a scale for each value of a column, of which the first is 1; or with exp(w'g)
 #' @param model A model description.
-#' @param column `NULL` or a string.
+#' @param column A result of `as_scale()`.
 #' @param table A data frame.
 #' @param choices Its choices.
 #' @noRd
 add_scale <- function(model, column, table, choices) {
   if (is.null(column)) return(model)
+  if (!is.character(column)) {
+    terms <- read_shifters(column, "scale", table, choices, "situation")
+    names <- paste0("scale.", names(terms$size))
+    model$scale <- list(terms = terms, slots = shifter_slots(names, terms$size), value = list(1))
+    return(add_parameters(model, names, "log_scale", 0))
+  }
   levels <- labels_at(table, column, choices)$levels
   if (length(levels) < 2L) {
     abort("The `scale` column `", column, "` has one value only, so there is no scale to estimate.")
@@ -17,8 +31,21 @@ add_scale <- function(model, column, table, choices) {
   add_parameters(model, names, "scale", 1, lower = smallest_scale)
 }
 
+#' The rows with each situation's `scale`, its position in `scale$value`; and any `scale_term`
+#' @param scale A model's `scale`: a list of `column`, `levels`, and a slot in `value` for each; or
+#'   of a formula's `terms` and their `slots`, and one `value`.
+#' @param rows A list as from `read_rows()`.
+#' @noRd
+with_scales <- function(rows, scale, table) {
+  choices <- rows$choices
+  if (is.null(scale$terms)) {
+    return(c(rows, list(scale = scale_of_situations(scale, table, choices))))
+  }
+  rows$scale <- rep(1L, n_situations(choices))
+  c(rows, list(scale_term = shifter_matrix(scale$terms, table, choices)))
+}
+
 #' Integer: each situation's position in `scale$levels`
-#' @param scale A model's `scale`: a list of `column`, `levels`, and a slot in `value` for each.
 #' @noRd
 scale_of_situations <- function(scale, table, choices) {
   group <- labels_at(table, scale$column, choices)

@@ -3,12 +3,14 @@
 #' List: the slots of the choice kernel, in the order that C counts them
 #' @param model A model description with data.
 #' @noRd
-kernel_slots <- function(model) c(model$rule$slots, model$data$graph$slots, scale_slots(model))
+kernel_slots <- function(model) {
+  c(model$rule$slots, model$data$graph$slots, model$scale$slots, scale_slots(model))
+}
 
 #' List: all slots, class by class, then those of class membership
 #' @noRd
 model_slots <- function(model) {
-  own <- unname(c(model$coefs, kernel_slots(model), model$spreads$value))
+  own <- unname(c(model$coefs, kernel_slots(model), model$spreads$value, model$shifts$value))
   slots <- if (is.null(model$classes)) {
     own
   } else {

@@ -121,6 +121,7 @@ new_choices <- function(layout, sets, chosen, alt, weight) {
     ),
     one_row = layout$one_row, has_choice = !is.null(chosen)
   )
+  choices$unseen <- layout$unseen
   choices$incomplete <- incomplete_rows(layout, sets)
   choices
 }

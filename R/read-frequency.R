@@ -3,7 +3,7 @@
 # `choices$weight` is all that a situation counts for: its sampling weight, times its `frequency`,
 # times the total of its counts. Where there is more than the first, `choices$sampling` holds that.
 
-#' The layout without the situations that never occurred
+#' The layout without the situations that never occurred, whose rows of the table are `unseen`
 #' @param layout A result of `read_layout()`, whose `roles` may name a `frequency`.
 #' @param table A result of `as_table()`.
 #' @noRd
@@ -16,16 +16,20 @@ drop_unseen <- function(layout, table) {
   if (length(unseen) > 0L && all(unseen)) {
     abort("The `frequency` column `", name, "` is zero in every situation.")
   }
-  drop_situations(layout, flag_rows(layout$sets$origin[unseen], length(layout$all$origin)))
+  lost <- flag_rows(layout$sets$origin[unseen], length(layout$all$origin))
+  row <- keep_situations(layout$kept, lost[layout$kept$origin])$row
+  if (any(lost)) layout$unseen <- sort(unique(layout$source[row] %||% row))
+  drop_situations(layout, lost)
 }
 
 #' Double for each situation, or `NULL`
 #' @param frequency Double for each long row, or `NULL`.
 #' @param sets The situations that are complete.
+#' @param whole Logical: whether they must be whole numbers, as for a likelihood.
 #' @noRd
-situation_frequencies <- function(frequency, layout, sets) {
+situation_frequencies <- function(frequency, layout, sets, whole = TRUE) {
   frequency <- situation_weights(frequency, layout, sets, "frequency")
-  if (is.null(frequency)) return(NULL)
+  if (is.null(frequency) || !whole) return(frequency)
   refuse_situations(
     layout, sets, abs(frequency - round(frequency)) > 1e-8,
     "The `frequency` column `", layout$roles$frequency, "` is not a whole number",

@@ -23,6 +23,8 @@ situation_of_rows <- function(choices) {
   rep.int(seq_len(n_situations(choices)), situation_sizes(choices))
 }
 
+person_of_rows <- function(choices) person_of_situations(choices)[situation_of_rows(choices)]
+
 person_of_situations <- function(choices) {
   rep.int(seq_len(n_people(choices)), diff(choices$first_situation))
 }

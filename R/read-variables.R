@@ -1,12 +1,6 @@
 # The values of a formula's variables. They are computed from the rows that take part, so that
 # nothing in another row affects a basis, a level or an error.
 
-# Calls that use only these functions need numbers.
-arithmetic <- c(
-  "I", "(", "+", "-", "*", "/", "^", "<", ">", "<=", ">=", "log", "log1p", "log2", "log10", "exp",
-  "sqrt", "abs", "pmin", "pmax", "poly", "scale", "offset"
-)
-
 #' @param expression A name or a call.
 #' @param name String: how the formula writes it.
 #' @param table A result of `as_table()`.
@@ -86,7 +80,7 @@ complete_rows <- function(inputs) {
 evaluate_with_basis <- function(call, inputs, env, learn) {
   if (identical(call[[1L]], quote(offset))) call[[1L]] <- quote(`(`)
   value <- eval(call, inputs, env)
-  basis <- if (learn) stats::makepredictcall(value, call) else call
+  basis <- if (learn) with_bases(call, inputs, env) else call
   if (identical(basis, call)) value else structure(eval(basis, inputs, env), basis = basis)
 }
 

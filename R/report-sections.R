@@ -60,7 +60,8 @@ role_titles <- c(
   coefficient = "Utility parameters", spread = "Utility parameters", threshold = "Thresholds",
   nest = "Nest parameters", allocation = "Allocation parameters", scale = "Scale parameters",
   error = "Error parameters", sigma = "Error parameters", satiation = "Satiation parameters",
-  membership = "Membership parameters", other = "Other parameters"
+  log_scale = "Scale parameters", shift = "Shifts by traits", membership = "Membership parameters",
+  other = "Other parameters"
 )
 
 # A table for each role, and in a joint model for each outcome.

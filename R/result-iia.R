@@ -54,12 +54,13 @@ data_without <- function(data, drop) {
   size <- tabulate(situation[keep], n_situations(choices))
   if (!any(size > 1L)) abort("Without ", enumerate(drop), " there is no choice left to make.")
   # With each row as a person, data_of_people() selects rows.
-  scale <- data$scale
+  own <- data[intersect(c("scale", "scale_term"), names(data))]
+  data[names(own)] <- NULL
   data$choices$copies <- NULL
   data$choices[c("first_row", "first_situation")] <- list(0:length(keep))
   data <- data_of_people(data, which(keep))
   kept <- which(size > 0L)
-  data$scale <- scale[kept]
+  data[names(own)] <- lapply(own, take_rows, kept)
   data$choices[c("first_row", "first_situation", "weight", "obs", "id")] <- list(
     c(0L, cumsum(size[kept])), 0:length(kept), choices$weight[kept], choices$obs[kept], NULL
   )

@@ -8,28 +8,19 @@ logLik.rum <- function(object, newdata = NULL, ...) {
   model <- if (is.null(newdata)) given$model else answered_model(given$model, newdata)
   # The fit's own people keep their draws, so that the same data give the same number.
   own <- identical(model$data, given$model$data)
-  loglik <- if (own) object[["loglik"]]
+  loglik <- if (own && is_as_fitted(object)) object[["loglik"]]
   structure(
     loglik %||% loglik_at(given, model = if (!own) model), df = degrees_of_freedom(given),
     nobs = n_observations(choices_of(model)), class = "logLik"
   )
 }
 
+# Other packages put coefficients of their own into a fit, to see what follows from them.
+is_as_fitted <- function(fit) {
+  table <- fit$model$parameters
+  par <- fit$optimum$par
+  !is.null(par) && all(fit$coefficients == replace(table$start, !table$fixed, par))
+}
+
 #' @export
 logLik.rum_model <- logLik.rum
-
-#' A model on other data, for its likelihood
-#' @param newdata A data frame.
-#' @noRd
-answered_model <- function(model, newdata) {
-  other <- model_on(model, newdata, need_choice = TRUE)
-  if (is_mixture(model) && is_panel(choices_of(model)) && !is_panel(choices_of(other))) {
-    abort("The likelihood of this model is by person, so `newdata` needs the `id` column.")
-  }
-  if (isTRUE(other$sample$iterated)) {
-    abort("These logsums are corrected by iteration in the fit, which `newdata` cannot repeat.")
-  }
-  check_answers(other)
-  check_person_weights(other)
-  other
-}

@@ -3,10 +3,17 @@
 #' @export
 as_model.rum <- function(x, arg = "fit") { # nolint: object_name.
   fit <- check_fit(x, arg)
-  new_rum_model(
+  given <- new_rum_model(
     fit$model, fit$coefficients, fit$data, fit$draws, fit$control$threads, fit$basis, fit$centre,
     fit$expansion
   )
+  if (!fit$optimum$converged && fit$control$max_iter > 0L) {
+    given$caveat <- paste(
+      "The fit did not converge, so what follows from it is not to be relied on.",
+      fit$optimum$diagnostic
+    )
+  }
+  given
 }
 
 #' As `problem_of()`, in the basis in which the fit was maximised

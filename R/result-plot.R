@@ -58,27 +58,36 @@ plot_estimates <- function(fit, which, level, vcov, given) {
   table <- data.frame(
     estimate = fit$coefficients[rownames(ends)], lower = ends[, 1L], upper = ends[, 2L]
   )
-  width <- max(graphics::strwidth(rownames(table), "inches")) + 0.4
-  width <- min(width, graphics::par("fin")[1L] / 2)
+  label <- paste0("Estimate and ", 100 * level, "% interval")
+  plot_ranges(rownames(table), table$estimate, table$lower, table$upper, label, given)
+  table
+}
+
+#' A line for each label, with a point and a range
+#' @param xlab String.
+#' @param given As in `empty_plot()`.
+#' @noRd
+plot_ranges <- function(labels, centre, lower, upper, xlab, given) {
+  width <- min(max(graphics::strwidth(labels, "inches")) + 0.4, graphics::par("fin")[1L] / 2)
   old <- graphics::par(mai = replace(graphics::par("mai"), 2L, width))
   on.exit(graphics::par(old))
-  y <- rev(seq_len(nrow(table)))
-  empty_plot(range(0, table, finite = TRUE), c(0.5, nrow(table) + 0.5), list(
-    xlab = paste0("Estimate and ", 100 * level, "% interval"), ylab = "", yaxt = "n"
-  ), given)
-  graphics::axis(2L, y, rownames(table), las = 1L)
+  y <- rev(seq_along(labels))
+  empty_plot(
+    range(0, centre, lower, upper, finite = TRUE), c(0.5, length(y) + 0.5),
+    list(xlab = xlab, ylab = "", yaxt = "n"), given
+  )
+  graphics::axis(2L, y, labels, las = 1L)
   graphics::abline(h = y, col = "grey92")
   graphics::abline(v = 0, lty = 2L, col = "grey40")
-  graphics::segments(table$lower, y, table$upper, y, col = plot_colour, lwd = 2)
-  graphics::points(table$estimate, y, pch = ifelse(is.na(table$lower), 1L, 19L), col = plot_colour)
-  table
+  graphics::segments(lower, y, upper, y, col = plot_colour, lwd = 2)
+  graphics::points(centre, y, pch = ifelse(is.na(lower), 1L, 19L), col = plot_colour)
 }
 
 most_panels <- 12L
 
 plot_distributions <- function(fit, which, given) {
-  coefs <- check_varying(fit)
-  names(coefs) <- coef_names(fit$model)[coefs]
+  laws <- varying_laws(fit)(fit$coefficients)
+  coefs <- stats::setNames(seq_along(laws[[1L]]$link), colnames(laws[[1L]]$location))
   if (length(which) > 0L) {
     which <- respell(which, names(coefs))
     coefs <- coefs[check_known(which, names(coefs), "which", "a coefficient that varies")]
@@ -89,30 +98,28 @@ plot_distributions <- function(fit, which, given) {
     )
     on.exit(graphics::par(old))
   }
-  laws <- coefficient_laws(fit$model)(fit$coefficients)
-  shares <- class_shares(fit$model, fit$coefficients)
   stack_tables(column = "coefficient", Map(function(name, k) {
-    plot_distribution(name, lapply(laws, marginal_law, k), shares, given)
+    plot_distribution(name, lapply(laws, marginal_law, k), given)
   }, names(coefs), coefs))
 }
 
 # The values that a share of people hold exactly.
-point_masses <- function(marginals, shares) {
-  value <- vapply(marginals, function(x) if (x$sd == 0) marginal_quantile(x, 0.5) else 0, 0)
-  mass <- shares * vapply(marginals, function(x) {
-    if (x$sd == 0) 1 else if (x$link == "censored") marginal_cdf(x, 0) else 0
-  }, 0)
+point_masses <- function(marginals) {
+  value <- unlist(lapply(marginals, function(x) if (x$sd == 0) marginal_quantile(x, 0.5) else 0))
+  mass <- unlist(lapply(marginals, function(x) {
+    if (x$sd == 0) x$share else if (x$link == "censored") marginal_cdf(x, 0) else 0
+  }))
   distinct <- unique(value[mass > 0])
   data.frame(value = distinct, mass = vapply(distinct, function(at) sum(mass[value == at]), 0))
 }
 
-plot_distribution <- function(name, marginals, shares, given) {
+plot_distribution <- function(name, marginals, given) {
   tails <- function(x) tail_levels(if (x$link %in% c("exp", "negative_exp")) 0.95 else 0.998)
-  ends <- range(0, vapply(marginals, function(x) marginal_quantile(x, tails(x)), numeric(2L)))
+  ends <- range(0, unlist(lapply(marginals, function(x) marginal_quantile(x, tails(x)))))
   ends <- given$xlim %||% grDevices::extendrange(r = ends, f = 0.08)
   edges <- seq(min(ends), max(ends), length.out = 401L)
-  atoms <- point_masses(marginals, shares)
-  smooth <- mixture_cdf(marginals, shares, edges) - outer(edges, atoms$value, `>=`) %*% atoms$mass
+  atoms <- point_masses(marginals)
+  smooth <- mixture_cdf(marginals, edges) - outer(edges, atoms$value, `>=`) %*% atoms$mass
   density <- pmax(diff(drop(smooth)), 0) / diff(edges)
   value <- edges[-1L] - diff(edges) / 2
   discrete <- sum(atoms$mass) > 1 - 1e-9
@@ -175,7 +182,7 @@ segment_shares <- function(fit, by, newdata) {
   if (anyNA(segment) || any(segment != own[situation_of_rows(choices)])) {
     abort("The column `", by, "` of `by` must have one value for each choice situation.")
   }
-  weight <- scenario_weights(NULL, NULL, choices)
+  weight <- scenario_weights(NULL, NULL, model)
   probability <- new_predictor(fit, model)()$probability
   observed <- observed_choices(choices)
   members <- Filter(function(i) sum(weight[i]) > 0, split(seq_along(own), own))

@@ -58,7 +58,9 @@ build_outcome <- function(outcome, common) {
   )
   # A scale is for choices, so other answers count where its column is missing.
   if (facts_of(outcome)$absolute) {
-    reader$unread <- setdiff(common$layers$scale, all.vars(common$layers$latent$membership))
+    reader$unread <- setdiff(
+      scale_columns(common$layers$scale), all.vars(common$layers$latent$membership)
+    )
   }
   reader$codes <- outcome_codes(outcome, table, counted_rows(reader, table, common$keep, FALSE))
   built <- utility_model(

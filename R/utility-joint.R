@@ -76,7 +76,8 @@ add_choice_scales <- function(model, column, table, rows) {
   scaled <- !vapply(model$outcomes, function(outcome) facts_of(outcome)$absolute, NA)
   if (!any(scaled)) abort("`scale` multiplies the utilities of choices, and the model has none.")
   obs <- unlist(lapply(rows$outcomes[scaled], function(own) own$choices$obs))
-  model <- add_scale(model, column, table, list(row = obs))
+  answers <- list(row = obs, obs = obs, first_row = 0:length(obs))
+  model <- add_scale(model, column, table, answers)
   model$outcomes[scaled] <- lapply(model$outcomes[scaled], replace, "scale", list(model$scale))
   replace(model, "scale", list(NULL))
 }

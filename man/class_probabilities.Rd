@@ -2,21 +2,47 @@
 % Please edit documentation in R/forecast-classes.R
 \name{class_probabilities}
 \alias{class_probabilities}
-\title{Class probabilities of each person}
+\alias{class_coefficients}
+\title{Class probabilities of each person, and the coefficients of each class}
 \usage{
-class_probabilities(fit, type = c("posterior", "prior"))
+class_probabilities(fit, type = c("posterior", "prior"), newdata = NULL)
+
+class_coefficients(
+  fit,
+  wide = FALSE,
+  interval = c("delta", "krinsky_robb"),
+  level = 0.95,
+  ...
+)
 }
 \arguments{
 \item{fit}{A model with classes, from \code{\link[=rum]{rum()}}.}
 
 \item{type}{String. \code{"posterior"} probabilities take a person's choices into account; \code{"prior"}
-ones use the membership variables alone.}
+ones use the membership variables alone. They are the default for \code{newdata} without choices.}
+
+\item{newdata}{A data frame of other people. For prior probabilities it needs only the membership
+variables, and the \code{id} if a person has several rows.}
+
+\item{wide}{Logical: \code{TRUE} gives a row for each parameter, and for each class a column of
+estimates and one of their standard errors.}
+
+\item{interval}{String: the method.}
+
+\item{level}{Number: the confidence level.}
+
+\item{...}{\code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
 }
 \value{
-A numeric matrix with a row per person and a column per class.
+\code{class_probabilities()} gives a numeric matrix with a row per person and a column per
+class.
+
+\code{class_coefficients()} gives a data frame with a row for each parameter that a class's
+utilities hold, common ones included, after a row for its \code{(share)}. Its columns are
+\code{parameter}, \code{class}, \code{estimate}, \code{se}, \code{lower} and \code{upper}.
 }
 \description{
-Class probabilities of each person
+Class probabilities of each person, and the coefficients of each class
 }
 \examples{
 fit <- rum(
@@ -24,4 +50,5 @@ fit <- rum(
   classes = 2
 )
 head(class_probabilities(fit))
+class_coefficients(fit, wide = TRUE)
 }

@@ -21,9 +21,10 @@ For the \code{classes} argument of \code{\link[=rum]{rum()}}. Each person belong
 probabilities given by a logit on the \code{membership} variables.
 }
 \details{
-Each class has its own coefficients, spreads and thresholds, named as in \code{class2.price}, unless
-they are \code{common}. Nest and scale parameters are always common. The membership coefficients of
-the first class are 0; the others are named as in \code{member2.(Intercept)} and \code{member2.age}.
+Each class has its own coefficients, spreads, traits and thresholds, named as in \code{class2.price},
+unless they are \code{common}. Nest and scale parameters are always common. The membership
+coefficients of the first class are 0; the others are named as in \code{member2.(Intercept)} and
+\code{member2.age}.
 
 Classes are numbered from the largest to the smallest, unless \code{start}, \code{fixed}, a bound or a
 constraint tells them apart.

@@ -30,7 +30,9 @@ consumer_surplus(
 
 \item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
 
-\item{price}{String: the price coefficient. Not needed in willingness-to-pay space.}
+\item{price}{Character: the column of the price, or in wide data one for each alternative. Or the
+price's coefficient, and the result is then in the units of what that multiplies, such as
+\code{cost / 100}. Not needed in willingness-to-pay space.}
 
 \item{baseline}{A data frame with the same choice situations as \code{newdata}; by default the fit's.}
 
@@ -58,10 +60,14 @@ it is in the units of the first group.
 }
 \details{
 \code{consumer_surplus()} is the change of the logsum from \code{baseline} to \code{newdata}, divided by minus
-the price coefficient within each draw and class. It is in the units of the variable that the
-price coefficient multiplies, per choice situation, and is positive for a gain. It assumes that
-utility is linear in the price. It does not exist when the price coefficient reaches zero for
-some people, as a normal one does, or for non-normalised nests.
+the marginal utility of the price: each person's own, within each draw and class, with every
+interaction and trait. It is per choice situation, and positive for a gain. It does not exist
+when that marginal utility reaches zero for some people, as a normal coefficient does, or for
+non-normalised nests.
+
+Where the marginal utility varies with the price itself, as with \code{log(price)}, or between the
+alternatives, its mean over the baseline's probabilities is used. That is right for small changes
+only, and a warning says so.
 
 Once mlogit is attached, its \code{logsum()} masks this one: write \code{rumfit::logsum()}.
 }

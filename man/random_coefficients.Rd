@@ -42,8 +42,12 @@ describes the whole population of the fit. The values are in closed form, not si
 willingness-to-pay space the coefficients are the values and the scale.
 }
 \details{
-In \code{\link[=rum_utilities]{rum_utilities()}}, a coefficient goes by the name of its mean. Draws that vary within a person
-are left out.
+The population has the fit's people, with their weights and their \code{traits}. Where a coefficient
+is only a part of what its column does, as beside an interaction, a warning points to \code{\link[=tastes]{tastes()}}.
+
+In \code{\link[=rum_utilities]{rum_utilities()}}, a coefficient goes by the name of its mean, unless it is a part of a
+definition in \code{define}, which is then described in its place. Draws that vary within a person are
+left out.
 }
 \examples{
 fit <- rum(

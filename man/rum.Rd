@@ -30,7 +30,8 @@ rum(
   control = rum_control(),
   link = "logit",
   outside = NULL,
-  frequency = NULL
+  frequency = NULL,
+  traits = NULL
 )
 }
 \arguments{
@@ -66,7 +67,8 @@ factor covers all its columns, and \code{"(Intercept)"} all constants.}
 \item{nests}{A named list of alternatives, the name of a column, or the result of \code{\link[=nesting]{nesting()}}.}
 
 \item{scale}{String: a column that puts situations in groups. The utilities of each group but the
-first are multiplied by a parameter \verb{scale.<group>}.}
+first are multiplied by a parameter \verb{scale.<group>}. Or a one-sided formula for the scale's
+logarithm.}
 
 \item{draws}{A number of draws, or the result of \code{\link[=rum_draws]{rum_draws()}}.}
 
@@ -84,6 +86,9 @@ from zero or, on a large sample, from its estimates on a part of that.}
 
 \item{frequency}{String: a column of whole numbers that says how often each situation occurred.
 The results are those of the repeated rows.}
+
+\item{traits}{A one-sided formula in columns that describe the person, or a list of them named by
+coefficients or terms. They shift the means of random coefficients.}
 }
 \value{
 An object of class \code{"rum"}: a plain list that holds the estimates and the data, and works
@@ -134,6 +139,23 @@ Spreads and the factor's diagonal are reported non-negative, and bounds and cons
 those values. For an error component, make a constant or a dummy random and fix its mean at 0.
 \code{\link[=random_coefficients]{random_coefficients()}} gives the moments of the coefficients themselves, and
 \code{\link[=simulation_error]{simulation_error()}} says how accurate the simulation is.
+}
+
+\section{Tastes and scales that differ by trait}{
+
+\code{traits = ~ age + income} adds \code{b.age * age + b.income * income} to the \code{b} of every random
+coefficient, before its link, so a lognormal one keeps its sign. The shifts are named as in
+\code{price.age}. \code{traits = list(price = ~ income)} gives each coefficient its own. Traits are not
+centred, so \code{b} describes people whose traits are all 0; \code{\link[=tastes]{tastes()}} describes everyone. A trait
+must be known, and the same, in all the rows of a person.
+
+\code{scale = ~ online + log(seconds)} multiplies the utilities by \verb{exp(w'g)}, with no constant and
+the parameters \code{scale.online} and \code{scale.log(seconds)}.
+
+Without \code{wtp}, \code{random = c(scale = "lognormal")} multiplies every coefficient by
+\verb{exp(s z - s^2 / 2)}, where \code{s} is \code{sd.scale}. Alone that is the scale-heterogeneity logit, and
+beside other random coefficients G-MNL-II (Fiebig, Keane, Louviere and Wasi, 2010). This scale is
+never correlated with them, and leaves an \code{offset()} as it is.
 }
 
 \section{Willingness-to-pay space}{

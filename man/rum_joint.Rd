@@ -59,7 +59,7 @@ coefficients or classes, within a person. They are used as given, not rescaled.}
 \item{classes}{A number of latent classes, or the result of \code{\link[=latent]{latent()}}.}
 
 \item{scale}{String: a column that puts rows in groups. The utilities of the choices in each
-group but the first are multiplied by a parameter \verb{scale.<group>}.}
+group but the first are multiplied by a parameter \verb{scale.<group>}. Or a formula, as in \code{\link[=rum]{rum()}}.}
 
 \item{draws}{A number of draws, or the result of \code{\link[=rum_draws]{rum_draws()}}.}
 

@@ -36,8 +36,8 @@ answers to a design before any were collected. Nothing is estimated.
 Every forecast takes a model as it takes a fit: \code{\link[=predict.rum]{predict.rum()}}, \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}},
 \code{\link[=logsum]{logsum()}}, \code{\link[=consumer_surplus]{consumer_surplus()}}, \code{\link[=wtp]{wtp()}}, \code{\link[=random_coefficients]{random_coefficients()}}, \code{\link[=delta_method]{delta_method()}} and
 \code{\link[=simulate.rum]{simulate.rum()}}. If the data hold valid choices, so do \code{logLik()}, \code{residuals()},
-\code{\link[=conditionals]{conditionals()}} and \code{conditional = TRUE}. What needs an estimation, such as \code{\link[=bootstrap]{bootstrap()}}, refuses
-it. A model works after \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}.
+\code{\link[=conditionals]{conditionals()}} and \code{conditional = TRUE}. What needs an estimation, such as \code{\link[=bootstrap]{bootstrap()}},
+refuses it. A model works after \code{\link[=saveRDS]{saveRDS()}} and \code{\link[=readRDS]{readRDS()}}.
 }
 
 \section{Intervals}{
@@ -49,10 +49,11 @@ A model made from a fit keeps the fit's covariance, unless \code{coef} changes a
 \section{New alternatives}{
 
 \code{like = c(tram = "train")} lets the data of a forecast have rows for \code{tram}. It takes the
-coefficients that are specific to \code{train}, and its nests; where a column names the nests, the data
-say which. It has a constant of its own, \code{(Intercept):tram}, which starts at that of \code{train}, or
-at 0 if that has none; \code{coef} may set it. A random constant has the same draw in both. \code{like}
-needs long data, and is refused by the multinomial probit, which knows nothing of the new error.
+coefficients that are specific to \code{train}, and its nests; where a column names the nests, the
+data say which. It has a constant of its own, \code{(Intercept):tram}, which starts at that of
+\code{train}, or at 0 if that has none; \code{coef} may set it. A random constant has the same draw in
+both. \code{like} needs long data, and is refused by the multinomial probit, which knows nothing of
+the new error.
 }
 
 \examples{

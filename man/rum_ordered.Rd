@@ -23,7 +23,10 @@ rum_ordered(
   lower = NULL,
   upper = NULL,
   constraints = NULL,
-  control = rum_control()
+  control = rum_control(),
+  scale = NULL,
+  thresholds = NULL,
+  traits = NULL
 )
 }
 \arguments{
@@ -63,6 +66,12 @@ values to hold, and bounds.}
 \item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
+
+\item{scale, thresholds}{One-sided formulas. \code{scale} may also name a column of groups, as in
+\code{\link[=rum]{rum()}}.}
+
+\item{traits}{A one-sided formula in columns that describe the person, or a list of them named by
+coefficients or terms. They shift the means of random coefficients.}
 }
 \value{
 An object of class \code{"rum"}, whose alternatives are the levels. \code{\link[=predict.rum]{predict.rum()}} gives a
@@ -80,6 +89,15 @@ because its order is not known, and so is a level of a factor that nobody gave.
 
 The thresholds are named by the levels beside them, as in \code{1|2}, and take the place of a
 constant. They are estimated as themselves, and stay in order throughout.
+}
+
+\section{Scales and thresholds that differ}{
+
+With \code{scale = ~ group}, the chance is \verb{F(exp(w'g) * (threshold_k - index))}. A positive
+\code{scale.group} thus means more consistent answers; \code{ordinal::clm()} divides, and has the opposite
+sign. \code{thresholds = ~ group} adds to each threshold a coefficient of its own, as in \verb{1|2.group},
+so such a variable must not also be in the formula. The thresholds stay in order in every row of
+the data, and a forecast for rows in which they would cross is refused.
 }
 
 \section{Random coefficients and classes}{

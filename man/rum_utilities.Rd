@@ -71,7 +71,8 @@ coefficients or classes, within a person. They are used as given, not rescaled.}
 \item{nests}{A named list of alternatives, or the result of \code{\link[=nesting]{nesting()}}.}
 
 \item{scale}{String: a column that puts situations in groups. The utilities of each group but the
-first are multiplied by a parameter \verb{scale.<group>}.}
+first are multiplied by a parameter \verb{scale.<group>}. Or a one-sided formula for the scale's
+logarithm.}
 
 \item{draws}{A number of draws, or the result of \code{\link[=rum_draws]{rum_draws()}}.}
 

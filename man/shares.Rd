@@ -42,7 +42,10 @@ With an interval, a data frame of \code{scenario} (for a list), \code{alternativ
 \description{
 The weighted mean of each alternative's probability over the choice situations, in one scenario
 or several. A fit's \code{subset} does not apply to \code{newdata}: \code{\link[=model.frame]{model.frame()}} gives the rows that the
-fit used, to build a scenario from.
+fit used, to build a scenario from. Situations with missing values are left out, with a warning.
+}
+\details{
+With \code{conditional = TRUE}, an interval also counts that the respondents are a sample.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

@@ -45,8 +45,9 @@ that is positive, or cannot be told from zero, also gives a warning. With classe
 for each class, named as in \code{class2.time}, after those for the population. In willingness-to-pay
 space the result is the mean of the coefficients themselves.
 
-The ratio is of two coefficients. Where the price or the attribute enters several terms, write
-the ratio of the derivatives for \code{\link[=delta_method]{delta_method()}}. In \code{\link[=rum_utilities]{rum_utilities()}}, a random coefficient
+The ratio is of two coefficients, with their \code{traits}. Where the price or the attribute enters
+several terms, or a logarithm, it is not the whole taste: a warning says so, and \code{\link[=tastes]{tastes()}} has
+the answer. In \code{\link[=rum_utilities]{rum_utilities()}}, a random coefficient
 goes by the name of its mean, the sign of a subtracted term counts, and the units are those of
 what each coefficient multiplies, such as \code{cost / 100}.
 

@@ -38,6 +38,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_proposals, 4),
     ENTRY(ffi_cache_draws, 4),
     ENTRY(ffi_moments, 4),
+    ENTRY(ffi_posterior_draws, 4),
     ENTRY(ffi_integrand, 4),
     ENTRY(ffi_predict, 4),
 

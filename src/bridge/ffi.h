@@ -37,6 +37,7 @@ SEXP ffi_evaluate(SEXP engine, SEXP slots, SEXP plan, SEXP want);
 SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP settings);
 SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes);
 SEXP ffi_moments(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
+SEXP ffi_posterior_draws(SEXP engine, SEXP slots, SEXP plan, SEXP request);
 SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request);
 

@@ -25,7 +25,7 @@ typedef struct {
 } pass;
 
 static job job_from(const model *m, field slots, field plan) {
-  job j = {.model = m, .slot = as_doubles(slots, all_slots(m)), .divisor = -1};
+  job j = {.model = m, .slot = as_doubles(slots, all_slots(m))};
   j.draws.n_groups = 1;
   if (point_dim(m) < 0)
     return j;
@@ -206,13 +206,31 @@ SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number) {
   return fill_columns(pass_of(TASK_INTEGRAND, &j, engine, plan), j.draws.n);
 }
 
-/* `request` has `class`, `divisor`, `own_draws`, and perhaps `past`: a list of engine, slots, plan
-   and person. */
+/* `request` has `class`, and `loading`: a matrix with a row for each of a person's draws. */
+SEXP ffi_posterior_draws(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
+  const model m = model_from(ARGUMENT(engine));
+  job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
+  const field loading = member(ARGUMENT(request), "loading");
+  j.class_number = class_from(&m, member(ARGUMENT(request), "class"));
+  j.n_sums = m.mixing.dim > 0 ? length_of(loading) / m.mixing.dim : 0;
+  j.loading = as_doubles(loading, (R_xlen_t)j.n_sums * m.mixing.dim);
+  require(loading, (j.n_sums + 1.0) * j.draws.n < INT_MAX);
+  return fill_columns(pass_of(TASK_POSTERIOR, &j, engine, plan),
+                      (j.n_sums + (size_t)1) * j.draws.n);
+}
+
+/* `request` has `class` and `own_draws`; and perhaps `money`, a list of value and kind, and `past`,
+   a list of engine, slots, plan and person. */
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
   const model m = model_from(ARGUMENT(engine));
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan)), past_job;
   j.class_number = class_from(&m, member(ARGUMENT(request), "class"));
-  j.divisor = as_int(member(ARGUMENT(request), "divisor"), -1, m.utility.n_coefs - 1);
+  const field money = member(ARGUMENT(request), "money");
+  if (is_present(money) && m.mixing.simulated) {
+    const int n_kinds = length_of(member(money, "value")) / j.draws.n;
+    j.money = as_doubles(member(money, "value"), (R_xlen_t)n_kinds * j.draws.n);
+    j.money_kind = as_ints(member(money, "kind"), m.sets.n_situations, 0, n_kinds - 1);
+  }
   j.own_draws = as_flag(member(ARGUMENT(request), "own_draws"));
   pass p = pass_of(TASK_PREDICT, &j, engine, plan);
   const field past = member(ARGUMENT(request), "past");
@@ -222,6 +240,7 @@ SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
     require(past, past_model.mixing.simulated && past_model.mixing.dim == m.mixing.dim &&
                       past_model.mixing.n_classes == m.mixing.n_classes);
     past_job = job_from(&past_model, member(past, "slots"), member(past, "plan"));
+    require(past, !j.money || past_job.draws.n == j.draws.n);
     j.past = p.past = &past_job;
     j.past_person =
         as_ints(member(past, "person"), m.sets.n_people, -1, past_model.sets.n_people - 1);

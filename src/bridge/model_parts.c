@@ -144,6 +144,11 @@ kernel_spec kernel_from(field list, const choice_sets *sets) {
   kernel.n_slots = as_int(member(list, "n_slots"), 0, INT_MAX);
   kernel.scale = optional_ints(member(list, "scale"), sets->n_situations, 0, kernel.n_slots - 1);
   kernel.n_scales = as_int(member(list, "n_scales"), 0, kernel.n_slots);
+  kernel.n_scale_terms =
+      optional_int(member(list, "n_scale_terms"), 0, kernel.n_slots - kernel.n_scales, 0);
+  kernel.scale_term =
+      as_doubles(member(list, "scale_term"), (R_xlen_t)sets->n_situations * kernel.n_scale_terms);
+  kernel.scales_own = as_flag(member(list, "scales_own"));
   kernel.moves = as_ints(member(list, "moves"), kernel.n_slots, 0, 1);
   if (kernel_facts_of(kernel.kind)->needs_graph)
     kernel.graph = graph_from(member(list, "graph"), kernel.n_slots, rows_of(sets));
@@ -164,6 +169,12 @@ mixing_spec mixing_from(field list, const model *m) {
   mix.spread_coef = as_ints(spread_coef, mix.n_spreads, 0, mix.n_varying - 1);
   mix.spread_dim = as_ints(member(list, "spread_dim"), mix.n_spreads, 0, mix.dim - 1);
   mix.multiplier = as_int(member(list, "multiplier"), -1, mix.n_varying - 1);
+  mix.n_shifts = length_of(member(list, "shift_coef"));
+  mix.n_shifters = optional_int(member(list, "n_shifters"), 0, INT_MAX, 0);
+  mix.shift_coef = as_ints(member(list, "shift_coef"), mix.n_shifts, 0, m->utility.n_coefs - 1);
+  mix.shift_by = as_ints(member(list, "shift_by"), mix.n_shifts, 0, mix.n_shifters - 1);
+  mix.shifter = as_doubles(member(list, "shifter"), (R_xlen_t)m->sets.n_people * mix.n_shifters);
+  require(list, mix.n_shifts == 0 || (mix.simulated && m->n_outcomes == 0));
   mix.n_classes = as_int(member(list, "n_classes"), 1, INT_MAX);
   mix.n_traits = as_int(member(list, "n_traits"), mix.n_classes > 1, INT_MAX);
   mix.trait = as_doubles(member(list, "trait"), (R_xlen_t)m->sets.n_people * mix.n_traits);

@@ -43,7 +43,7 @@ static void tile_arrange(tile *t, const double *slot, int first, int n_situation
     block_fill(t->value + i, ABSENT);
   block_fill(&t->scale, 1);
   for (int s = 0; t->spec->scale && s < n_situations; s++)
-    set_lane(&t->scale, across_draws ? -1 : s, slot[t->spec->scale[first + s]]);
+    set_lane(&t->scale, across_draws ? -1 : s, situation_scale(t->spec, slot, first + s));
 }
 
 INLINE void apply_scale(const tile *t, block *leaves) {
@@ -54,10 +54,11 @@ INLINE void apply_scale(const tile *t, block *leaves) {
 /* Sets log_p. With `gradient`, sets slope and scale_slope, and adds to kernel_slope. */
 static void tile_choose(tile *t, bool gradient) {
   apply_scale(t, t->value);
+  block_fill(&t->scale_slope, 0);
   t->kernel->choose(t, gradient);
   if (!gradient || !t->spec->scale)
     return;
-  block sum = {0};
+  block sum = t->scale_slope;
   for (int i = 0; i < t->n_leaves; i++)
     BY_VEC(&sum, sum.v[u] + t->slope[i].v[u] * t->value[i].v[u]);
   BY_VEC(&t->scale_slope, sum.v[u] / t->scale.v[u]);

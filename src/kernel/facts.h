@@ -31,7 +31,8 @@ static inline bool has_own_hessian(const model *m) {
   if (m->mixing.n_classes > 1 || m->mixing.simulated)
     return m->mixing.n_classes == 1 && is_linear(m);
   const kernel_facts *facts = kernel_facts_of(m->kernel.kind);
-  return facts->has_hessian && facts->has_hessian(m) && m->sets.n_people == m->sets.n_situations;
+  return m->kernel.n_scale_terms == 0 && facts->has_hessian && facts->has_hessian(m) &&
+         m->sets.n_people == m->sets.n_situations;
 }
 
 #endif

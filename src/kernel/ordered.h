@@ -1,6 +1,8 @@
 /* The ordered logit and probit kernels. A row's alternative is a level k, whose probability is
    F(upper) - F(lower), where these bounds are thresholds k and k - 1 less the first row's utility.
-   The kernel's own slots are the thresholds. No form below subtracts two probabilities near 1. */
+   The kernel's own slots are the thresholds, and then for each observed column what a unit of it
+   adds to each of them. With `scales_own`, a scale multiplies thresholds and utility alike. No form
+   below subtracts two probabilities near 1. */
 #ifndef RUMFIT_KERNEL_ORDERED_H
 #define RUMFIT_KERNEL_ORDERED_H
 
@@ -34,9 +36,21 @@ static void *ordered_lay(arena *a, const tile *t, size_t stride) {
   return keep(a, &s, sizeof s);
 }
 
+INLINE int n_thresholds(const tile *t) {
+  return t->spec->n_alternatives - 1;
+}
+
+INLINE bool has_own_thresholds(const tile *t) {
+  return t->spec->scales_own || t->spec->n_observed > 0;
+}
+
+INLINE double threshold_scale(const tile *t, int lane) {
+  return t->spec->scales_own ? t->scale.lane[lane] : 1;
+}
+
 /* Thresholds out of order make every probability NaN, so that no optimiser stays there. */
 static void ordered_tabulate(const tile *t, ordered_space *s) {
-  const int n = t->spec->n_own;
+  const int n = n_thresholds(t);
   bool known = s->ready, rising = true;
   for (int k = 0; known && k < n; k++)
     known = s->table[k * LEVEL_FIELDS + LEVEL_UPPER] == t->slot[k];
@@ -55,12 +69,39 @@ static void ordered_tabulate(const tile *t, ordered_space *s) {
   s->ready = true;
 }
 
+/* As a row of the table, for level k of a situation that has thresholds of its own. */
+static void own_level(const tile *t, int row, int k, double scale, double *level) {
+  const int n = n_thresholds(t);
+  double before = -INFINITY;
+  bool rising = true;
+  level[LEVEL_LOWER] = -FAR_THRESHOLD, level[LEVEL_UPPER] = FAR_THRESHOLD;
+  for (int l = 0; l < n; l++) {
+    double threshold = t->slot[l];
+    for (int c = 0; c < t->spec->n_observed; c++)
+      threshold += t->slot[(c + 1) * n + l] * t->spec->observed[c][row];
+    rising &= threshold >= before;
+    before = threshold;
+    if (l == k - 1 || l == k)
+      level[l == k ? LEVEL_UPPER : LEVEL_LOWER] = scale * threshold;
+  }
+  if (!rising)
+    level[LEVEL_LOWER] = NAN;
+  const double gap = level[LEVEL_UPPER] - level[LEVEL_LOWER];
+  level[LEVEL_LOG_GAP] = log(-expm1(-gap));
+  level[LEVEL_GAP_SLOPE] = 1 / expm1(gap);
+}
+
 INLINE void ordered_bounds(const tile *t, ordered_space *s, int leaf) {
+  double own[LEVEL_FIELDS];
   ordered_tabulate(t, s);
   for (int i = 0; i < (t->across_draws ? 1 : BLOCK); i++) {
     const int row = tile_row(t, i, leaf), lane = t->across_draws ? -1 : i;
     s->level[i] = row < 0 ? 0 : t->spec->alternative[row] - 1;
     const double *level = s->table + (size_t)s->level[i] * LEVEL_FIELDS;
+    if (row >= 0 && has_own_thresholds(t)) {
+      own_level(t, row, s->level[i], threshold_scale(t, i), own);
+      level = own;
+    }
     set_lane(&s->lower, lane, level[LEVEL_LOWER]);
     set_lane(&s->upper, lane, level[LEVEL_UPPER]);
     set_lane(&s->log_gap, lane, level[LEVEL_LOG_GAP]);
@@ -120,6 +161,22 @@ static inline void normal_interval(ordered_space *s, block *log_p) {
   }
 }
 
+/* Adds the derivative by threshold k, which is `bound` above the utility, to those by the slots and
+   the scale. It is that of one situation, in one lane or across draws in all. */
+static void add_own_slope(tile *t, int situation, int k, const block *bound, const block *slope) {
+  const int n = n_thresholds(t), row = tile_row(t, situation, 0);
+  if (k < 0 || k >= n)
+    return;
+  const int last = t->across_draws ? BLOCK : situation + 1;
+  for (int i = situation; t->spec->scales_own && i < last; i++)
+    t->scale_slope.lane[i] += slope->lane[i] * (bound->lane[i] + t->value->lane[i]);
+  for (int c = 0; c <= t->spec->n_observed; c++) {
+    const double by = threshold_scale(t, situation) * (c == 0 ? 1 : t->spec->observed[c - 1][row]);
+    for (int i = situation; i < last; i++)
+      t->kernel_slope[c * n + k].lane[i] += by * slope->lane[i];
+  }
+}
+
 INLINE void ordered_choose(tile *t, bool gradient, interval_law *law) {
   ordered_space *s = t->own;
   ordered_bounds(t, s, 0);
@@ -128,6 +185,13 @@ INLINE void ordered_choose(tile *t, bool gradient, interval_law *law) {
     return;
   blocks_clear(t->slope, t->n_leaves);
   BY_VEC(t->slope, -(s->by_lower.v[u] + s->by_upper.v[u]));
+  if (has_own_thresholds(t)) {
+    for (int i = 0; i < t->n_situations; i++) {
+      add_own_slope(t, i, s->level[i] - 1, &s->lower, &s->by_lower);
+      add_own_slope(t, i, s->level[i], &s->upper, &s->by_upper);
+    }
+    return;
+  }
   block *by_threshold = t->kernel_slope;
   if (t->across_draws) {
     const int k = s->level[0];
@@ -182,11 +246,12 @@ static void ordered_add_hessian(const tile *t, const double *score, size_t strid
 }
 
 static bool ordered_has_hessian(const model *m) {
-  return is_linear(m) && !m->kernel.scale && m->most.rows == 1;
+  return is_linear(m) && !m->kernel.scale && m->kernel.n_observed == 0 && m->most.rows == 1;
 }
 
 static bool ordered_accepts(const kernel_spec *spec) {
-  return spec->n_own > 0 && spec->n_own == spec->n_alternatives - 1;
+  return spec->n_own > 0 &&
+         spec->n_own == (spec->n_alternatives - 1) * (spec->n_observed + (int64_t)1);
 }
 
 static void ordered_logit_choose(tile *t, bool gradient) {

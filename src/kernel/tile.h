@@ -6,6 +6,7 @@
 
 #include "draws/points.h"
 #include "kernel/facts.h"
+#include "model/scale.h"
 #include "simd/elementary.h"
 
 typedef struct kernel kernel;
@@ -47,7 +48,9 @@ struct kernel {
   void *(*lay)(arena *a, const tile *t, size_t stride);
   /* Sets `place` and `n_leaves`. NULL gives a situation's row i the leaf i. */
   void (*arrange)(tile *t);
-  /* Sets log_p. With `gradient`, sets slope and adds to kernel_slope. */
+  /* Sets log_p. With `gradient`, sets slope and adds to kernel_slope. A kernel that applies the
+     scale to more than the utilities adds the derivative through that, times the scale, to
+     scale_slope. */
   void (*choose)(tile *t, bool gradient);
   /* Sets slope to the probabilities and log_p to the logsum. */
   void (*predict)(tile *t);
@@ -78,6 +81,16 @@ INLINE void tile_observed(const tile *t, int column, int leaf, double otherwise,
     const int row = tile_row(t, lane, leaf);
     set_lane(to, t->across_draws ? -1 : lane, row < 0 ? otherwise : t->spec->observed[column][row]);
   }
+}
+
+/* Adds `factor` times a derivative by a situation's scale to those by the kernel's slots. */
+INLINE void add_scale_slope(const kernel_spec *spec, const double *slot, int situation,
+                            double scale, double factor, const block *slope, block *by_slot) {
+  const int own = spec->scale[situation];
+  add_times(by_slot + own, spec->n_scale_terms > 0 ? factor * scale / slot[own] : factor, slope);
+  for (int k = 0; k < spec->n_scale_terms; k++)
+    add_times(by_slot + first_scale_term(spec) + k, factor * scale * scale_term(spec, situation, k),
+              slope);
 }
 
 /* The value of an alternative or nest that a lane lacks. It is finite, so zero times it is zero. */

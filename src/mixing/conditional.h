@@ -4,11 +4,12 @@
 
 #include "mixing/coefficients.h"
 #include "mixing/joint.h"
+#include "mixing/shifts.h"
 
 /* Readies w->at for a person in a class. */
 static void conditional_prepare(const job *j, workspace *w, int person, int class_number) {
   const model *m = j->model;
-  w->at.slot = j->slot + (size_t)class_number * class_slots(m);
+  w->at.slot = shifted_slots(m, w, j->slot + (size_t)class_number * class_slots(m), person);
   if (m->n_outcomes > 0)
     joint_prepare(m, w, person);
   else

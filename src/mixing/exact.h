@@ -71,8 +71,14 @@ INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, do
   }
   for (int k = 0; k < m->kernel.n_slots; k++)
     score[n_coefs + k] += t->kernel_slope[k].lane[lane];
-  if (m->kernel.scale)
-    score[n_coefs + m->kernel.scale[situation]] += t->scale_slope.lane[lane];
+  if (!m->kernel.scale)
+    return;
+  const int own = m->kernel.scale[situation];
+  const double scale = t->scale.lane[lane], slope = t->scale_slope.lane[lane];
+  score[n_coefs + own] += m->kernel.n_scale_terms > 0 ? slope * scale / t->slot[own] : slope;
+  for (int k = 0; k < m->kernel.n_scale_terms; k++)
+    score[n_coefs + first_scale_term(t->spec) + k] +=
+        slope * scale * scale_term(t->spec, situation, k);
 }
 
 static void exact_outcome(const job *j, workspace *w, const double *slot, int first_person, int n,

@@ -103,7 +103,6 @@ static bool fused_nests_choose(const model *m, workspace *w, bool gradient) {
   const branch_space *s = &w->branches;
   const nest_graph *g = &m->kernel.graph;
   const double *slot = at->slot + m->utility.n_coefs;
-  const int *scaled_by = m->kernel.scale ? m->kernel.scale + at->first_situation : NULL;
   const matrix_view x = {packed_x(m, at->first_situation), m->utility.n_dense, 1};
   combine(at->slope, at->n_rows, x, at->coef, m->mixing.n_varying, at->base);
   blocks_clear(w->tile.kernel_slope, m->kernel.n_slots);
@@ -114,8 +113,8 @@ static bool fused_nests_choose(const model *m, workspace *w, bool gradient) {
   at->in_logs = false;
   for (int t = 0; t < at->n_situations; t++) {
     const branch *b = s->branch + s->first[t];
-    const int n = s->first[t + 1] - s->first[t];
-    const double scale = scaled_by ? slot[scaled_by[t]] : 1;
+    const int n = s->first[t + 1] - s->first[t], situation = at->first_situation + t;
+    const double scale = m->kernel.scale ? situation_scale(&m->kernel, slot, situation) : 1;
     block inverse = {0}, by_rate;
     for (int i = 0; i < n; i++) {
       weigh_branch(s, b[i].head, slots_of_branch(g, slot, b[i].nest), scale, i == 0, at->slope,
@@ -136,8 +135,9 @@ static bool fused_nests_choose(const model *m, workspace *w, bool gradient) {
       const branch_slots own = slots_of_branch(g, slot, b[i].nest);
       slope_branch(s, b[i].head, own, scale, i == 0, s->sums + i, &inverse, slot, at->slope,
                    w->tile.kernel_slope, &by_rate);
-      if (scaled_by)
-        add_times(w->tile.kernel_slope + scaled_by[t], own.rate, &by_rate);
+      if (m->kernel.scale)
+        add_scale_slope(&m->kernel, slot, situation, scale, own.rate, &by_rate,
+                        w->tile.kernel_slope);
     }
   }
   BY_VEC(&at->like, at->in_logs ? at->like.v[u] + vec_log(product.v[u]) : product.v[u]);

@@ -47,14 +47,17 @@ struct job {
 
   const centring *centring; /* for TASK_CENTRE, whose draws are the pilot's; else NULL */
 
-  /* TASK_PREDICT, TASK_MOMENTS and TASK_INTEGRAND, for one class. */
+  /* TASK_PREDICT, TASK_MOMENTS, TASK_POSTERIOR and TASK_INTEGRAND, for one class. */
   int class_number;
   const job *past;                        /* earlier choices to condition on, or NULL */
   const int *past_person;                 /* [n_people] who each person is in `past`, or -1 */
-  int divisor;                            /* the coefficient that logsums are divided by, or -1 */
+  const double *money;                    /* [kinds][draws.n] what divides logsums, or NULL */
+  const int *money_kind;                  /* [n_situations] */
   bool own_draws;                         /* people do not share one set of draws */
   double *probability, *utility, *logsum; /* [rows], [rows], [n_situations], zero at first */
   const double *uniform;                  /* [dim][draws.n] */
+  int n_sums;                             /* of a person's draws, that TASK_POSTERIOR gives */
+  const double *loading;                  /* [n_sums][dim] */
 
   double *out; /* the result of the tasks other than TASK_EVALUATE and TASK_PREDICT */
 };

@@ -80,10 +80,9 @@ static void choose_tile(const model *m, workspace *w, int situation, int inner, 
   tile *t = &w->tile;
   conditional_tile(m, w, situation, inner);
   tile_choose(t, gradient);
-  if (gradient && m->kernel.scale) {
-    block *to = t->kernel_slope + m->kernel.scale[situation];
-    BY_VEC(to, to->v[u] + t->scale_slope.v[u]);
-  }
+  if (gradient && m->kernel.scale)
+    add_scale_slope(t->spec, t->slot, situation, t->scale.lane[0], 1, &t->scale_slope,
+                    t->kernel_slope);
 }
 
 /* As choose_tile(). With `gradient`, adds to the derivatives of a tape, or sets the slopes of

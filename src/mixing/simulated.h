@@ -15,9 +15,9 @@ typedef struct {
 
 static draw_sums open_sums(const job *j, workspace *w, bool centred) {
   draw_sums s = {.all = w->sum, .first_half = w->sum + 1, .slot = w->sum + 2, .shift = -INFINITY};
-  s.row = s.slot + class_slots(j->model);
+  s.row = s.slot + person_slots(j->model);
   s.pair = s.row + (has_fixed_coefs(j->model) ? w->at.n_rows : 0);
-  s.motion = s.pair + (j->hessian ? pairs_of(class_slots(j->model)) : 0);
+  s.motion = s.pair + (j->hessian ? pairs_of(person_slots(j->model)) : 0);
   s.moved = s.motion + (centred ? motion_sums(j->model) : 0);
   s.end = s.moved + (centred && j->hessian ? transport_sums(j->model) : 0);
   memset(s.all, 0, (char *)s.end - (char *)s.all);
@@ -81,20 +81,29 @@ static void finish_score(const model *m, workspace *w, const draw_sums *s, doubl
     }
     linear_score(m, t, w->utility.row_value, score);
   }
-  for (int k = 0; k < class_slots(m); k++)
+  for (int k = 0; k < person_slots(m); k++)
     if (k < m->mixing.n_varying || k >= m->utility.n_coefs)
       score[k] = vec_sum(s->slot[k]) / total;
 }
 
-static void finish_hessian(const job *j, int person, const draw_sums *s, double total,
-                           const double *score, double *sums) {
+/* Adds the person's weighted Hessian to the pass's sums. */
+static void finish_hessian(const job *j, workspace *w, const draw_sums *s, bool centred,
+                           double total, const double *score, double *sums) {
+  const model *m = j->model;
   const sums_layout layout = layout_of(j);
-  const double weight = person_weight(j->model, person);
+  const double weight = person_weight(m, w->at.person);
+  const bool shifted = m->mixing.n_shifts > 0;
+  double *to = sums + layout.hessian;
+  if (shifted)
+    to = memset(w->person_hessian, 0, sizeof(double) * person_slots(m) * layout.stride);
   const vec *pair = s->pair;
-  for (int k = 0; k < class_slots(j->model); k++)
+  if (centred)
+    transport_finish(m, w, pair, s->moved, total, weight, to, layout.stride);
+  for (int k = 0; !centred && k < person_slots(m); k++)
     for (int l = 0; l <= k; l++)
-      sums[layout.hessian + k * layout.stride + l] +=
-          weight * (vec_sum(*pair++) / total - score[k] * score[l]);
+      to[k * layout.stride + l] += weight * (vec_sum(*pair++) / total - score[k] * score[l]);
+  if (shifted)
+    add_shifted_hessian(m, w->at.person, to, layout.stride, sums + layout.hessian);
 }
 
 /* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
@@ -132,11 +141,10 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
     finish_score(m, w, &s, total, score);
   if (score && centred)
     add_motion_score(m, w, source->proposal, s.motion, total, score);
-  if (j->hessian && centred)
-    transport_finish(m, w, s.pair, s.moved, total, person_weight(m, w->at.person),
-                     sums + layout_of(j).hessian, layout_of(j).stride);
-  else if (score && j->hessian)
-    finish_hessian(j, w->at.person, &s, total, score, sums);
+  if (score)
+    score_of_shifts(m, w->at.person, score);
+  if (score && j->hessian)
+    finish_hessian(j, w, &s, centred, total, score, sums);
   const double square = vec_sum(s.square) / total / total, first = vec_sum(*s.first_half) / total;
   *variance = (variances){variance_of_mean(j->draws.independent, j->draws.n, square, first),
                           variance_of_mean(true, j->draws.n, square, first)};

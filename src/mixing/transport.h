@@ -100,7 +100,7 @@ static void transport_finish(const model *m, workspace *w, const vec *pair, cons
   const int n = mix->n_varying, n_direct = direct_slots(m), width = mix->dim + 1;
   for (size_t i = 0; i < transport_sums(m); i++)
     t->mean_u[i] = vec_sum(sum[i]) / total;
-  for (int i = 0; i < class_slots(m); i++) {
+  for (int i = 0; i < person_slots(m); i++) {
     const int k = i < n_direct ? i : mix->spread_coef[i - n_direct];
     const int a = i < n_direct ? 0 : mix->spread_dim[i - n_direct] + 1;
     for (int j = 0; j <= i; j++) {

@@ -63,7 +63,8 @@ struct workspace {
   curvature_space curvature;
   double *uniform; /* [dim][uniform_stride] */
   size_t uniform_stride;
-  vec *sum; /* see simulated.h */
+  vec *sum;                             /* see simulated.h */
+  double *person_slot, *person_hessian; /* see shifts.h */
   proposal_space proposal;
   /* Of a batch. Scores are rows of layout_of().stride. */
   double *loglik, *score; /* [groups + 1][BATCH], as is `variance` */
@@ -119,8 +120,12 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   w->uniform_stride = padded(j->draws.n, WIDEST_BLOCK) + WIDEST_BLOCK;
   TAKE(w->uniform, dim * w->uniform_stride);
   const bool curved = j->hessian && m->n_outcomes == 0;
-  const size_t second = curved ? pairs_of(class_slots(m)) + transport_sums(m) : 0;
+  const size_t second = curved ? pairs_of(person_slots(m)) + transport_sums(m) : 0;
   TAKE(w->sum, 2 + class_slots(m) + rows + second + (j->draws.proposal ? motion_sums(m) : 0));
+  if (m->mixing.n_shifts > 0) {
+    TAKE(w->person_slot, class_slots(m));
+    TAKE(w->person_hessian, curved ? person_slots(m) * layout_of(j).stride : 0);
+  }
   lay_proposal(a, j, &w->proposal);
   if (j->hessian && !curved)
     lay_joint(a, j, &w->joint);

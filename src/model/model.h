@@ -1,8 +1,9 @@
 /* A model and its data, as the likelihood sees them. Indices count from 0.
 
    The likelihood is a function of "slots": plain numbers that R computes from the parameters. Each
-   latent class has its coefficients, then the slots of the choice kernel, then the spreads of the
-   random coefficients. The membership coefficients follow the last class. */
+   latent class has its coefficients, then the slots of the choice kernel, the spreads of the
+   random coefficients and the shifts of coefficients by people's traits. The membership
+   coefficients follow the last class. */
 #ifndef RUMFIT_MODEL_MODEL_H
 #define RUMFIT_MODEL_MODEL_H
 
@@ -110,9 +111,12 @@ typedef struct {
 typedef struct {
   int kind; /* its row in kernel/table.h */
   int n_slots;
-  int n_own;        /* the first slots, such as thresholds, which only the kernel knows */
-  const int *scale; /* [n_situations] the kernel slot that multiplies utilities, or NULL */
-  int n_scales;     /* the last slots */
+  int n_own;                /* the first slots, such as thresholds, which only the kernel knows */
+  const int *scale;         /* [n_situations] the kernel slot that multiplies utilities, or NULL */
+  int n_scales;             /* the last slots */
+  bool scales_own;          /* the scale also multiplies the thresholds of an ordered kernel */
+  int n_scale_terms;        /* the slots g before those: the scale is also multiplied by exp(w'g) */
+  const double *scale_term; /* [n_situations][n_scale_terms] w */
   const int *moves; /* [n_slots] whether it holds a parameter, so that its derivatives matter */
   nest_graph graph; /* empty unless the kernel needs one */
   int n_alternatives, n_observed;
@@ -132,6 +136,9 @@ typedef struct {
   const int *shape;                    /* [dim] see draws/shape.h */
   const int *spread_coef, *spread_dim; /* [n_spreads] */
   int multiplier; /* this coefficient multiplies the others, and is minus its own column's; or -1 */
+  int n_shifts, n_shifters;
+  const int *shift_coef, *shift_by; /* [n_shifts] a coefficient's slot gains shift * shifter */
+  const double *shifter;            /* [n_people][n_shifters] */
   int n_classes, n_traits;
   const double *trait; /* [n_people][n_traits] the variables of class membership */
 } mixing_spec;
@@ -173,8 +180,14 @@ static inline int direct_slots(const model *m) {
   return m->utility.n_coefs + m->kernel.n_slots;
 }
 
-static inline int class_slots(const model *m) {
+/* A class's slots before the shifts. Once those are applied, a person's likelihood has no others.
+ */
+static inline int person_slots(const model *m) {
   return direct_slots(m) + m->mixing.n_spreads;
+}
+
+static inline int class_slots(const model *m) {
+  return person_slots(m) + m->mixing.n_shifts;
 }
 
 static inline int all_slots(const model *m) {

@@ -11,6 +11,7 @@ typedef enum {
   TASK_CACHE,
   TASK_PREDICT,
   TASK_MOMENTS,
+  TASK_POSTERIOR,
   TASK_INTEGRAND
 } task_kind;
 

@@ -12,6 +12,8 @@ static void run_person(task_kind kind, const job *j, workspace *w, int person) {
     cache_draws(j, w, person);
   else if (kind == TASK_MOMENTS)
     posterior_moments(j, w, person);
+  else if (kind == TASK_POSTERIOR)
+    posterior_draws(j, w, person);
   else
     for (int c = 0; c < j->model->mixing.n_classes; c++)
       find_proposal(j, w, person, c);

@@ -16,7 +16,7 @@ static void predict_exactly(const job *j, workspace *w, int first_person, int la
     exact_utilities(m, w, slot, first, n);
     tile_predict(&w->tile);
     for (int s = 0; s < n; s++) {
-      j->logsum[first + s] = t->log_p.lane[s] / (j->divisor < 0 ? 1 : slot[j->divisor]);
+      j->logsum[first + s] = t->log_p.lane[s];
       for (int r = bound[s]; r < bound[s + 1]; r++) {
         j->probability[r] = t->slope[t->place[r - bound[0]]].lane[s];
         j->utility[r] = t->value[t->place[r - bound[0]]].lane[s];
@@ -56,10 +56,11 @@ static void predict_block(const job *j, workspace *w) {
   coefficients_from_draws(m, &w->at);
   conditional_utilities(m, &w->at);
   block money = at->weight;
-  if (j->divisor >= 0)
-    BY_VEC(&money, money.v[u] / (j->divisor < m->mixing.n_varying ? at->coef[j->divisor].v[u]
-                                                                  : splat(at->slot[j->divisor])));
   for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
+    if (j->money && (s == at->first_situation || j->money_kind[s] != j->money_kind[s - 1])) {
+      const double *by = j->money + (size_t)j->money_kind[s] * j->draws.n + at->first_draw;
+      BY_LANE(&money, at->first_draw + i < j->draws.n ? at->weight.lane[i] / by[i] : 0);
+    }
     conditional_tile(m, w, s, 0);
     t->errors.key = at->key; /* the same in every situation */
     tile_predict(t);
@@ -115,6 +116,24 @@ static void posterior_moments(const job *j, workspace *w, int person) {
       BY_VEC(&weighted, w->at.weight.v[u] * w->at.own[k].v[u]);
       *out++ += vec_sum(block_fold(&weighted));
       *out++ += vec_sum(block_dot(&weighted, w->at.own + k));
+    }
+  }
+}
+
+/* Sets out[person][0][r] to the posterior weight of draw r, and the further rows to its sums. */
+static void posterior_draws(const job *j, workspace *w, int person) {
+  const int n = j->draws.n, dim = j->model->mixing.dim;
+  const posterior p = open_posterior(j, w, person, j->class_number);
+  for (int first = 0; first < n; first += BLOCK) {
+    double *out = j->out + (size_t)person * (j->n_sums + 1) * n + first;
+    const size_t bytes = sizeof(double) * (n - first < BLOCK ? n - first : BLOCK);
+    next_posterior(j, w, &p, first);
+    memcpy(out, &w->at.weight, bytes);
+    for (int k = 0; k < j->n_sums; k++) {
+      block sum = {0};
+      for (int d = 0; d < dim; d++)
+        add_times(&sum, j->loading[(size_t)k * dim + d], w->at.z + d);
+      memcpy(out + (size_t)(k + 1) * n, &sum, bytes);
     }
   }
 }

@@ -21,7 +21,8 @@ test_that("a fit takes more draws until their error is small, unless it is given
 
 test_that("the draws stop at their cap", {
   steps <- function(n, cells, centred = 1L) {
-    next_draws(list(draws = list(n = n), size = list(cells = cells), n_centred = centred), 2^20)
+    now <- list(draws = list(n = n), n_centred = centred)
+    raised_draws(list(now = now, size = list(cells = cells)), 2^20)
   }
   expect_identical(steps(1024L, 100), 16384L)
   expect_identical(steps(1024L, 100, centred = 0L), 4096L)
