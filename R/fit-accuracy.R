@@ -20,24 +20,19 @@ refine_optimum <- function(problem, found) {
 with_enough_draws <- function(problem, optimum, examine, settle) {
   repeat {
     found <- examine(optimum)
-    n_draws <- if (chooses_draws(problem$now$draws)) next_draws(problem, found)
+    needed <- if (chooses_draws(problem$now$draws) && !is.null(found$simulation)) {
+      draws_needed(found$simulation, found$curvature$covariance, problem$model, n_draws_of(problem))
+    }
+    n_draws <- if (!is.null(needed)) raised_draws(problem, needed)
     if (is.null(n_draws)) return(found)
     set_draws(problem, n_draws)
     optimum <- settle(problem, found$optimum$par, found$optimum)
   }
 }
 
-# Integer: more draws than the problem has, or `NULL` to keep those.
-next_draws <- function(problem, found) {
-  n <- n_draws_of(problem)
-  needed <- if (!is.null(found$simulation)) {
-    draws_needed(found$simulation, found$curvature$covariance, problem$model, n)
-  } else if (found$optimum$status == "unsettled") {
-    draws_factor * n
-  }
-  if (!is.null(needed)) raised_draws(problem, needed)
-}
-
+#' Integer: more draws than the problem has, or `NULL` to keep those
+#' @param needed Number: the draws that the simulation error asks for.
+#' @noRd
 raised_draws <- function(problem, needed) {
   n <- n_draws_of(problem)
   most <- min(most_default_draws, 2^floor(log2(most_default_cells / problem$size$cells)))

@@ -12,28 +12,19 @@ diverging_parameters <- function(problem, found) {
 }
 
 # Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
-# finite maximum, several such steps overshoot. They also overshoot in the parameters that are not
-# quite at their maximum, which can hide the rise, so there is a second try from one step further
-# on.
+# finite maximum, several such steps overshoot.
 still_rising <- function(problem, optimum, covariance) {
-  par <- optimum$par
-  covariance[is.na(covariance)] <- 0
+  step <- drop(replace(covariance, is.na(covariance), 0) %*% optimum$gradient)
+  size <- abs(step) / units_of(problem)
+  far <- optimum$par + overshoot * step
+  value <- optimum$value
   weight <- problem$weight
-  at <- optimum
-  for (try in 1:2) {
-    step <- drop(covariance %*% at$gradient)
-    size <- abs(step) / units_of(problem)
-    far <- par + overshoot * step
-    level <- sum(step * at$gradient) <= most_rising_gain * sqrt(weight * max(weight, abs(at$value)))
-    inside <- all(far == into_bounds(problem, far))
-    if (!isTRUE(max(size, 0) >= least_rising_step & level & inside)) break
-    if (isTRUE(evaluate_problem(problem, far)$value >= at$value - rounding_loss * abs(at$value))) {
-      return(size > least_involvement * max(size))
-    }
-    par <- par + step
-    if (try == 1L) at <- evaluate_problem(problem, par, "gradient")
-  }
-  logical(length(par))
+  level <- sum(step * optimum$gradient) <= most_rising_gain * sqrt(weight * max(weight, abs(value)))
+  rising <- isTRUE(
+    max(size, 0) >= least_rising_step & level & all(far == into_bounds(problem, far))
+  ) &&
+    isTRUE(evaluate_problem(problem, far)$value >= value - rounding_loss * abs(value))
+  rising & size > least_involvement * max(size, 0)
 }
 
 #' Logical: the parameters that have run on to a plateau, alone or together

@@ -59,21 +59,14 @@ curvature_at <- function(problem, optimum) {
 
 #' A list of the `hessian`, its `hessian_kind` and the `covariance`
 #' @param hessian `NULL`, or that of a pass.
-#' @param central Logical: whether to take central differences of the whole gradient.
 #' @param ... `n_draws` and `replicate`, as for `evaluate_problem()`.
 #' @noRd
-inverted_hessian <- function(problem, par, directions, hessian = NULL,
-                             central = is.na(problem$hessian$cost), ...) {
+inverted_hessian <- function(problem, par, directions, hessian = NULL, ...) {
+  central <- is.na(problem$hessian$cost)
   if (central) hessian <- differenced_hessian(problem, par, ...)
   hessian <- by_parameters(hessian %||% evaluate_problem(problem, par, "hessian", ...)$hessian, par)
   covariance <- invert_information(-hessian, directions)
-  differenced <- problem$hessian$differenced
-  # One-sided differences cannot tell a flat direction from a gentle curve.
-  one_sided <- differenced && !central && !is_centred(problem) && !is_joint(problem$model)
-  if (one_sided && !isTRUE(all(-diag(hessian) * diag(covariance) < most_rough_inflation))) {
-    return(inverted_hessian(problem, par, directions, central = TRUE, ...))
-  }
-  kind <- if (differenced || central) "differences" else "analytic"
+  kind <- if (problem$hessian$differenced || central) "differences" else "analytic"
   list(hessian = hessian, covariance = covariance, hessian_kind = kind)
 }
 
@@ -118,12 +111,11 @@ hessian_on_fewest <- function(problem, par, directions) {
 #' The Hessian is taken again on a quarter as many fresh draws, which have at least twice the error.
 #' A sixteenth are tried first: they overstate it, so if they find it small, it is.
 #' @param inverted A result of `inverted_hessian()`.
-#' @param ... `central`, as it was for that.
 #' @noRd
-hessian_error <- function(problem, par, inverted, directions, ...) {
+hessian_error <- function(problem, par, inverted, directions) {
   n <- n_draws_of(problem)
   for (few in c(if (n >= fewest_draws_to_spare) n %/% 16L, max(1L, n %/% 4L))) {
-    again <- inverted_hessian(problem, par, directions, n_draws = few, replicate = 1L, ...)
+    again <- inverted_hessian(problem, par, directions, n_draws = few, replicate = 1L)
     error <- change_in_errors(inverted, again)
     if (is_steady(error)) break
   }
@@ -153,23 +145,13 @@ is_steady <- function(error, allowed = steady_hessian_error) {
 steady_curvature <- function(problem, par, curvature) {
   directions <- curvature$directions
   curvature$se_error <- curvature$se_error %||% hessian_error(problem, par, curvature, directions)
+  size <- function(x) sum(pmin(x$se_error, worst_hessian_error)^2)
   for (n in further_hessian_draws(problem)) {
     if (is_steady(curvature$se_error)) break
-    curvature <- steadier(curvature, curvature_on(problem, par, n, directions))
-  }
-  # Where the true likelihood is all but flat, noise can bend it either way. The Hessian of the
-  # simulated one, at its own maximum, still gives errors for the other parameters.
-  if (anyNA(curvature$covariance) && is_centred(problem) && !is.na(problem$hessian$cost)) {
-    own <- inverted_hessian(problem, par, directions, central = TRUE)
-    own$se_error <- hessian_error(problem, par, own, directions, central = TRUE)
-    curvature <- steadier(curvature, own)
+    other <- curvature_on(problem, par, n, directions)
+    if (size(other) < size(curvature)) curvature[names(other)] <- other
   }
   curvature
-}
-
-steadier <- function(curvature, other) {
-  size <- function(x) sum(pmin(x$se_error, worst_hessian_error)^2)
-  if (size(other) < size(curvature)) replace(curvature, names(other), other) else curvature
 }
 
 # The first try is made whatever it costs.

@@ -72,7 +72,6 @@ least_expansion_slope <- 1e-6 # A unit that is always chosen has none.
 first_hessian_part <- c(analytic = 4, differenced = 16)
 # Its draws: at most `most`, and at least `least` where `people_times` lets many people average.
 first_hessian_draws <- c(least = 64, most = 1024, people_times = 2^20)
-most_rough_inflation <- 1e4 # One-sided differences keep too few digits for a larger variance.
 kink_width <- 1e-2 # Units: a step that crosses the kinks of many draws.
 fewest_draws_to_spare <- 1024L # A sixteenth of fewer says nothing about the error.
 fewest_cells_to_spare <- 2^22 # People times draws: below this, an analytic Hessian is cheap.

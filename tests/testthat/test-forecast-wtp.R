@@ -34,7 +34,7 @@ test_that("a ratio without a finite mean gives a warning", {
   weak <- fit_travel(choice ~ vcost + wait)
   expect_warning(wtp(weak, "vcost"), "cannot be told from zero", class = "rumfit_no_mean")
   expect_warning(delta_method(weak, ~ wait / vcost), class = "rumfit_no_mean")
-  expect_warning(wtp(fit_travel(choice ~ gcost + gcost:size), "gcost"), "also enters")
+  expect_warning(wtp(fit_travel(choice ~ gcost + gcost:size), "gcost"), "only parts of a taste")
   normal <- fit_at(c(family_values, sd.x2 = 0.1), random = c(x2 = "n"), draws = 32)
   expect_warning(ratio <- wtp(normal, "x2", vcov = 0 * vcov(normal, "bhhh")), "ratios of the mean")
   expect_equal(ratio$estimate, c(1.5, 0.75))

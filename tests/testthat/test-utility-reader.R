@@ -38,9 +38,8 @@ test_that("wide utilities give the results of the formula, in linear form and on
       if (linear) NA else "not linear"
     )
     expect_equal(loss, consumer_surplus(peer, transform(long, x2 = x2 * (1 + (alt == 1))), "x2"))
-    sign <- if (linear) 1 else -1
-    expect_equal(sign * c(conditionals(fit)$mean), c(conditionals(peer)$mean))
-    expect_equal(sign * random_coefficients(fit)$estimate[1], random_coefficients(peer)$estimate[1])
+    expect_equal(c(conditionals(fit)$mean), c(conditionals(peer)$mean))
+    expect_equal(random_coefficients(fit)$estimate[1], random_coefficients(peer)$estimate[1])
     if (linear) expect_equal(wtp(fit, "m")$estimate, wtp(peer, "x2")$estimate)
     if (!linear) expect_warning(wtp(fit, "m"), "not linear")
   }
