@@ -165,7 +165,8 @@ fit_biogeme <- function(file, sample, settings, options, call) {
 
 estimate_biogeme <- function(described, file, settings, options, call, table) {
   model <- set_parameters(
-    described, options$start, options$fixed, options$lower, options$upper, options$constraints
+    described, options$start, options$fixed, options$lower, options$upper, options$constraints,
+    bounded = parameter_names(described)
   )
   warn_broken_constraints(setdiff(described$constraints, model$constraints), model$parameters)
   model <- with_ordered_starts(model, file$ordinal$threshold[-1L])

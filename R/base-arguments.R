@@ -54,12 +54,22 @@ check_choice <- function(x, choices, arg) {
 check_known <- function(x, known, arg, what) {
   if (all(x %in% known)) return(x)
   unknown <- setdiff(x, known)
-  nearest <- known[which.min(utils::adist(unknown[1L], known, ignore.case = TRUE))]
   named <- if (!arg %in% unknown[1L]) paste0("names `", unknown[1L], "`, which ")
-  abort(
-    "`", arg, "` ", named, "is not ", what, ".",
-    if (length(nearest) > 0L) paste0(" Did you mean `", nearest, "`?")
-  )
+  abort("`", arg, "` ", named, "is not ", what, ".", suggestion(unknown[1L], known))
+}
+
+# The nearest name if it is near: a third of the letters differ, or one name holds the other.
+suggestion <- function(name, known) {
+  known <- as.character(known[!is.na(known)])
+  if (length(known) == 0L) return(NULL)
+  name <- as.character(name)
+  distance <- c(utils::adist(name, known, ignore.case = TRUE))
+  size <- nchar(c(name, known), "bytes")
+  shorter <- pmin(size[1L], size[-1L])
+  near <- distance <= pmax(size[1L] / 3, pmin(2, shorter / 2)) |
+    shorter >= 3L & distance == abs(size[1L] - size[-1L]) & distance <= 2L * shorter
+  if (!any(near, na.rm = TRUE)) return(paste0(" The choices are ", enumerate(known, 12L), "."))
+  paste0(" Did you mean `", known[which(near)[which.min(distance[which(near)])]], "`?")
 }
 
 unquoted <- function(names) gsub("`", "", names, fixed = TRUE)

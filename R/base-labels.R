@@ -22,7 +22,10 @@ label_values <- function(values) {
   distinct <- unique(values)
   distinct <- distinct[!is.na(distinct)]
   distinct <- distinct[natural_order(distinct)]
-  list(levels = as_labels(distinct), index = match(values, distinct))
+  # Numbers that differ by rounding alone have one label.
+  labels <- as_labels(distinct)
+  if (!anyDuplicated(labels)) return(list(levels = labels, index = match(values, distinct)))
+  list(levels = unique(labels), index = match(labels, unique(labels))[match(values, distinct)])
 }
 
 # Such values can be tabulated, which is quicker than hashing them.

@@ -34,14 +34,14 @@ fit_shares <- function(problem, par, share, one, n_steps, tol = exact_steps_tol)
 }
 
 evaluate_roughly <- function(problem, par, want) {
-  evaluate_problem(problem, par, want, min(first_draws, n_draws_of(problem)))
+  evaluate_problem(problem, par, want, rough_draws(problem))
 }
 
 #' @param evaluate Function of the free parameters and `want`, as in `maximize()`.
 #' @param hessian,max_iter,tol As in `rum_control()`.
 #' @noRd
 rough_run <- function(problem, evaluate, par, hessian, max_iter, tol) {
-  objective <- problem_objective(problem, min(first_draws, n_draws_of(problem)), adaptive = FALSE)
+  objective <- problem_objective(problem, rough_draws(problem), adaptive = FALSE)
   objective$evaluate <- function(theta, want, n_draws) evaluate(theta, want)
   objective$hessian_cost <- NA_real_
   control <- problem$control

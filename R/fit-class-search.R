@@ -13,6 +13,11 @@
 search_classes <- function(problem, start, n_starts) {
   pooled <- run_starts(problem, list(start), "pooled_start")[[1L]]
   if (inherits(pooled, "error")) stop(pooled)
+  # Without a logit to start from, the user's values may be far from any class.
+  if (!starts_from_logit(problem$model)) {
+    adopt_units(problem, score_units(problem, pooled))
+    start <- feasible_start(problem, separate_classes(problem, pooled, by_units = TRUE))
+  }
   runs <- list()
   repeat {
     numbers <- length(runs) + seq_len(min(starts_per_round, n_starts - length(runs), na.rm = TRUE))
@@ -34,7 +39,10 @@ pooled_start <- function(start, problem) {
   theta[c(own)] <- rowMeans(array(theta[c(own)], dim(own)), na.rm = TRUE)
   share <- matrix(1 / ncol(own), problem$size$people, ncol(own))
   one <- one_class_likelihood(problem)
-  fit_shares(problem, theta[problem$free], share, one, pooled_run$n_steps, pooled_run$tol)
+  par <- fit_shares(problem, theta[problem$free], share, one, pooled_run$n_steps, pooled_run$tol)
+  if (starts_from_logit(problem$model)) return(par)
+  evaluate <- function(par, want) complete_data(problem, par, share, one)
+  rough_run(problem, evaluate, par, "bfgs", rough_class_limits$n_steps, rough_class_limits$tol)$par
 }
 
 #' The rough maximum from one start
@@ -54,7 +62,10 @@ rough_class_run <- function(number, problem, first, pooled, best) {
     first
   } else if (!regroups) {
     kind <- lapply(fresh_starts, function(x) x[number %% length(x) + 1L])
-    fit_shares(problem, pooled, random_shares(of_people, n, kind$size), one, kind$n_steps)
+    fit_shares(
+      without_dispersions(problem, pooled), pooled, random_shares(of_people, n, kind$size), one,
+      kind$n_steps
+    )
   } else {
     posterior <- evaluate_roughly(problem, best, "posterior")$posterior
     regroup <- if (number %% 4L == 0L) shuffled_classes else split_class
@@ -63,6 +74,12 @@ rough_class_run <- function(number, problem, first, pooled, best) {
     fit_shares(problem, replace(best, reset, pooled[reset]), new$share, one, regrouping_steps)
   }
   replace(climb_by_em(problem, start, one), "last", NULL)
+}
+
+# The problem with its scales and sigmas held at `par`. Fitted to a few people, they would collapse.
+without_dispersions <- function(problem, par) {
+  problem$lower[problem$logged] <- problem$upper[problem$logged] <- par[problem$logged]
+  problem
 }
 
 #' Shares that give each of `n` classes up to `size` people, and leave the others out

@@ -26,11 +26,11 @@ classes_start_alike <- function(model) {
 }
 
 # Nothing would separate equal classes, so each moves by a part of its start or of a unit step.
-separate_classes <- function(problem, start) {
+separate_classes <- function(problem, start, by_units = FALSE) {
   own <- equal_starts(problem$model)
   if (length(own) == 0L) return(start)
   theta <- all_parameters(problem, start)
-  unit <- ifelse(theta == 0, replace(theta, problem$free, units_of(problem)), theta)
+  unit <- ifelse(theta == 0 | by_units, replace(theta, problem$free, units_of(problem)), theta)
   theta[c(own)] <- theta[c(own)] + unit[c(own)] * (1 - 2 * col(own) / (ncol(own) + 1))
   into_bounds(problem, theta[problem$free])
 }

@@ -5,7 +5,24 @@
 #' @param start Named numeric: the free parameters.
 #' @noRd
 climb <- function(problem, start) {
-  if (!problem$simulated) return(run_optimiser(problem, start))
+  first <- if (problem$simulated) climb_on_draws else run_optimiser
+  again <- if (problem$simulated) settle_draws else run_optimiser
+  if (!has_sigma(problem)) return(first(problem, start))
+  # A sigma far below its start leaves the units stale, and the optimiser crawling.
+  short <- problem
+  short$control$max_iter <- min(problem$control$max_iter, steps_between_units)
+  optimum <- first(short, start)
+  for (round in seq_len(most_unit_rounds)) {
+    cut_short <- optimum$status == "iterations" && short$control$max_iter < problem$control$max_iter
+    if (!renew_units(problem, optimum$par) && !cut_short) break
+    steps <- if (round < most_unit_rounds) nrow(optimum$iterations) + steps_between_units else Inf
+    short$control$max_iter <- as.integer(min(problem$control$max_iter, steps))
+    optimum <- again(short, optimum$par, optimum)
+  }
+  optimum
+}
+
+climb_on_draws <- function(problem, start) {
   rough <- rough_fit(problem, start)
   if (!is.null(rough)) {
     start <- with_positive_spreads(problem, rough$par)

@@ -7,24 +7,74 @@
 #' @param found A list; see `stages_for()`.
 #' @noRd
 diverging_parameters <- function(problem, found) {
-  rising <- still_rising(problem, found$optimum, found$curvature$covariance)
-  names(found$optimum$par)[rising | on_plateau(problem, found, rising)]
+  rising <- still_rising(problem, found)
+  flags <- rising | on_plateau(problem, found, rising)
+  names(found$optimum$par)[if (any(flags)) flags else in_rising_valley(problem, found)]
 }
 
 # Towards a maximum at infinity, the Newton step stays large while the gradient vanishes. Near a
 # finite maximum, several such steps overshoot.
-still_rising <- function(problem, optimum, covariance) {
-  step <- drop(replace(covariance, is.na(covariance), 0) %*% optimum$gradient)
-  size <- abs(step) / units_of(problem)
-  far <- optimum$par + overshoot * step
+still_rising <- function(problem, found) {
+  optimum <- found$optimum
+  step <- newton_step(problem, found)
+  size <- abs(step) / natural_units(problem, optimum$par)
+  far <- moved_by(problem, optimum$par, overshoot * step)
   value <- optimum$value
   weight <- problem$weight
   level <- sum(step * optimum$gradient) <= most_rising_gain * sqrt(weight * max(weight, abs(value)))
   rising <- isTRUE(
-    max(size, 0) >= least_rising_step & level & all(far == into_bounds(problem, far))
+    max(size, 0) >= least_rising_step & level & is_allowed(problem, far)
   ) &&
     isTRUE(evaluate_problem(problem, far)$value >= value - rounding_loss * abs(value))
   rising & size > least_involvement * max(size, 0)
+}
+
+# The step of Newton's method on the logarithms of the `logged` parameters, times those parameters.
+newton_step <- function(problem, found) {
+  optimum <- found$optimum
+  covariance <- found$curvature$covariance
+  if (any(problem$logged)) {
+    bend <- diag(ifelse(problem$logged, optimum$gradient / optimum$par, 0), length(optimum$par))
+    covariance <- invert_information(-found$curvature$hessian - bend, found$curvature$directions)
+  }
+  drop(replace(covariance, is.na(covariance), 0) %*% optimum$gradient)
+}
+
+natural_units <- function(problem, par) ifelse(problem$logged, par, units_of(problem))
+
+moved_by <- function(problem, par, step) {
+  replace(par + step, problem$logged, (par * exp(step / par))[problem$logged])
+}
+
+# A probe may pass the package's own floor under a positive parameter, but no bound of the user's.
+is_allowed <- function(problem, par) {
+  floored <- problem$logged & names(par) %in% problem$model$own_bounds$lower
+  isTRUE(all(par >= ifelse(floored, 0, problem$lower) & par <= problem$upper))
+}
+
+# Named logical: positive parameters that are on their floor, or have fallen far towards it.
+is_vanishing <- function(problem, found) {
+  optimum <- found$optimum
+  positive <- problem$model$parameters$role[problem$free] %in% rownames(role_facts)
+  positive & (optimum$active$lower | optimum$par < found$start / overshoot)
+}
+
+#' Character: the parameters on their floors, and those that would follow them further down
+#' @param floored Logical.
+#' @noRd
+running_with <- function(problem, found, floored) {
+  par <- found$optimum$par
+  covariance <- found$curvature$covariance
+  pull <- found$curvature$hessian[, floored, drop = FALSE] %*% par[floored]
+  moves <- drop(replace(covariance, is.na(covariance), 0) %*% pull)
+  size <- ifelse(problem$logged, par, units_of(problem))
+  names(par)[floored | (abs(moves) > least_following * size) %in% TRUE]
+}
+
+# Logical: parameters whose variance is missing, or far above that of one which the data bear on.
+is_loose <- function(problem, covariance) {
+  variance <- diag(covariance) * total_weight(choices_of(problem$model)) / units_of(problem)^2
+  is.na(variance) | variance > loose_variance
 }
 
 #' Logical: the parameters that have run on to a plateau, alone or together
@@ -36,16 +86,14 @@ on_plateau <- function(problem, found, known) {
   optimum <- found$optimum
   curvature <- found$curvature
   model <- problem$model
-  scale <- units_of(problem)
+  scale <- natural_units(problem, optimum$par)
   # In these units, the scores of a parameter that the data bear on have a variance near 1.
   unit <- scale / sqrt(total_weight(choices_of(model)))
-  variance <- diag(curvature$covariance) / unit^2
-  loose <- (is.na(variance) | variance > loose_variance) & !is_constrained(model)[problem$free] &
+  loose <- is_loose(problem, curvature$covariance) & !is_constrained(model)[problem$free] &
     is.finite(diag(curvature$bhhh))
   silent <- loose & diag(curvature$bhhh) * unit^2 < silent_score[["alone"]]
   alone <- which(silent & !known & model$parameters$role[problem$free] != "spread")
-  # Zero means no effect only in linear utilities.
-  path <- optimum$par - if (starts_from_logit(model)) 0 else found$start
+  path <- path_taken(problem, found)
   flags <- logical(length(scale))
   for (i in alone) flags[i] <- leads_to_plateau(problem, optimum, path * (seq_along(path) == i))
   rest <- loose & !flags & !known & !optimum$active$lower & !optimum$active$upper
@@ -63,36 +111,52 @@ on_plateau <- function(problem, found, known) {
 #' @param path Numeric: a part of the way to the estimates.
 #' @noRd
 leads_to_plateau <- function(problem, optimum, path) {
-  far <- optimum$par + 2 * path
-  if (all(path == 0) || any(far != into_bounds(problem, far))) return(FALSE)
+  far <- moved_by(problem, optimum$par, 2 * path)
+  if (all(path == 0) || !is_allowed(problem, far)) return(FALSE)
   fall <- function(par) {
     (optimum$value - evaluate_problem(problem, par)$value) / problem$weight
   }
   ahead <- fall(far)
   isTRUE(ahead < plateau_fall[[if (is_centred(problem)) "centred" else "plain"]]) &&
-    !isTRUE(fall(into_bounds(problem, optimum$par - path)) < max(plateau_rise * c(1, ahead)))
+    !isTRUE(
+      fall(
+        into_bounds(problem, moved_by(problem, optimum$par, -path))
+      ) < max(plateau_rise * c(1, ahead))
+    )
 }
 
-#' String: the likely reason
-#' @param diverging Character: the parameters.
+# The way to the estimates, as a step for `moved_by()`. Zero is no effect only in linear utilities.
+path_taken <- function(problem, found) {
+  par <- found$optimum$par
+  path <- par - if (starts_from_logit(problem$model)) 0 else found$start
+  replace(path, problem$logged, (par * log(abs(par / found$start)))[problem$logged])
+}
+
+#' Logical: the parameters that run off along a curved valley, which no straight step follows
+#'
+#' The one that has gone furthest is held at other points of its path, and the rest fitted again.
 #' @noRd
-divergence_cause <- function(model, diverging) {
-  choices <- choices_of(model)
-  counted <- leading_rows(choices)[(choices$weight %||% 1) > 0]
-  never <- choices$alternatives[setdiff(choices$alt, choices$alt[counted])]
-  table <- model$parameters[parameter_names(model) %in% diverging, ]
-  if (length(never) > 0L && is.null(model$sample)) {
-    paste0("Nobody chose ", enumerate(never), ".")
-  } else if (all(table$role == "membership")) {
-    "A class vanishes, or its members are predicted perfectly (separation)."
-  } else if (!anyNA(table$class) && length(unique(table$class)) < n_classes(model)) {
-    paste(
-      "Within a class, some choices are predicted perfectly (separation), as when its people never",
-      "choose some alternative. Bounds, `common` or fewer classes give finite estimates."
-    )
-  } else if (is_mixture(model) && (!is_linear(model) || any(model$link != "identity"))) {
-    "Some choices are predicted perfectly (separation), or an effect vanishes."
-  } else {
-    "Some choices are predicted perfectly (separation)."
+in_rising_valley <- function(problem, found) {
+  par <- found$optimum$par
+  unit <- natural_units(problem, par)
+  covariance <- found$curvature$covariance
+  open <- !is_constrained(problem$model)[problem$free]
+  error <- sqrt(abs(diag(covariance)) * problem$weight)
+  loose <- open & (is.na(error) | error > valley_error * pmax(abs(par), unit))
+  none <- logical(length(par))
+  path <- path_taken(problem, found)
+  if (sum(loose) < 2L || max(abs(path / unit)[loose]) < valley_error / 2) return(none)
+  lead <- seq_along(par) == which.max(abs(path / unit) * loose)
+  profile <- function(part) {
+    from <- into_bounds(problem, moved_by(problem, par, part * path * lead))
+    at <- climb_part(problem, from, loose & !lead)
+    list(par = at, value = evaluate_problem(problem, at, n_draws = rough_draws(problem))$value)
   }
+  if (!is_allowed(problem, moved_by(problem, par, path * lead))) return(none)
+  here <- profile(0)
+  ahead <- profile(1)
+  fall <- function(at) (here$value - at$value) / problem$weight
+  level <- isTRUE(fall(ahead) < plateau_fall[[if (is_centred(problem)) "centred" else "plain"]])
+  if (!level || !isTRUE(fall(profile(-0.9)) > plateau_rise[["least"]])) return(none)
+  loose & abs(ahead$par - here$par) > least_following * pmin(pmax(abs(par), unit), abs(ahead$par))
 }

@@ -170,7 +170,10 @@ curvature_on <- function(problem, par, n_draws, directions) {
   on.exit(close_problem(other))
   centre_at(other, par)
   inverted <- inverted_hessian(other, par, directions, replicate = 2L)
-  c(inverted, list(se_error = hessian_error(other, par, inverted, directions)))
+  c(
+    inverted,
+    list(se_error = hessian_error(other, par, inverted, directions), hessian_draws = n_draws)
+  )
 }
 
 #' What to tell the user of standard errors that simulation moves too much, or `NULL`
@@ -180,12 +183,23 @@ describe_noisy_errors <- function(fit) {
   error <- fit$se_error
   noisy <- sort(error[is.finite(error) & error > steady_hessian_error[["most"]]], decreasing = TRUE)
   if (length(noisy) == 0L) return(NULL)
-  plain <- isFALSE(fit$draws$importance) && can_centre(fit$model)
+  # The error falls with the root of the draws, and half of what is allowed leaves room for chance.
+  wanted <- (2 * noisy[1L] / steady_hessian_error[["most"]])^2 * (fit$hessian_draws %||%
+    fit$draws$n)
+  wanted <- 2^ceiling(log2(wanted))
+  several <- length(noisy) > 1L
   paste0(
-    "Do not rely on the standard error", if (length(noisy) > 1L) "s", " of ",
-    enumerate(names(noisy)), ": simulation moves ", if (length(noisy) > 1L) "them" else "it",
-    " by up to ", round(100 * noisy[1L]), "%. Use more draws",
-    if (plain) ", or importance sampling",
-    ". If that does not help, the data say too little about these parameters."
+    "Do not rely on the standard error", if (several) "s", " of ", enumerate(names(noisy)),
+    ": simulation moves ", if (several) "them" else "it", " by up to ", round(100 * noisy[1L]),
+    "%. ",
+    if (isFALSE(fit$draws$importance) &&
+      can_centre(fit$model)) "Importance sampling may mend that. ",
+    if (wanted <= most_advised_draws) {
+      paste0("Use more draws: ", big_number(wanted), " should be enough.")
+    } else {
+      paste(
+        "The data say too little about", if (several) "them" else "it", "for draws to mend that."
+      )
+    }
   )
 }

@@ -1,19 +1,15 @@
 # What can be wrong with a link's errors at an optimum.
 
-#' Warns of what is wrong with the estimates of a rule's parameters, and returns whether it did
+#' List: what `diagnose_rule()` finds wrong with the estimates of each rule's parameters
 #' @param problem A result of `new_problem()`.
 #' @param optimum A result of `maximize()`.
 #' @param covariance Matrix over the free parameters.
 #' @noRd
-warn_of_rule <- function(problem, optimum, covariance) {
+rule_faults <- function(problem, optimum, covariance) {
   se <- sqrt(pmax(diag(covariance), 0) * problem$weight)
   if (!optimum$converged) se[] <- 0
-  rules <- rules_of(problem$model)
   theta <- all_parameters(problem, optimum$par)
-  faults <- Filter(length, lapply(rules, function(rule) diagnose_rule(rule, theta, se)))
-  unfinished <- if (!optimum$converged) " The fit did not converge."
-  for (fault in faults) warn(fault$message, unfinished, class = fault$class)
-  length(faults) > 0L
+  Filter(length, lapply(rules_of(problem$model), function(rule) diagnose_rule(rule, theta, se)))
 }
 
 #' `NULL`, or the `message` and `class` of a warning on a rule's estimates

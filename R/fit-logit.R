@@ -69,6 +69,15 @@ logit_estimates <- function(problem, size, thinning, at_zero = NULL) {
     !table$coef %in% which(model$link != "identity") & !is_wtp_space(model)
   coefs[table$coef[held]] <- table$start[held]
   free <- !seq_along(coefs) %in% c(table$coef[held], random_scale_of(model))
+  objective <- logit_objective(problem, coefs, free, thinning, at_zero)
+  control <- rum_control(tol = start_logit_tol, max_iter = start_logit_steps, verbose = FALSE)
+  replace(coefs, free, maximize(objective, coefs[free], control, scale = size[free])$par)
+}
+
+#' The objective of the plain logit
+#' @param coefs Numeric: all its coefficients, of which those flagged in `free` move.
+#' @noRd
+logit_objective <- function(problem, coefs, free, thinning = 1L, at_zero = NULL) {
   evaluate <- function(theta, want, n_draws) {
     point <- unname(replace(coefs, free, theta))
     result <- if (all(point == 0) && !"bhhh" %in% want) at_zero
@@ -79,11 +88,9 @@ logit_estimates <- function(problem, size, thinning, at_zero = NULL) {
       bhhh = result$bhhh[free, free, drop = FALSE]
     )
   }
-  n_obs <- n_situations(choices_of(model))
-  objective <- list(
+  n_obs <- n_situations(choices_of(problem$model))
+  list(
     evaluate = evaluate, n_obs = n_obs, n_units = n_obs, hessian_cost = plain_hessian_cost,
     has_bhhh = TRUE, n_draws = 0L, draw_step = "none", weight = problem$weight
   )
-  control <- rum_control(tol = start_logit_tol, max_iter = start_logit_steps, verbose = FALSE)
-  replace(coefs, free, maximize(objective, coefs[free], control, scale = size[free])$par)
 }

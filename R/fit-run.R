@@ -1,5 +1,7 @@
 # One run of the optimiser on a problem.
 
+rough_draws <- function(problem) min(first_draws, n_draws_of(problem))
+
 #' The objective that `maximize()` takes
 #' @param problem A result of `new_problem()`.
 #' @param n_draws Integer: the most draws that it may use.
@@ -23,9 +25,9 @@ problem_objective <- function(problem, n_draws = n_draws_of(problem), adaptive =
 #' @return An optimum, whose `gain` is what this run added to the log-likelihood.
 #' @noRd
 run_objective <- function(problem, objective, start, before = NULL, control = problem$control) {
-  optimum <- maximize(
-    objective, start, control, problem$lower, problem$upper, problem$constraints, units_of(problem),
-    function(par) users_parameters(problem, par)
+  optimum <- maximize_logged(
+    problem$logged, objective, start, control, problem$lower, problem$upper, problem$constraints,
+    units_of(problem), function(par) users_parameters(problem, par)
   )
   optimum$gain <- (optimum$value - optimum$iterations$loglik[1L]) / problem$weight
   if (is.null(before)) optimum else join_runs(before, optimum)
@@ -66,18 +68,32 @@ with_verdict <- function(optimum, status, diagnostic, converged = FALSE) {
   replace(optimum, c("converged", "status", "diagnostic"), list(converged, status, diagnostic))
 }
 
-# Each draw of a censored coefficient puts a small kink in the log-likelihood, and the maximum is
-# often on one. The optimiser then stalls, which is no failure if the step that it wants is short.
+# Each draw that is censored, or in `pmax()` or `abs()`, puts a small kink in the log-likelihood,
+# and the maximum is often on one. The optimiser then stalls, which is no failure if the step that
+# it wants is short.
 accept_kink <- function(problem, optimum) {
-  if (optimum$status != "stalled" || !"censored" %in% problem$model$link) return(optimum)
-  at <- evaluate_problem(problem, optimum$par, "bhhh", utils::tail(optimum$iterations$draws, 1L))
+  if (optimum$status != "stalled" || !is_kinked(problem$model)) return(optimum)
+  n_draws <- utils::tail(optimum$iterations$draws, 1L)
+  at <- evaluate_problem(problem, optimum$par, "bhhh", n_draws)
   directions <- free_directions(optimum, problem$constraints)
-  if (!isTRUE(promised_gain(problem, at$gradient, at$bhhh, directions) < kink_step^2)) {
-    return(optimum)
+  metric <- invert_information(at$bhhh, directions)
+  metric[is.na(metric)] <- 0
+  # A maximum on a kink has no slope in some mean of the gradients about it (Wolfe, 1975).
+  slope <- at$gradient
+  for (side in seq_len(most_kink_sides)) {
+    step <- drop(metric %*% slope)
+    length <- sqrt(sum(slope * step) / problem$weight)
+    if (!is.finite(length)) break
+    if (length < kink_step) {
+      return(with_verdict(
+        optimum, "within_noise", "The maximum is on a kink of the log-likelihood.", TRUE
+      ))
+    }
+    beyond <- into_bounds(problem, optimum$par + step * kink_step / length)
+    change <- evaluate_problem(problem, beyond, "gradient", n_draws)$gradient - slope
+    slope <- slope + change * min(max(-sum(change * step) / sum(change * metric %*% change), 0), 1)
   }
-  with_verdict(
-    optimum, "within_noise", "The maximum is on a kink that one censored draw makes.", TRUE
-  )
+  optimum
 }
 
 # The squared length of the step that the gradient asks for, in standard errors.

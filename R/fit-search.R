@@ -18,9 +18,10 @@ search_about <- function(problem, start, n_starts) {
   starts <- perturbed_starts(
     start, n_starts, units_of(problem), problem$lower, problem$upper, problem$control$seed
   )
-  best_run(
-    run_starts(problem, lapply(starts, with_sorted_thresholds, problem$model), "climb_afresh")
+  starts <- lapply(
+    starts, function(x) feasible_start(problem, with_sorted_thresholds(x, problem$model))
   )
+  best_run(run_starts(problem, starts, "climb_afresh"))
 }
 
 # Integer, or `NA` if the search decides.

@@ -1,5 +1,5 @@
-# Where a fit starts, and the unit of each parameter. Both come from the plain logit on the same
-# utilities where there is one, so neither depends on the units of the data.
+# Where a fit starts. That comes from the plain logit on the same utilities where there is one, and
+# so does not depend on the units of the data.
 
 #' The first stages: `found` with the `start`. They set the problem's units.
 #' @param problem A result of `new_problem()`.
@@ -12,9 +12,9 @@ start_search <- function(problem, found) {
   start <- if (starts_from_logit(model)) {
     start_from_logit(problem, thinned_logit(problem) %||% whole_logit(problem, check_collinearity))
   } else {
-    start_from_scores(problem, check_index_columns)
+    start_from_scores(problem, check_index_columns, near_answers(problem, feasible_start(problem)))
   }
-  list(start = separate_classes(problem, start))
+  list(start = feasible_start(problem, separate_classes(problem, start)))
 }
 
 start_as_given <- function(problem, found) {
@@ -43,24 +43,14 @@ start_from_logit <- function(problem, logit) {
   start
 }
 
-#' The user's start, with units from the scores there
+#' The start, with units from the scores there
 #' @param check `NULL`, or a function of the scores' outer product and the model.
 #' @noRd
-start_from_scores <- function(problem, check = NULL) {
-  start <- problem$theta[problem$free]
-  par <- into_bounds(problem, start)
-  outer <- evaluate_problem(problem, par, "bhhh", min(n_draws_of(problem), first_draws))$bhhh
+start_from_scores <- function(problem, check = NULL, start = problem$theta[problem$free]) {
+  outer <- rough_outer_product(problem, into_bounds(problem, start))
   if (!is.null(check)) check(outer, problem$model)
-  unit <- sqrt(total_weight(choices_of(problem$model)) / diag(outer))
-  adopt_units(problem, pmin(unit, most_score_unit * pmax(abs(par), 1)))
+  adopt_units(problem, score_units(problem, into_bounds(problem, start), outer))
   start
-}
-
-adopt_units <- function(problem, unit) {
-  role <- problem$model$parameters$role[problem$free]
-  set_units(
-    problem, usable_scale(replace(unit, role %in% c("nest", "allocation"), 1), length(role))
-  )
 }
 
 #' Numeric: a starting value for every parameter
@@ -89,24 +79,6 @@ starting_values <- function(model, coefs, size) {
   mean <- ifelse(logged, log(positive), ifelse(link %in% "censored", positive, mean))
   diagonal <- table$name == table$sign_of
   ifelse(table$role == "spread", diagonal * start_spread * ifelse(logged, 1, size), mean)
-}
-
-#' Numeric: the size of a unit step in each slot
-#' @param size Numeric: that of each coefficient in the logit.
-#' @param slots Numeric: their values at the start.
-#' @noRd
-slot_sizes <- function(model, size, slots) {
-  k <- model$multiplier
-  if (k > 0L) {
-    scale <- if (model$link[k] == "exp") exp(slots[k]) else abs(slots[k])
-    size[-k] <- size[-k] / max(scale, least_start_scale * size[k])
-  }
-  size[which(model$link %in% c("exp", "negative_exp"))] <- 1
-  kernel <- rep(1, length(kernel_slots(model)))
-  kernel[seq_along(model$rule$own_coef)] <- size[model$rule$own_coef]
-  own <- c(size, kernel, size[c(model$spreads$coef, model$shifts$coef)])
-  trait <- if (!is.null(model$data$trait)) 1 / sqrt(colMeans(model$data$trait^2))
-  c(rep(own, n_classes(model)), rep(trait, n_classes(model)))
 }
 
 # All parameters, with each free share of a discrete coefficient moved off 0 and 1.

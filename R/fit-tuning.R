@@ -1,7 +1,7 @@
 # Every number that steers the estimator, with its reason. "Units" are those of the basis, in which
 # a step of 1 changes utilities by about 1. Log-likelihoods are at weights near 1.
 
-# Starts (fit-logit.R, fit-start.R) ----
+# Starts and units (fit-logit.R, fit-start.R, fit-feasible.R, fit-units.R) ----
 
 start_thinning <- 16L # A large sample is first fitted on one in so many situations...
 fewest_cells_to_thin <- 2^18 # ...if it has so many rows that a pass takes a millisecond...
@@ -14,6 +14,13 @@ least_start_size <- 0.1 # Units: a lognormal or censored coefficient needs a slo
 start_spread <- 0.5 # Units: away from 0, where the slope of a spread vanishes.
 least_start_share <- 0.05 # The logarithm of an emptier share is too steep to leave.
 most_score_unit <- 100 # Times the parameter: a spread near 0 has no score, but matters further out.
+stale_unit <- 8 # A unit so many times too long spoils the differences of a Hessian.
+steps_between_units <- 150L # A fit in sound units is over by then.
+most_unit_rounds <- 6L # Each round shortens units by more than that, so a fit needs one or two.
+start_gaps <- c(0.1, 1e-4) # Between thresholds: room to climb, or what tight bounds still leave.
+far_from_answers <- 2 # Residuals so many times the answers' spread come from a wrong origin.
+least_residual_part <- 1e-12 # Of the variance at the start: less is lost in rounding.
+location_steps <- 30L # The trust region doubles its reach with each, up to a billion units.
 
 # The climb (fit-climb.R, fit-spreads.R) ----
 
@@ -27,6 +34,7 @@ most_sign_runs <- 9L # Rotated draws turn again after each run, and settle slowl
 settled_gain <- list(least = 0.05, per_parameter = 1 / 200, people = 1000, if_rough = 40)
 unsettled_gain <- 20 # Times that: after the last run, the optimiser is climbing a few weights.
 kink_step <- 0.05 # Standard errors: a step that is too short to matter.
+most_kink_sides <- 12L # Few kinks meet in one point, and each has two sides.
 spread_probe <- 0.25 # Units: far enough from 0 for a real spread to show above the noise.
 
 # The Cholesky factor (fit-factor.R, fit-singular.R) ----
@@ -81,6 +89,7 @@ steady_hessian_error <- c(mean = 0.04, most = 0.15) # To try no more draws; the 
 worst_hessian_error <- 10 # A missing standard error counts as this, when two tries are compared.
 steadying_draws <- c(1024L, 4096L, 16384L, 65536L) # Each try halves the error.
 most_steadying_cells <- 2^31 # Rows times draws times passes, for a try: a few seconds.
+most_advised_draws <- 2^20 # More than this is no advice that a user can take.
 nearly_everyone <- 0.9 # With this share centred, centring the others is no new try.
 
 # The simulation error, and the number of draws (fit-simulation-error.R, fit-accuracy.R) ----
@@ -111,6 +120,16 @@ silent_score <- c(alone = 1e-4, together = 1e-8) # ...and so have its scores.
 plateau_fall <- c(plain = 1e-5, centred = 0.01) # Centred draws move, which tilts a plateau.
 plateau_rise <- c(least = 0.01, times_fall = 100) # The way there must have risen by more.
 ridge_tol <- 1e-11 # Scores on a ridge are dependent up to rounding.
+# Scores whose variance is over this part simulation noise may be nothing else. The suspicion is
+# tried on these draws in turn, as far as they fit in so many cells.
+noisy_score <- 0.5
+ridge_draws <- c(512L, 8192L)
+most_ridge_cells <- 2^28
+faint_score <- 1e-3 # Of a parameter's own variance: more is no ridge, however noisy it is.
+least_ridge_weight <- 0.02 # Of the largest: parameters with less weight in a ridge are not named.
+least_following <- 0.2 # What moves by so much of its size, as another halves, runs off with it.
+valley_error <- 10 # Times a parameter's size and its unit: a sound estimate has a smaller error.
+separation_run <- list(n_steps = 60L, tol = 1e-10) # Newton gains a unit a step towards infinity.
 informants_per_parameter <- 2 # The scores of fewer people are dependent anyway.
 least_error_ratio <- 0.01 # Errors whose standard deviations differ more are singular.
 least_error_weight <- 0.2 # Of the largest weight: other alternatives are not named.

@@ -76,7 +76,7 @@ check_given_values <- function(model) {
       abort("`coef` must meet the constraint ", rules$text[k], ".")
     }
   }
-  negative <- model$parameters$role == "sigma" & theta <= 0 | shares & theta < 0
+  negative <- shares & theta < 0
   if (any(negative)) abort(enumerate(names(theta)[negative]), " must be positive.")
 }
 

@@ -57,7 +57,8 @@ read_part <- function(terms, part) {
   if (any(vapply(variables, function(x) is.call(x) && identical(x[[1L]], quote(`|`)), NA))) {
     abort(
       "`formula` has `|` within parentheses, as `update()` leaves it in a plain formula. Write ",
-      "the parts out without them; for a logical \"or\", use `I(a | b)`."
+      "the parts out without them; for a logical \"or\", use `I(a | b)`. For a random term as in ",
+      "`(1 | id)`, give `id` and `random`, as in `random = c(\"(Intercept)\" = \"normal\")`."
     )
   }
   factors <- attr(terms, "factors")

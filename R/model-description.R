@@ -83,11 +83,3 @@ has_latent_classes <- function(model) isTRUE(model$classes$latent)
 
 # Whether a person's situations depend on each other.
 is_mixture <- function(model) has_random_terms(model) || n_classes(model) > 1L
-
-# Whether each draw may put a kink in the likelihood, as censoring does.
-has_kinks <- function(model) {
-  kinked <- function(part) {
-    "censored" %in% part$link || any(tape_operations(part$tape) %in% c("abs", "pmin", "pmax"))
-  }
-  has_random_terms(model) && any(vapply(c(list(model, model$person), model$outcomes), kinked, NA))
-}

@@ -52,6 +52,8 @@ from_format_2 <- function(fit) {
     )
   }
   model <- described(fit$model)
+  table <- model$parameters
+  model$own_bounds <- list(lower = table$name[table$lower == smallest_scale])
   for (name in names(model$outcomes)) model$outcomes[[name]] <- described(model$outcomes[[name]])
   if (!is.null(model$person)) model$person <- described(model$person)
   replace(fit, "model", list(with_kept_summaries(model, fit$data)))

@@ -1,5 +1,8 @@
 # An answer that is normal about its utility.
 
+# Of the answers' spread: smaller errors are lost in the rounding of the mean.
+smallest_sigma <- 1e-9
+
 #' The model with the standard deviation `sigma`, which starts at that of the answers
 #' @param model A model description with the kernel `"normal"`.
 #' @param column String: the answers.
@@ -9,8 +12,8 @@
 add_sigma <- function(model, column, table, choices) {
   spread <- stats::sd(numeric_answers(table, column, choices))
   if (!isTRUE(spread > 0)) abort("`", column, "` must take at least two values.")
-  model <- add_rule(model, list(quote(sigma)), "normal_rule", column = column)
-  add_parameters(model, "sigma", "sigma", spread, lower = smallest_scale * spread)
+  model <- add_rule(model, list(quote(sigma)), "normal_rule", column = column, spread = spread)
+  add_parameters(model, "sigma", "sigma", spread, lower = smallest_sigma * spread)
 }
 
 # Double, parallel to `choices$row`.

@@ -35,9 +35,10 @@ smallest_scale <- 1e-3
 #' @param model A model description.
 #' @param start,fixed,lower,upper Named numeric vectors, or `NULL`.
 #' @param constraints Character, or `NULL`.
+#' @param bounded Character: parameters whose bounds in the table are already the user's.
 #' @noRd
 set_parameters <- function(model, start = NULL, fixed = NULL, lower = NULL, upper = NULL,
-                           constraints = NULL) {
+                           constraints = NULL, bounded = character()) {
   table <- model$parameters
   check_parameter_names(table$name)
   put <- function(column, values, arg, infinite = FALSE) {
@@ -49,9 +50,13 @@ set_parameters <- function(model, start = NULL, fixed = NULL, lower = NULL, uppe
   table$start <- put(put(table$start, start, "start"), fixed, "fixed")
   table$start <- shared_remainder(table, model$constraints, c(names(start), names(fixed)))
   table$fixed <- table$fixed | table$name %in% names(fixed)
+  named <- function(x) c(bounded, respell(names(x), table$name))
+  model$own_bounds <- own_bounds(table, named(lower), named(upper))
   table$lower <- put(table$lower, lower, "lower", TRUE)
   table$upper <- put(table$upper, upper, "upper", TRUE)
   model$parameters <- check_parameter_values(table)
+  raised <- table$name[model$parameters$lower != table$lower]
+  model$own_bounds$lower <- union(model$own_bounds$lower, raised)
   parse_constraints(constraints, table$name)
   model$constraints <- c(open_constraints(model$constraints, table), constraints)
   bound_spreads(model)
@@ -98,7 +103,7 @@ check_parameter_values <- function(table) {
   refuse <- function(bad, ...) {
     if (any(bad, na.rm = TRUE)) abort(enumerate(table$name[which(bad)]), ...)
   }
-  positive <- table$role %in% c("nest", "scale", "satiation")
+  positive <- has_fact(table, "positive")
   refuse(positive & table$start <= 0, " must be positive.")
   refuse(table$role == "allocation" & table$start < 0, " must not be negative.")
   table$lower[positive & table$lower <= 0] <- smallest_scale

@@ -1,5 +1,5 @@
-# The people's scores on a few plain draws, which show exactly what leaves every probability as it
-# is. These are for `ask()`; `map` is from `slot_map()`, and `theta` holds all the parameters.
+# The people's scores on a few draws, which show what leaves every probability as it is.
+# These are for `ask()`; `map` is from `slot_map()`, and `theta` holds all the parameters.
 
 plain_pass <- function(likelihood, map, theta, want) {
   plan <- draw_plan(rum_draws(32L, "mc"), point_dim(likelihood$model))
@@ -18,4 +18,20 @@ count_informants <- function(likelihood, map, theta, scale) {
   counted <- (likelihood$engine$sets$weight %||% 1) > 0
   scores <- plain_pass(likelihood, map, theta, "scores") * counted
   list(rowSums(abs(pull_back(map, slot_jacobian(map, theta), t(scores))) * scale > 1e-4))
+}
+
+#' The `outer` product of the scores, and the part of it that is simulation `noise`
+#' @param n_draws Integer: those of each of two fresh randomisations.
+#' @noRd
+paired_scores <- function(likelihood, map, theta, n_draws) {
+  slots <- slot_values(map, theta)
+  root <- sqrt(likelihood$engine$sets$weight %||% 1)
+  scores <- lapply(1:2, function(replicate) {
+    root * evaluate_slots(likelihood, slots, "scores", n_draws, replicate)$scores
+  })
+  sums <- list(
+    outer = crossprod(scores[[1L]]) + crossprod(scores[[2L]]),
+    noise = crossprod(scores[[1L]] - scores[[2L]])
+  )
+  lapply(sums, pull_back_square, map = map, jacobian = slot_jacobian(map, theta))
 }

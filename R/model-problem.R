@@ -6,25 +6,36 @@
 # With more parameters, the outer product of the scores is no longer cheap beside a pass.
 most_free_outer_products <- 100L
 
+# Closer thresholds count as equal.
+least_threshold_gap <- 1e-6
+
 #' @param model A model description with data.
 #' @param draws A `"rum_draws"` object.
 #' @param control A list with `threads` and `workers`, as a `"rum_control"` object is.
 #' @param basis A result of `new_basis()`.
 #' @param expansion `NULL`, or the log expansion factors of a sample that were found by iteration.
 #' @return A list of the `model`, the `control`, the flags `free`, and `theta` with the values of
-#'   the fixed parameters; the `lower` and `upper` bounds and the `constraints` of the free ones;
-#'   the `size`, the typical `weight` of a person, and the `hessian`'s `cost` and whether it is
-#'   `differenced`. `now` has the `draws`, `basis`, `expansion`, `centre` and `n_centred`, and the
-#'   `likelihood` with its `map` of slots.
+#'   the fixed parameters; the `lower` and `upper` bounds and the `constraints` of the free ones,
+#'   and which of them are `logged`; the `size`, the typical `weight` of a person, and the
+#'   `hessian`'s `cost` and whether it is `differenced`. `now` has the `draws`, `basis`,
+#'   `expansion`, `centre` and `n_centred`, and the `likelihood` with its `map` of slots.
 #' @noRd
 new_problem <- function(model, draws, control, basis = new_basis(), expansion = NULL) {
   table <- model$parameters
   free <- is_free(model)
   theta <- stats::setNames(table$start, table$name)
+  # In a class whose people never give some level, the thresholds beside it meet.
+  constraints <- join_constraints(
+    parse_constraints(model$constraints, table$name),
+    if (n_classes(model) > 1L && is.null(model$rule$terms)) {
+      order_constraints(model, least_threshold_gap)
+    }
+  )
   problem <- list(
     model = model, control = control, free = free, theta = theta, lower = table$lower[free],
     upper = table$upper[free], simulated = is_simulated(model),
-    constraints = fix_constraints(parse_constraints(model$constraints, table$name), theta[!free]),
+    constraints = fix_constraints(constraints, theta[!free]),
+    logged = (has_fact(table, "logged") & !is_constrained(model))[free],
     now = list2env(list(draws = draws, basis = basis, expansion = expansion), parent = emptyenv())
   )
   renew_likelihood(problem)

@@ -125,6 +125,12 @@ read_factor <- function(reader) {
   form
 }
 
+# Two results of `parse_constraints()` on the same parameters as one.
+join_constraints <- function(a, b) {
+  if (is.null(a) || is.null(b)) return(a %||% b)
+  c(list(matrix = rbind(a$matrix, b$matrix)), Map(c, a[-1L], b[-1L]))
+}
+
 #' Constraints on the parameters that remain when some are fixed
 #' @param constraints A result of `parse_constraints()`.
 #' @param fixed Named numbers.

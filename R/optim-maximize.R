@@ -158,7 +158,7 @@ warn_unconverged <- function(optimum) {
   if (optimum$converged || optimum$status == "evaluated") return(invisible())
   advice <- switch(optimum$status,
     iterations = "Raise `max_iter`, or start again from these estimates.",
-    unsettled = "Use more draws.",
+    unsettled = "A few draws carry some people's whole likelihood: simplify the random terms.",
     stalled = "The log-likelihood may be unbounded or not smooth here, or its gradient wrong.",
     diverged = "Use a smaller `step`, or `step = \"wolfe\"`."
   )

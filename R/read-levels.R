@@ -21,11 +21,18 @@ read_levels <- function(values, name, used = NULL) {
       "lowest to highest, as in `ordered(", name, ", c(\"low\", \"middle\", \"high\"))`."
     )
   }
+  numbers <- without_rounding(numbers)
   distinct <- sort(unique(numbers))
   check_scale_points(distinct, name)
   index <- match(numbers, distinct)
   if (!is.null(used)) index <- replace(rep(NA_integer_, length(values)), used, index)
   list(levels = as_labels(distinct), index = index)
+}
+
+# Answers such as 0.3 and 0.1 + 0.2 are one level. Twelve digits of the largest are kept.
+without_rounding <- function(x) {
+  if (!is.double(x) || is.object(x) || all(x == round(x), na.rm = TRUE)) return(x)
+  round(x, 12L - ceiling(log10(max(abs(x[is.finite(x)])))))
 }
 
 # factor() sorts text, and nothing tells such a factor from one whose order was meant.
@@ -66,7 +73,7 @@ check_scale_points <- function(distinct, name) {
 #' @param strict Logical: whether another answer is an error.
 #' @noRd
 match_levels <- function(values, levels, name, strict) {
-  labels <- label_values(blank_as_missing(values))
+  labels <- label_values(without_rounding(blank_as_missing(values)))
   if (strict) check_known(labels$levels, levels, name, "a level in the fitted model")
   match(labels$levels, levels)[labels$index]
 }

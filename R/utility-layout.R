@@ -37,7 +37,7 @@ wide_chosen <- function(reader, table, layout) {
   rows <- table_rows(layout, layout$kept, table$n)
   values <- take_rows(blank_as_missing(table_column(table, reader$choice)), rows)
   alt <- if (is.character(codes)) {
-    labels <- label_values(values)
+    labels <- label_values(without_rounding(values))
     match(tidy_text(labels$levels), tidy_text(codes))[labels$index]
   } else {
     values <- numbers_from_text(values, reader$choice, rows, always = TRUE)

@@ -8,8 +8,6 @@
 with_checked_starts <- function(model, before, data) {
   model <- with_rising_thresholds(model, before)
   table <- model$parameters
-  negative <- table$role == "sigma" & table$start <= 0
-  if (any(negative)) abort(enumerate(table$name[negative]), " must be positive.")
   if (!is_joint(model)) check_start_utilities(model)
   for (name in names(model$outcomes)) {
     own <- outcome_model(model, name)

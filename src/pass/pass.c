@@ -8,6 +8,8 @@
 
 /* Work is counted in rows times draws. */
 static const double task_work = 131072, wave_work_per_thread = 5e7, wave_doubles = 4e6;
+/* Kernels differ a thousandfold in what a row costs, so a wave also ends by the clock. */
+static const double wave_seconds = 0.1;
 
 static const vector_path *path_for(simd_level level) {
 #ifdef WIDE_VECTORS
@@ -106,10 +108,10 @@ const double *job_run(task_kind kind, const job *j, int n_people, const host *h)
   double *total = (double *)allocate_aligned(h, sizeof(double) * n_sums * (wave + 1));
   memset(total, 0, sizeof(double) * n_sums);
 
-  for (int first = 0; first < n_tasks; first += wave) {
-    const int count = n_tasks - first < wave ? n_tasks - first : wave;
+  for (int first = 0, count; first < n_tasks; first += count) {
     task_wave tasks = {path, kind, j, bound + first, scratch, bytes, n_sums, total + n_sums};
-    parallel_for(count, threads, run_wave_task, &tasks);
+    count = parallel_until(n_tasks - first < wave ? n_tasks - first : wave, threads, run_wave_task,
+                           &tasks, wave_seconds);
     for (int i = 0; i < count; i++)
       for (size_t k = 0; k < n_sums; k++)
         total[k] += total[(i + 1) * n_sums + k];

@@ -3,6 +3,7 @@
 #include "simd/threads.h"
 
 #include <fenv.h>
+#include <math.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -22,6 +23,7 @@ typedef struct {
   void *context;
   int n;
   atomic_int next;
+  double deadline;
   fenv_t arithmetic; /* the caller's; on Windows a new thread would round differently */
 } loop;
 
@@ -47,8 +49,11 @@ static bool change_state(helper *h, int from, int to) {
 }
 
 static void run_share(loop *l, int thread) {
-  for (int index; (index = atomic_fetch_add(&l->next, 1)) < l->n;)
+  for (int index; (index = atomic_fetch_add(&l->next, 1)) < l->n;) {
     l->body(l->context, index, thread);
+    if (l->deadline < INFINITY && seconds() > l->deadline)
+      return;
+  }
 }
 
 static void *serve(void *data) {
@@ -124,7 +129,11 @@ static void forget_inherited_helpers(void) {
 }
 
 void parallel_for(int n, int n_threads, loop_body *body, void *context) {
-  loop l = {.body = body, .context = context, .n = n};
+  parallel_until(n, n_threads, body, context, INFINITY);
+}
+
+int parallel_until(int n, int n_threads, loop_body *body, void *context, double patience) {
+  loop l = {.body = body, .context = context, .n = n, .deadline = seconds() + patience};
   fegetenv(&l.arithmetic);
   forget_inherited_helpers();
   int team = 1;
@@ -134,6 +143,8 @@ void parallel_for(int n, int n_threads, loop_body *body, void *context) {
   const double deadline = seconds() + caller_patience;
   for (int i = 1; i < team; i++)
     release(helpers + i, deadline);
+  const int begun = atomic_load(&l.next);
+  return begun < n ? begun : n;
 }
 
 void dismiss_helpers(void) {
