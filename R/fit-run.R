@@ -53,7 +53,7 @@ run_optimiser <- function(problem, start, before = NULL, rough = FALSE,
   }
   objective <- problem_objective(problem, n_draws, adaptive)
   objective$curvature <- first_curvature(problem, start, before, n_draws)
-  accept_kink(
+  accept_stall(
     problem, out_of_iterations(run_objective(problem, objective, start, before, control), problem)
   )
 }
@@ -70,9 +70,10 @@ with_verdict <- function(optimum, status, diagnostic, converged = FALSE) {
 
 # Each draw that is censored, or in `pmax()` or `abs()`, puts a small kink in the log-likelihood,
 # and the maximum is often on one. The optimiser then stalls, which is no failure if the step that
-# it wants is short.
-accept_kink <- function(problem, optimum) {
-  if (optimum$status != "stalled" || !is_kinked(problem$model)) return(optimum)
+# it wants is short. Rounding does the same to answers that are far from 0 and nearly exact.
+accept_stall <- function(problem, optimum) {
+  if (optimum$status != "stalled") return(optimum)
+  kinked <- is_kinked(problem$model)
   n_draws <- utils::tail(optimum$iterations$draws, 1L)
   at <- evaluate_problem(problem, optimum$par, "bhhh", n_draws)
   directions <- free_directions(optimum, problem$constraints)
@@ -84,6 +85,10 @@ accept_kink <- function(problem, optimum) {
     step <- drop(metric %*% slope)
     length <- sqrt(sum(slope * step) / problem$weight)
     if (!is.finite(length)) break
+    if (!kinked) {
+      if (length >= rounding_step) break
+      return(with_verdict(optimum, "rounding", describe_status("rounding"), TRUE))
+    }
     if (length < kink_step) {
       return(with_verdict(
         optimum, "within_noise", "The maximum is on a kink of the log-likelihood.", TRUE

@@ -34,6 +34,7 @@ most_sign_runs <- 9L # Rotated draws turn again after each run, and settle slowl
 settled_gain <- list(least = 0.05, per_parameter = 1 / 200, people = 1000, if_rough = 40)
 unsettled_gain <- 20 # Times that: after the last run, the optimiser is climbing a few weights.
 kink_step <- 0.05 # Standard errors: a step that is too short to matter.
+rounding_step <- 0.01 # The same where no kink excuses a stall.
 most_kink_sides <- 12L # Few kinks meet in one point, and each has two sides.
 spread_probe <- 0.25 # Units: far enough from 0 for a real spread to show above the noise.
 

@@ -9,7 +9,7 @@ model_parts <- c(
   rule = "the kernel's own slots and facts; see R/model-rule.R",
   nests = "see R/model-nest-graph.R", scale = "see R/model-scale.R", stage_scales = "the same",
   classes = "see R/model-classes.R", sample = "see R/model-sample.R",
-  own_bounds = "see R/model-facts.R", shifts = "see R/model-traits.R",
+  own_bounds = "see R/model-roles.R", shifts = "see R/model-traits.R",
   constants = "those that were added to the utilities; see R/model-constants.R",
   outcomes = "see R/model-joint.R", person = "the same", groups = "each parameter's heading",
   definitions = "the latent variables; see R/utility-define.R",

@@ -160,3 +160,6 @@ wrong_verdict <- function(family, layer, fault, seed = 1) {
   )
   if (!isTRUE(right)) paste0(family, ", ", layer, ", ", fault, ", seed ", seed, ": ", found$said)
 }
+
+# For tests of other things, whose nests happen to end at 1.
+on_any_bound <- function(code) suppressWarnings(code, classes = "rumfit_bound")

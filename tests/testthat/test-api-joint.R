@@ -111,7 +111,7 @@ test_that("revealed and stated choices with a scale equal the stacked model", {
 test_that("outcomes without draws are separate regressions, and nests keep their outcome's name", {
   nests <- list(ab = c("a", "b"), bc = c("b", "c"))
   utilities <- for_each_alternative(quote(p * x + q * y))
-  fit <- rum_joint(
+  fit <- on_any_bound(rum_joint(
     list(
       mode = outcome_choice("choice", utilities, avail = list(c = "av"), nests = nests),
       worry = outcome_ordered("rating", ~ zeta * age, once = TRUE),
@@ -119,11 +119,12 @@ test_that("outcomes without draws are separate regressions, and nests keep their
     ),
     data, c(p = -1, q = 0, zeta = 0, mu = 0, load = 0), "id",
     fixed = c(mode.lambda.ab = 0.8, mode.lambda.bc = 0.6)
-  )
+  ))
   people <- data[!duplicated(data$id), ]
   parts <- list(
-    fit_wide(utilities, data, c(p = -1, q = 0), nests = nests,
-             fixed = c(lambda.ab = 0.8, lambda.bc = 0.6)),
+    on_any_bound(fit_wide(
+      utilities, data, c(p = -1, q = 0), nests = nests, fixed = c(lambda.ab = 0.8, lambda.bc = 0.6)
+    )),
     rum_ordered(rating ~ age, people), lm(amount ~ age, people)
   )
   expected <- vapply(parts, logLik, 0)
@@ -161,6 +162,8 @@ test_that("classes, and draws for each choice, have the right derivatives in a j
 
 test_that("rankings in columns equal those of long data", {
   data$second <- ifelse(data$choice == "a", "b", "a")
+  cheaper <- data$choice != "c" & data$av & data$x.c < pmax(data$x.a, data$x.b)
+  data$second[cheaper %in% TRUE] <- "c"
   data$second[1:5] <- NA
   long <- wide_as_long(data)
   long$rank <- ifelse(long$choice, 1, ifelse(long$alt == data$second[long$obs], 2, NA))

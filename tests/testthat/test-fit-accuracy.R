@@ -22,7 +22,10 @@ test_that("an error that a sixteenth of the draws overstate is measured on a qua
 })
 
 test_that("a spread that plain draws hold at zero keeps its standard error", {
-  fit <- fit_panel(normal_panel(60, 5, 3, sd = 0, seed = 1), draws = plain_draws(16))
+  expect_warning(
+    fit <- fit_panel(normal_panel(60, 5, 3, sd = 0, seed = 1), draws = plain_draws(16)),
+    "Use more draws: 256 should"
+  )
   expect_true(any(coef(fit) == 0))
   expect_true(all(diag(vcov(fit)) > 0))
 })

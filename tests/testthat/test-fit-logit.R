@@ -26,7 +26,7 @@ test_that("a large sample starts from a part of it, and ends where it would have
   expect_equal(summary(fit)$statistics[["initial"]], at_start$loglik)
   expect_gt(checked_start(choice ~ x1 + offset(-x2) | 0, weights = "w")[["x1"]], 0.6)
   expect_gt(checked_start(choice ~ x1 + x2 | 0, fixed = c(x2 = -2))[["x1"]], 0.6)
-  expect_gt(checked_start(choice ~ x1 + x2 | 0, nests = list(a = 1:4))[["x1"]], 0.6)
+  expect_gt(on_any_bound(checked_start(choice ~ x1 + x2 | 0, nests = list(a = 1:4)))[["x1"]], 0.6)
 })
 
 test_that("a part that is unlike the whole sample is not used", {

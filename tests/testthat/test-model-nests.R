@@ -89,7 +89,8 @@ test_that("a column gives the same model as a list, and a nest of one has no par
 
 test_that("lambda stops at 1 unless the bound is lifted", {
   nests <- list(private = c("air", "car"))
-  bounded <- fit_long(modes, travel_mode, nests = nests)
+  expect_warning(bounded <- fit_long(modes, travel_mode, nests = nests), "`lambda.private` = 1")
+  expect_true(converged(bounded))
   expect_identical(coef(bounded)[["lambda.private"]], 1)
   expect_output(print(summary(bounded)), "lambda.private .* upper bound")
   lifted <- fit_long(modes, travel_mode, nests = nests, upper = c(lambda.private = Inf))

@@ -133,7 +133,7 @@ test_that("a fit on samples predicts the full set, with alternatives that it nev
   partial <- subset(draw(8, trips = chose_others), zone != 1)
   listed <- nesting(split(1:60, city$alternatives$mode), shared = TRUE)
   for (nests in list(NULL, by_mode, by_zone, listed)) {
-    fit <- rum(travel, partial, nests = nests)
+    fit <- on_any_bound(rum(travel, partial, nests = nests))
     exact <- rum(travel, full, nests = nests, start = coef(fit), control = at_start)
     expect_equal(predict(fit, full), predict(exact))
   }

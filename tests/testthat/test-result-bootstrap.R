@@ -8,7 +8,8 @@ test_that("a bootstrap sample is a fit to resampled people", {
   samples <- bootstrap(fit, 3, seed = 5)
   expect_identical(.Random.seed, before)
   data$times <- tabulate(resampled_people(max(data$id), 5, 3), max(data$id))[data$id]
-  expect_equal(samples$estimates[3, ], coef(update(fit, weights = "times")), tolerance = 1e-4)
+  weighted <- on_any_bound(update(fit, weights = "times"))
+  expect_equal(samples$estimates[3, ], coef(weighted), tolerance = 1e-4)
   skip_on_cran()
   workers <- parallel::makeCluster(2)
   withr::defer(parallel::stopCluster(workers))

@@ -51,5 +51,5 @@ test_that("what is not a fit or an optimiser is refused", {
   expect_error(compare_optimizers(1), "fitted by rumfit", class = "rumfit_error")
   expect_error(compare_optimizers(fit, 3), "name of a method", class = "rumfit_error")
   expect_error(compare_optimizers(fit, "simplex"), "`method`", class = "rumfit_error")
-  expect_error(compare_optimizers(fit, start = c(x = 1)), "Did you mean `x1`")
+  expect_error(compare_optimizers(fit, start = c(X1 = 1)), "Did you mean `x1`")
 })
