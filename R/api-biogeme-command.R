@@ -8,6 +8,7 @@ biogeme_usage <- c(
   "is overwritten.",
   "",
   "  --output=FOLDER   write there instead of in the current folder",
+  "  --simulate        estimate nothing, and write the table MODEL.enu, as Biosim does",
   "  --matrices        also write the Hessian and BHHH matrices (MODEL.lis)",
   "  --settings        also write the settings used (MODEL.settings)",
   "  --specification   also write the model as it was understood (MODEL.spec)",
@@ -25,7 +26,7 @@ biogeme_command <- function(arguments) {
     return(0L)
   }
   is_output <- grepl("^--output=.", arguments)
-  extras <- arguments %in% paste0("--", names(biogeme_extras))
+  extras <- arguments %in% paste0("--", c(names(biogeme_extras), "simulate"))
   files <- arguments[!is_output & !extras]
   unknown <- grep("^-", files, value = TRUE)
   if (length(unknown) > 0L || length(files) < 2L || sum(is_output) > 1L) {
@@ -40,15 +41,21 @@ biogeme_command <- function(arguments) {
   })
 }
 
-run_command <- function(files, output, extras) {
-  fit <- withCallingHandlers(
-    run_biogeme(files[1L], files[-1L], output, extras = extras),
+run_command <- function(files, output, flags) {
+  simulates <- "simulate" %in% flags
+  if (simulates && any(flags != "simulate")) abort("`--simulate` writes only the .enu table.")
+  result <- withCallingHandlers(
+    if (simulates) {
+      simulate_biogeme(files[1L], files[-1L], output)
+    } else {
+      run_biogeme(files[1L], files[-1L], output, extras = flags)
+    },
     warning = function(w) {
       message("biogeme: warning: ", conditionMessage(w))
       invokeRestart("muffleWarning")
     }
   )
-  print(summary.rum(fit))
-  writeLines(c("", "Written:", paste0("  ", fit$files)))
-  if (fit$optimum$converged) 0L else 3L
+  if (!simulates) print(summary.rum(result))
+  writeLines(c("", "Written:", paste0("  ", if (simulates) attr(result, "file") else result$files)))
+  if (simulates || result$optimum$converged) 0L else 3L
 }

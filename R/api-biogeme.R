@@ -31,11 +31,31 @@
 #' the sample. For the population, evaluate the model with these parameters at 0: give the other
 #' estimates as `start`, the zeros as `fixed`, and `control = rum_control(max_iter = 0)`.
 #'
+#' @section Other mixing distributions:
+#' `[SNP]` names a random parameter, as `B_S`, and then has rows of a degree `k` and a parameter
+#' `d_k`. Each draw gets the weight `(1 + sum d_k L_k(u))^2 / (1 + sum d_k^2)`, where `u` is the
+#' uniform number behind it and `L_k` the orthonormal Legendre polynomial (Fosgerau and Bierlaire,
+#' 2007). [anova.rum()] against the model without it tests the base distribution. Such draws are
+#' never centred, so a long panel needs many. Probabilities, shares and simulations follow the
+#' weights; summaries of tastes are refused.
+#'
+#' Each row of `[MassAtZero]` has a random parameter and the chance that its terms in `[Utilities]`
+#' are 0. That holds for a whole person if `[PanelData]` lists the parameter.
+#'
+#' @section Choices that lie in a set:
+#' Consecutive rows, up to one where `[AggregateLast]` is not 0, are one observation. Its likelihood
+#' is the sum over them of `[AggregateWeight]`, by default 1, times the probability of the row's
+#' choice (Bierlaire and Frejinger, 2008). Rows are grouped before any is excluded or dropped.
+#' [nobs()] counts observations, and predictions are for rows.
+#'
+#' @section Constraints that are not linear:
+#' Each expression in `[NonLinearEqualityConstraints]` must be 0. Put one that begins with a sign in
+#' brackets, or it continues the one before. Standard errors are those along the constraints.
+#'
 #' @section What is refused, and what differs:
 #' | the file has | here |
 #' |---|---|
-#' | `[SNP]`, `[MassAtZero]`, `[AggregateLast]`, `[AggregateWeight]` | refused, unless empty |
-#' | `[NonLinearEqualityConstraints]`, `[NonLinearInequalityConstraints]` | refused, unless empty |
+#' | `[ConstantProduct]`, `[NonLinearInequalityConstraints]` | refused, unless empty |
 #' | any other section that [read_biogeme_model()] does not name | refused, unless empty |
 #' | `$DERIV` outside `[Derivatives]`; `int` or a remainder of a parameter | refused |
 #' | `[SelectionBias]` with `$BP` or `$OL` | refused |
@@ -82,7 +102,8 @@
 #'
 #' @section Command line:
 #' `system.file("bin", "biogeme", package = "rumfit")` is a script that is used as
-#' `biogeme model data ...` and writes into the current folder; `biogeme --help` lists its options.
+#' `biogeme model data ...` and writes into the current folder; `--simulate` runs
+#' [simulate_biogeme()] instead, and `biogeme --help` lists its options.
 #' Copy or link it to a folder on your path.
 #'
 #' @param model The path of a model file, with or without `.mod`; or the result of
@@ -149,18 +170,33 @@ biogeme_sample <- function(data, file, missing_value) {
 #' @param options List: the user's further arguments.
 #' @noRd
 fit_biogeme <- function(file, sample, settings, options, call) {
-  located <- function(code) with_places(code, file$file, sample)
-  file <- with_distinct_variables(file)
-  reader <- biogeme_reader(file, settings$gevMissingValue)
-  rows <- located(biogeme_kept_rows(file, reader, sample$table))
-  table <- located(derive_columns(reader, sample$table))
-  changed <- c(names(options$start), names(options$fixed))
-  described <- located(biogeme_description(file, table, reader, rows$keep, changed))
+  read <- describe_biogeme(file, sample, settings, c(names(options$start), names(options$fixed)))
   # The user's own arguments are in no file.
-  if (length(options) > 0L) located <- identity
-  fit <- located(estimate_biogeme(described, file, settings, options, call, table))
-  fit$report <- list(dropped = rows$dropped)
+  located <- if (length(options) > 0L) identity else function(x) with_places(x, file$file, sample)
+  fit <- located(estimate_biogeme(read$model, file, settings, options, call, read$table))
+  fit$report <- list(dropped = read$dropped)
   fit
+}
+
+# A list of the `model` description, its `table`, and `keep` and `dropped` of `biogeme_kept_rows()`.
+describe_biogeme <- function(file, sample, settings, changed = character()) {
+  with_places(file = file$file, data = sample, {
+    file <- with_distinct_variables(file)
+    reader <- biogeme_reader(file, settings$gevMissingValue)
+    rows <- biogeme_kept_rows(file, reader, sample$table)
+    table <- derive_columns(reader, sample$table)
+    c(
+      rows,
+      list(model = biogeme_description(file, table, reader, rows$keep, changed), table = table)
+    )
+  })
+}
+
+#' @param draws `NULL`, or the user's argument.
+#' @noRd
+draws_of_file <- function(file, model, settings, draws = NULL) {
+  draws <- draws %||% if (is_simulated(model)) file$draws
+  if (is.list(draws)) draws else biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
 }
 
 estimate_biogeme <- function(described, file, settings, options, call, table) {
@@ -171,8 +207,7 @@ estimate_biogeme <- function(described, file, settings, options, call, table) {
   warn_broken_constraints(setdiff(described$constraints, model$constraints), model$parameters)
   model <- with_ordered_starts(model, file$ordinal$threshold[-1L])
   check_start_utilities(model)
-  draws <- options$draws %||% if (is_simulated(model)) file$draws
-  if (!is.list(draws)) draws <- biogeme_draws(draws %||% 1024L, length(model$shapes), settings)
+  draws <- draws_of_file(file, model, settings, options$draws)
   control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
   control <- options$control %||% do.call(rum_control, control[!is.na(control)])
   estimate(model, draws, control, call, table)

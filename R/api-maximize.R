@@ -23,7 +23,8 @@
 #' @param ... Further arguments of `fn` and `gr`. The methods do not use them.
 #' @param lower,upper Bounds: numbers named by parameter, or one unnamed number for all, or one for
 #'   each.
-#' @param constraints Linear constraints as text, such as `c("a + b = 1", "a <= 2 * c")`.
+#' @param constraints Constraints as text, such as `c("a + b = 1", "a <= 2 * c")`. An equality need
+#'   not be linear, as in `"a * b^2 = 1"`; it may use `exp`, `log` and `sqrt`.
 #' @param control A result of [rum_control()].
 #' @param object A result of `rum_maximize()`.
 #' @param type String: the inverse of minus the Hessian (`"hessian"`), the sandwich (`"robust"`), or
@@ -62,6 +63,9 @@ rum_maximize <- function(fn, gr = NULL, start, ..., lower = NULL, upper = NULL, 
   )
   warn_unconverged(optimum)
   fit <- with_last_iterate(own_information(user, optimum, lower, upper), function() optimum$par)
+  fit$hessian <- along_curves(
+    fit$hessian, constraints, optimum$par, optimum$gradient, lower, upper, optimum$scale
+  )
   fit$directions <- free_directions(optimum, constraints)
   structure(
     c(list(optimum = optimum, n_obs = user$n_obs, settings = describe_method(control)), fit),

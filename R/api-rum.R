@@ -94,7 +94,8 @@
 #' @param start,fixed,lower,upper Named numeric vectors, for any of the parameters: starting values,
 #'   values to hold, and bounds. By default the fit starts from the plain logit, which itself starts
 #'   from zero or, on a large sample, from its estimates on a part of that.
-#' @param constraints Character: linear constraints, as in `c("a + b = 1", "a <= 2 * c")`.
+#' @param constraints Character, as in `c("a + b = 1", "a <= 2 * c")`. An equality need not be
+#'   linear, as in `"a * b^2 = 1"`; it may use `exp`, `log` and `sqrt`.
 #' @param control The result of [rum_control()].
 #' @param link String: `"logit"`, `"probit"`, `"heteroscedastic"` or `"regret"`. See [links].
 #' @param outside The label of an opt-out, which has a constant and no attributes. See [surveys].

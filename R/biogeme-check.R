@@ -18,6 +18,8 @@ check_biogeme_model <- function(model, origin, starts) {
   check_file_utilities(model, check, starts)
   check_file_parameters(model, check, starts)
   check_file_mixing(model, check, starts)
+  check_file_densities(model, check, starts)
+  check_file_curves(model, check)
   if (model$family %in% biogeme_nest_sections) check_file_nests(model, check, starts)
   if (model$family == "OL") check_file_categories(model, check, starts)
 }
@@ -80,6 +82,37 @@ check_file_mixing <- function(model, check, starts) {
                "`%s` is paired with itself.")
   check$refuse(identical(model$draws, 0L) && nrow(random) > 0L, 0L, starts["Draws"],
                "random parameters cannot be simulated with %s draws.")
+}
+
+check_file_densities <- function(model, check, starts) {
+  snp <- model$snp
+  zero <- model$zero
+  unknown <- "`%s` is not a random parameter of the utilities, where B [ S ] is called B_S."
+  check$column(list(snp$random), starts["SNP"], unknown, model$random$name)
+  check$column(snp$name, snp$line, "`%s` is not declared in [Beta].", model$beta$name)
+  check$column(snp$degree, snp$line, "[SNP] has the degree %s twice.")
+  check$refuse(snp$degree > most_tilt_degree, snp$degree, snp$line,
+               paste0("a degree may be at most ", most_tilt_degree, ", not %s."))
+  linear <- Filter(is_random_node, unlist(model$utilities$coefficients))
+  check$column(zero$name, zero$line, sub("the utilities", "[Utilities]", unknown),
+               vapply(linear, function(node) paste(node[[2L]], node[[3L]], sep = "_"), ""))
+  check$refuse(zero$chance < 0 | zero$chance > 1, zero$chance, zero$line,
+               "a chance must lie between 0 and 1, not at %s.")
+}
+
+# As `MOST_TILT_DEGREE` in C.
+most_tilt_degree <- 30L
+
+check_file_curves <- function(model, check) {
+  curves <- model$nonlinear
+  used <- lapply(curves$tree, all.vars)
+  check$column(
+    used, curves$line, "`%s` is not a declared parameter.", biogeme_parameters(model)$name
+  )
+  check$refuse(lengths(used) == 0L, "parameter", curves$line, "this constraint holds no %s.")
+  operations <- Map(setdiff, lapply(curves$tree, all.names), used)
+  check$column(operations, curves$line, "a constraint must have a slope, which `%s` has not.",
+               c("+", "-", "*", "/", "^", "abs", "min", "max", constraint_functions))
 }
 
 check_file_nests <- function(model, check, starts) {

@@ -11,13 +11,20 @@ biogeme_description <- function(file, data, reader, keep, changed) {
   random <- ordered_random(file)
   draws <- stats::setNames(random$distribution, draw_names(random))
   mixtures <- biogeme_mixtures(file)
+  switches <- switches_by_draw(file)
+  draws[switches] <- "uniform"
+  lasting <- c(random$name %in% file$panel$random, logical(length(switches)))
   # Where nothing is constant for a person, people only cluster the robust covariance.
-  unlinked <- length(mixtures) > 0L && length(file$panel$random) == 0L
+  unlinked <- length(mixtures) > 0L && length(file$panel$random) == 0L && !is.null(file$panel)
+  if (unlinked && has_file_aggregates(file)) {
+    abort("With [AggregateLast], [PanelData] must list the discrete parameters and [MassAtZero]'s.")
+  }
+  if (is.null(file$panel)) lasting[] <- TRUE
   built <- utility_model(
     biogeme_trees(file, changed), biogeme_parameter_table(file), reader, data, draws,
-    if (!unlinked) names(draws)[!random$name %in% file$panel$random] else character(), mixtures,
+    if (!unlinked) names(draws)[!lasting] else character(), mixtures,
     kernel = switch(file$family, BP = "probit", OL = ordered_kernels[["logit"]], "logit"),
-    keep = keep
+    keep = keep, panel = has_file_aggregates(file)
   )
   if (unlinked) {
     built$model$reader$clusters <- TRUE
@@ -28,8 +35,10 @@ biogeme_description <- function(file, data, reader, keep, changed) {
   model$nests <- with_selection_bias(biogeme_graph(file), file)
   model$scale <- biogeme_scale(file, data[[".group"]][keep])
   model$constraints <- biogeme_constraints(file)
+  model$tilts <- biogeme_tilts(file, model)
+  if (has_file_aggregates(file)) model$aggregates <- list(group = ".aggregate", share = ".share")
   open <- !vapply(file$discrete$probabilities, has_unit_sum, NA, file$constraints)
-  attach_data(restrict_shares(model, mixtures[open]), built$rows, data)
+  attach_data(restrict_shares(model, mixtures[file$discrete$name[open]]), built$rows, data)
 }
 
 # Whether the file itself makes these parameters sum to 1.
@@ -92,7 +101,25 @@ biogeme_mixtures <- function(file) {
   points <- function(values, shares) {
     list(value = lapply(values, as.name), share = lapply(shares, as.name))
   }
-  stats::setNames(Map(points, discrete$values, discrete$probabilities), discrete$name)
+  zero <- masses_at_zero(file)
+  zero <- zero[!switch_names(zero$name) %in% switches_by_draw(file), ]
+  off_or_on <- function(chance) list(value = list(0, 1), share = list(chance, 1 - chance))
+  c(
+    stats::setNames(Map(points, discrete$values, discrete$probabilities), discrete$name),
+    stats::setNames(lapply(zero$chance, off_or_on), switch_names(zero$name))
+  )
+}
+
+# The `tilts` of a model description, or `NULL`.
+biogeme_tilts <- function(file, model) {
+  snp <- file$snp
+  if (length(snp$degree) == 0L) return(NULL)
+  dim <- match(draw_names(file$random[file$random$name == snp$random, ]), names(model$shapes))
+  if (is.na(dim)) {
+    abort("In this panel, `", snp$random, "` of [SNP] must be constant. Add it to [PanelData].")
+  }
+  order <- order(snp$degree)
+  list(dim = dim, degree = snp$degree[order], value = lapply(snp$name[order], as.name))
 }
 
 # A nest's parameter is mu_m. With the root's scale mu, a cross-nested model has the terms
@@ -154,14 +181,40 @@ biogeme_constraints <- function(file) {
   })
   nest <- stats::setNames(part_names(file, "nests"), file$nests$name)
   equal <- file$equal_nests[file$equal_nests$first != file$equal_nests$second, ]
-  c(format_constraint_rows(quoted), sprintf("`%s` = `%s`", nest[equal$first], nest[equal$second]))
+  c(
+    format_constraint_rows(quoted), sprintf("`%s` = `%s`", nest[equal$first], nest[equal$second]),
+    vapply(file$nonlinear$tree, function(tree) paste(constraint_text(tree), "= 0"), "")
+  )
+}
+
+# A tree as `parse_constraints()` reads it, which has no `abs`, `min` or `max`.
+constraint_text <- function(tree, outer = 0L) {
+  if (is.name(tree)) return(sub("^(.*[^A-Za-z0-9_].*)$", "`\\1`", as.character(tree)))
+  if (is.numeric(tree)) return(sub("^(-.*)$", "(\\1)", format_exact(tree)))
+  name <- as.character(tree[[1L]])
+  if (name == "abs") return(constraint_text(call("sqrt", call("^", tree[[2L]], 2))))
+  if (name %in% c("min", "max")) {
+    gap <- call("abs", call("-", tree[[2L]], tree[[3L]]))
+    total <- call(if (name == "min") "-" else "+", sum_of(tree[[2L]], tree[[3L]]), gap)
+    return(constraint_text(call("/", total, 2), outer))
+  }
+  if (name %in% constraint_functions) return(paste0(name, "(", constraint_text(tree[[2L]]), ")"))
+  if (length(tree) == 2L) {
+    return(paste0("(-", constraint_text(tree[[2L]], biogeme_minus_level), ")"))
+  }
+  level <- biogeme_precedence[[name]]
+  text <- paste(
+    constraint_text(tree[[2L]], level + (name == "^")), name,
+    constraint_text(tree[[3L]], level + 1L)
+  )
+  if (level < outer) paste0("(", text, ")") else text
 }
 
 #' @param text Character: the constraints that were left out because all their parameters are fixed.
 #' @noRd
 warn_broken_constraints <- function(text, parameters) {
   if (length(text) == 0L) return(invisible())
-  parsed <- parse_constraints(text, parameters$name)
+  parsed <- linearised(parse_constraints(text, parameters$name), parameters$start)
   excess <- drop(parsed$matrix %*% parameters$start) - parsed$bound
   broken <- ifelse(parsed$equality, abs(excess), excess) > 1e-6
   if (any(broken)) {

@@ -93,7 +93,11 @@ negate_tree <- function(tree) if (is.numeric(tree)) -tree else call("-", tree)
 take_operand <- function(cursor) {
   if (peek_type(cursor) == "number") return(take_number(cursor, "a number"))
   if (peek_type(cursor) == "name") {
-    return(if (cursor$text[cursor$at + 1L] == "(") take_call(cursor) else take_coefficient(cursor))
+    # The next of several constraints may begin with a bracket.
+    ends <- cursor$section == "NonLinearEqualityConstraints" &&
+      cursor$line[cursor$at + 1L] > cursor$line[cursor$at]
+    is_call <- cursor$text[cursor$at + 1L] == "(" && !ends
+    return(if (is_call) take_call(cursor) else take_coefficient(cursor))
   }
   if (skip_token(cursor, "-")) return(negate_tree(take_operations(cursor, biogeme_minus_level)))
   if (skip_token(cursor, "+")) return(take_operations(cursor, biogeme_minus_level))

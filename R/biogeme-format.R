@@ -11,6 +11,7 @@ format_biogeme_model <- function(model) {
       ModelDescription = sprintf("\"%s\"", model$description),
       Choice = tree(model$choice), Weight = tree(model$weight),
       Exclude = tree(model$exclude), Group = tree(model$group),
+      AggregateLast = tree(model$aggregate_last), AggregateWeight = tree(model$aggregate_weight),
       Beta = format_parameter_rows(model$beta, "name"),
       Mu = format_parameter_rows(model$mu),
       LaTeX = sprintf("%s \"%s\"", model$latex$name, model$latex$label),
@@ -24,6 +25,11 @@ format_biogeme_model <- function(model) {
     list(
       ConstraintNestCoef = sprintf("%s = %s", model$equal_nests$first, model$equal_nests$second),
       LinearConstraints = format_constraint_rows(model$constraints),
+      # In brackets, a constraint that begins with a sign is not read as the rest of another.
+      NonLinearEqualityConstraints = sub("^(-.*)$", "( \\1 )", trees(model$nonlinear$tree)),
+      SNP = c(model$snp$random, paste(model$snp$degree, model$snp$name)),
+      MassAtZero = paste(model$zero$name, format_exact(as.double(model$zero$chance))),
+      SampleEnum = as.character(stats::na.omit(model$sample_enum)),
       Draws = as.character(model$draws),
       PanelData = c(tree(model$panel$id), model$panel$random),
       ParameterCovariances = format_parameter_rows(model$covariances, c("first", "second")),

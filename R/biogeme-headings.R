@@ -1,7 +1,7 @@
 # A model file cut into sections.
 
 biogeme_ignored_sections <- c(
-  "DataFile", "Derivatives", "SampleEnum", "IIATest", "ZhengFosgerau", "Gnuplot",
+  "DataFile", "Derivatives", "IIATest", "ZhengFosgerau", "Gnuplot",
   "ProbaStandardErrors"
 )
 
@@ -24,7 +24,12 @@ split_sections <- function(origin, known) {
   size <- diff(c(open, length(text) + 1L)) - 3L
   filled <- size > 1L | (size == 1L & text[open + 3L] != "$NONE")
   unknown <- match(TRUE, filled & !name %in% c(known, biogeme_ignored_sections))
-  if (!is.na(unknown)) refuse_section(name[unknown], tokens$line[open[unknown]], known, origin)
+  if (!is.na(unknown)) {
+    refuse_section(
+      name[unknown], tokens$line[open[unknown]], known, origin,
+      text[open[unknown] + 2L + seq_len(size[unknown])]
+    )
+  }
   read <- which(size > 0L & name %in% known)
   cursors <- lapply(read, function(k) {
     token_cursor(tokens, open[k] + 2L + seq_len(size[k]), origin, name[k])
@@ -53,8 +58,21 @@ is_spread <- function(tokens, open, is_section) {
   )
 }
 
-refuse_section <- function(name, line, known, origin) {
+#' @param content Character: the section's tokens.
+#' @noRd
+refuse_section <- function(name, line, known, origin, content) {
+  if (name == "ConstantProduct") {
+    if (length(content) < 3L) content <- c("A", "B", "1")
+    value <- paste(
+      content[3L:min(length(content), 3L + content[3L] %in% c("+", "-"))], collapse = ""
+    )
+    abort_at_line(
+      origin, line, "the section [ConstantProduct] is not supported. In ",
+      "[NonLinearEqualityConstraints], write `", content[1L], " * ", content[2L], " - ", value, "`."
+    )
+  }
   near <- known[utils::adist(name, known, ignore.case = TRUE) <= 2L]
+  if (name == "NonLinearInequalityConstraints") near <- NULL
   abort_at_line(origin, line, "the section [", name, "] is not supported.",
                 if (length(near) > 0L) paste0(" Did you mean [", near[1L], "]?"))
 }

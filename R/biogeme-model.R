@@ -4,7 +4,7 @@
 #' line, its text and what was expected. No text of the file is ever evaluated as R code.
 #'
 #' The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. `//` and `#` start a comment,
-#' `/* */` encloses one, and `;` is white space. `[DataFile]`, `[Derivatives]`, `[SampleEnum]`,
+#' `/* */` encloses one, and `;` is white space. `[DataFile]`, `[Derivatives]`,
 #' `[IIATest]`, `[ZhengFosgerau]`, `[Gnuplot]`, `[ProbaStandardErrors]` and the sections of other
 #' models than the chosen one have no effect. [run_biogeme()] lists what is refused.
 #'
@@ -83,6 +83,11 @@
 #'   * `ordinal`: table of the categories of `[OrdinalLogit]`, from the lowest: `id`, and the name
 #'     of the lower `threshold`, which is `NA` for the first.
 #'   * `selection`: table of `id` and the parameter's `name`, from `[SelectionBias]`.
+#'   * `snp`: list of `random`, a name, and the vectors `degree` and `name`, from `[SNP]`.
+#'   * `zero`: table of `name` and `chance`, from `[MassAtZero]`.
+#'   * `aggregate_last`, `aggregate_weight`: the trees of `[AggregateLast]` and `[AggregateWeight]`.
+#'   * `nonlinear`: table of `tree`, from `[NonLinearEqualityConstraints]`.
+#'   * `sample_enum`: the number in `[SampleEnum]`, or `NA` if it holds something else.
 #'   * `ratios`: table of `numerator`, `denominator` and `name`.
 #' @references Bierlaire, M. (2015). BisonBiogeme: estimating a first model. Report TRANSP-OR
 #'   150720, Ecole Polytechnique Federale de Lausanne.
@@ -122,6 +127,7 @@ parse_biogeme_model <- function(lines, file) {
   model <- settle_biogeme_model(model, origin, starts)
   check_biogeme_model(model, origin, starts)
   caution_biogeme_model(model, origin, starts)
+  if (!is.null(model$snp)) model$snp$line <- NULL
   structure(lapply(model, drop_places), class = "biogeme_model")
 }
 

@@ -12,6 +12,8 @@ has_nests <- function(file) file$family %in% biogeme_nest_sections
 
 has_scale <- function(file) nrow(file$scale) > 0L || (has_mu(file) && !has_nests(file))
 
+has_file_aggregates <- function(file) !is.null(file$aggregate_last %||% file$aggregate_weight)
+
 random_parameter_table <- function(model) {
   trees <- c(model$utilities$coefficients, lapply(model$generalized$tree, list))
   nodes <- lapply(trees, function(level) {
@@ -56,7 +58,10 @@ biogeme_utility_trees <- function(model) {
 #' @noRd
 biogeme_variables <- function(model) {
   unique(c(
-    tree_names(c(model[c("choice", "weight", "exclude", "group")], list(model$panel$id))),
+    tree_names(c(
+      model[c("choice", "weight", "exclude", "group", "aggregate_last", "aggregate_weight")],
+      list(model$panel$id)
+    )),
     model$utilities$availability, unlist(model$utilities$variables),
     setdiff(tree_names(model$generalized$tree), coefficient_names(model))
   ))

@@ -10,6 +10,13 @@ biogeme_reader <- function(file, missing_value) {
     .choice = whole(file$choice), .id = whole(file$panel$id), .weight = file$weight,
     .group = whole(file$group) %||% if (has_scale(file)) 1
   ))
+  id <- if (!is.null(derived$.id)) ".id"
+  if (has_file_aggregates(file)) {
+    derived[c(".aggregate", ".share")] <- list(
+      file$aggregate_last %||% 1, file$aggregate_weight %||% 1
+    )
+    id <- id %||% ".aggregate"
+  }
   codes <- stats::setNames(as.double(utilities$id), utilities$name)
   available <- lapply(utilities$availability, availability_tree, missing_value)
   names(available) <- utilities$name
@@ -17,10 +24,10 @@ biogeme_reader <- function(file, missing_value) {
     codes <- stats::setNames(as.double(file$ordinal$id), file$ordinal$id)
     available <- list()
   }
-  predictors <- file
-  predictors[c("choice", "weight", "exclude", "panel")] <- list(NULL)
+  answers <- c("choice", "weight", "exclude", "panel", "aggregate_last", "aggregate_weight")
+  predictors <- replace(file, answers, list(NULL))
   wide_reader(
-    codes, ".choice", available, if (!is.null(derived$.id)) ".id",
+    codes, ".choice", available, id,
     if (!is.null(derived$.weight)) ".weight", "biogeme_reader",
     expressions = file$expressions, missing_value = missing_value, derived = derived,
     inputs = columns_behind(file, biogeme_variables(predictors)),
@@ -70,8 +77,15 @@ derive_columns.biogeme_reader <- function(reader, table) { # nolint: object_name
   for (name in names(reader$derived)) {
     tree <- reader$derived[[name]]
     if (all(columns_behind(reader, all.vars(tree)) %in% names(table))) {
-      table[[name]] <- biogeme_values(evaluator, tree)$value
+      value <- biogeme_values(evaluator, tree)$value
+      table[[name]] <- if (name == ".aggregate") observation_numbers(is_true(value)) else value
     }
   }
   table
+}
+
+# Rows are numbered before any is left out, so that losing a last row joins no two observations.
+observation_numbers <- function(last) {
+  last <- last %in% TRUE
+  cumsum(last) - last + 1
 }

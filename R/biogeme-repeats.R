@@ -31,7 +31,7 @@ drop_places <- function(part) {
 # The columns that tell the rows of each table apart.
 biogeme_row_keys <- list(
   beta = "name", scale = "name", nests = "name", links = c("from", "to"), discrete = "name",
-  generalized = "id", latex = "name", ordinal = "id", selection = "id"
+  generalized = "id", latex = "name", ordinal = "id", selection = "id", zero = "name"
 )
 
 #' The model with one row for each parameter, label and generalised utility

@@ -103,6 +103,14 @@ check_row_sections <- function(file, evaluator, keep) {
           data = list(rows = negative))
   }
   warn_truncated(checked(file$group %||% 1, "[Group]"), keep, "[Group]")
+  checked(file$aggregate_weight %||% 1, "[AggregateWeight]")
+  last <- is_true(checked(file$aggregate_last %||% 1, "[AggregateLast]"))
+  last[!keep] <- is_true(biogeme_values(evaluator, file$aggregate_last %||% 1)$value)[!keep]
+  open <- which(keep & seq_along(keep) > max(0L, which(last)))
+  if (length(open) > 0L) {
+    abort("[AggregateLast] ends no observation for ", name_rows(open), " of the data.",
+          data = list(rows = open))
+  }
   if (is.null(file$panel)) return(invisible())
   # A person may well have the number that is the missing-value code.
   id <- biogeme_values(evaluator, file$panel$id)$value

@@ -18,6 +18,14 @@ biogeme_grammar <- function() {
     Weight = one("weight", take_expression),
     Exclude = one("exclude", take_expression),
     Group = one("group", take_expression),
+    AggregateLast = one("aggregate_last", take_expression),
+    AggregateWeight = one("aggregate_weight", take_expression),
+    SampleEnum = one("sample_enum", take_sample_size),
+    SNP = one("snp", take_snp),
+    MassAtZero = rows("zero", take_mass, name = "", chance = 0),
+    NonLinearEqualityConstraints = rows(
+      "nonlinear", function(x) list(tree = list(take_expression(x))), tree = list()
+    ),
     Model = one("family", take_family),
     Draws = one("draws", function(x) take_whole(x, "a whole number of draws", min = 0L)),
     PanelData = one("panel", take_panel),
@@ -109,6 +117,35 @@ take_panel <- function(cursor) {
     }
   }
   list(id = id, random = unique(random))
+}
+
+# Estimation does not use this section, so only `simulate_biogeme()` refuses what is no count.
+take_sample_size <- function(cursor) {
+  text <- utils::head(cursor$text, -1L)
+  cursor$at <- length(cursor$text)
+  if (grepl("^[+]?[0-9]{1,6}([.]0*)?$", paste(text, collapse = ""))) {
+    as.integer(text[length(text)])
+  } else {
+    NA
+  }
+}
+
+take_snp <- function(cursor) {
+  snp <- list(random = take_name(cursor, "a random parameter, as in B_S"))
+  snp[c("degree", "name", "line")] <- list(integer(), character(), integer())
+  while (peek_type(cursor) != "end") {
+    snp$line <- c(snp$line, cursor$line[cursor$at])
+    snp$degree <- c(snp$degree, take_whole(cursor, "a whole degree of at least 1", min = 1L))
+    snp$name <- c(snp$name, take_name(cursor, "the name of its parameter"))
+  }
+  snp
+}
+
+take_mass <- function(cursor) {
+  list(
+    name = take_name(cursor, "a random parameter, as in B_S"),
+    chance = take_number(cursor, "the chance that it is 0")
+  )
 }
 
 take_label <- function(cursor) {

@@ -3,6 +3,30 @@
 # No name in a file has brackets, so these clash with none.
 draw_names <- function(random) sprintf("%s[%s]", random$mean, random$spread)
 
+# What is 0 with the chance that [MassAtZero] gives a random parameter, and 1 otherwise.
+switch_names <- function(names) sprintf("%s[on]", names)
+
+masses_at_zero <- function(file) {
+  zero <- file$zero %||% data.frame(name = character(), chance = numeric())
+  zero[zero$chance > 0, ]
+}
+
+# A switch is a pair of classes, which is exact, unless it varies within a person who has classes or
+# draws of their own. It then follows a uniform draw.
+switches_by_draw <- function(file) {
+  lasting <- file$panel$random
+  switch_names(if (length(lasting) > 0L) setdiff(masses_at_zero(file)$name, lasting))
+}
+
+with_switch <- function(call, tree, file) {
+  zero <- masses_at_zero(file)
+  k <- if (is_random_node(tree)) match(paste(tree[[2L]], tree[[3L]], sep = "_"), zero$name) else NA
+  if (is.na(k)) return(call)
+  name <- switch_names(zero$name[k])
+  by_draw <- name %in% switches_by_draw(file)
+  product_of(if (by_draw) call(">", as.name(name), 2 * zero$chance[k] - 1) else as.name(name), call)
+}
+
 # In `COST * COST`, the first name is a parameter and the second a variable, which gets an alias.
 with_distinct_variables <- function(file) {
   parameters <- c(biogeme_parameters(file)$name, file$discrete$name)
@@ -34,7 +58,9 @@ biogeme_trees <- function(file, changed = character()) {
     if (is.name(tree)) return(calls[[as.character(tree)]])
     if (is_random_node(tree)) random[[paste(tree[[2L]], tree[[3L]], sep = "_")]]
   }
-  file$utilities$coefficients <- lapply(file$utilities$coefficients, lapply, written)
+  file$utilities$coefficients <- lapply(file$utilities$coefficients, lapply, function(tree) {
+    with_switch(written(tree), tree, file)
+  })
   file$generalized$tree <- lapply(file$generalized$tree, function(tree) {
     piece_call(as_piece(tree, written))
   })

@@ -23,7 +23,8 @@ feasible_start <- function(problem, start = problem$theta[problem$free]) {
   for (gap in start_gaps) {
     nearest <- tryCatch(rumfit_infeasible = identity, {
       constraints <- join_constraints(
-        problem$constraints, fix_constraints(order_constraints(model, gap), fixed)
+        constraint_rows(problem$constraints, !is_nonlinear(problem$constraints)),
+        fix_constraints(order_constraints(model, gap), fixed)
       )
       maximize(
         distance, start, rum_control(verbose = FALSE), problem$lower, problem$upper, constraints

@@ -65,6 +65,10 @@ inverted_hessian <- function(problem, par, directions, hessian = NULL, ...) {
   central <- is.na(problem$hessian$cost)
   if (central) hessian <- differenced_hessian(problem, par, ...)
   hessian <- by_parameters(hessian %||% evaluate_problem(problem, par, "hessian", ...)$hessian, par)
+  hessian <- along_curves(
+    hessian, problem$constraints, par, evaluate_problem(problem, par, "gradient")$gradient,
+    problem$lower, problem$upper, units_of(problem)
+  )
   covariance <- invert_information(-hessian, directions)
   kind <- if (problem$hessian$differenced || central) "differences" else "analytic"
   list(hessian = hessian, covariance = covariance, hessian_kind = kind)

@@ -46,7 +46,7 @@ slot_sizes <- function(model, size, slots) {
   size[which(model$link %in% c("exp", "negative_exp"))] <- 1
   kernel <- rep(1, length(kernel_slots(model)))
   kernel[seq_along(model$rule$own_coef)] <- size[model$rule$own_coef]
-  own <- c(size, kernel, size[c(model$spreads$coef, model$shifts$coef)])
+  own <- c(size, kernel, size[c(model$spreads$coef, model$shifts$coef)], 1 + 0 * model$tilts$degree)
   trait <- if (!is.null(model$data$trait)) 1 / sqrt(colMeans(model$data$trait^2))
   c(rep(own, n_classes(model)), rep(trait, n_classes(model)))
 }

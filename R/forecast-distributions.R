@@ -15,6 +15,9 @@ shape_variances <- c(normal = 1, uniform = 1 / 3, triangular = 1 / 6)
 #' @param kinds Integer: each person's kind, as from `row_kinds()`.
 #' @noRd
 coefficient_laws <- function(model, signed = TRUE, kinds = kinds_of_people(model)) {
+  if (!is.null(model$tilts)) {
+    abort("This is not available with [SNP], whose distribution has no closed form.")
+  }
   map <- slot_map(model_slots(model), parameter_names(model), character())
   n <- length(model$coefs)
   spreads <- model$spreads

@@ -67,7 +67,7 @@ check_given_values <- function(model) {
     }
   }
   # The user's own constraints were for an estimation. Shares and allocations must still sum to 1.
-  rules <- parse_constraints(model$constraints, names(theta))
+  rules <- linearised(parse_constraints(model$constraints, names(theta)), theta)
   shares <- model$parameters$role == "allocation" |
     !has_latent_classes(model) & names(theta) %in% tree_names(unlist(model$classes$logits))
   for (k in which(rules$equality %||% FALSE)) {

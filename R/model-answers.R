@@ -154,6 +154,10 @@ scale_indexed <- function(term, factor) list(coef = term$coef, value = factor * 
 #' @param model A model description with data.
 #' @noRd
 sum_stages <- function(x, model) {
+  if (has_aggregates(model) && !is_mixture(model)) {
+    choices <- choices_of(model)
+    return(as.matrix(x)[aggregate_numbers(choices), , drop = FALSE] * choices$aggregate$closes)
+  }
   if (is.null(choices_of(model)$answers) || is_mixture(model) && !counts_strangers(model)) {
     return(x)
   }
@@ -164,7 +168,7 @@ sum_stages <- function(x, model) {
 #' @param model A model description with data.
 #' @noRd
 unstaged_model <- function(model) {
-  model$data$choices[c("answers", "frequency")] <- NULL
+  model$data$choices[c("answers", "frequency", "aggregate")] <- NULL
   model
 }
 

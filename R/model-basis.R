@@ -52,7 +52,7 @@ rotated_basis <- function(basis, model, theta) {
   spreads <- model$spreads
   normal <- which(model$shapes == "normal")
   turned <- spreads$dim %in% normal
-  if (length(normal) < 2L) return(new_basis(basis$unit))
+  if (length(normal) < 2L || !is.null(model$tilts)) return(new_basis(basis$unit))
   coefs <- unique(spreads$coef[turned])
   first_class <- substitute_all(spreads$value[turned], model$classes$rename[[1L]])
   factor <- matrix(0, length(coefs), length(normal))

@@ -23,7 +23,7 @@ outcome_engine <- function(model, threads, differenced = TRUE, people = engine_s
   facts <- facts_of(model)
   if (differenced && facts$one_index) model$data <- chosen_rows_only(model$data)
   data <- model$data
-  sets <- c(people(model), list(first_stream = 0L))
+  sets <- c(people(model), choices_of(model)$aggregate, list(first_stream = 0L))
   relative <- !facts$absolute && !isFALSE(data$graph$homogeneous)
   skipped <- as.integer(differenced && is_linear(model) && relative)
   tape_data <- list(program = data$program, listed = data$inner)
@@ -77,7 +77,7 @@ part_engine <- function(part, joint, threads) {
 }
 
 finish_engine <- function(engine, fused = TRUE) {
-  engine$fused <- fused && engine$utility$skipped == 1L &&
+  engine$fused <- fused && engine$utility$skipped == 1L && is.null(engine$sets$closes) &&
     (kernel_facts(engine$kernel$name)$is_logit || has_plain_nests(engine$kernel$graph))
   engine$limits <- .Call(ffi_engine_limits, engine)
   engine
@@ -95,6 +95,7 @@ engine_sets <- function(model) {
       weight = choices$weight[leading_situations(choices)], cluster = choices$cluster
     ))
   }
+  if (!is.null(choices$aggregate)) return(aggregate_sets(choices))
   list(
     first_situation = 0:n_situations(choices), first_row = choices$first_row,
     weight = choices$weight,
@@ -128,6 +129,7 @@ engine_mixing <- function(model) {
   list(
     shift_coef = model$shifts$coef - 1L, shift_by = model$shifts$by - 1L,
     n_shifters = ncol(shifter), shifter = if (!is.null(shifter)) as.double(t(shifter)),
+    tilt_degree = model$tilts$degree, tilted_dim = model$tilts$dim - 1L,
     simulated = has_random_terms(model), link = model$link, shape = model$shapes,
     spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,
     multiplier = model$multiplier - 1L, n_classes = n_classes(model),
@@ -141,6 +143,7 @@ engine_mixing <- function(model) {
 logit_engine <- function(engine, model) {
   plain <- new_model(NULL, model$coefs, NULL)
   plain$data <- model$data[intersect(c("choices", "dense", "indexed"), names(model$data))]
+  plain$data$choices$aggregate <- NULL
   if (engine$utility$skipped == 0L) engine <- new_engine(plain, engine$threads)
   engine$sets <- c(engine_sets(plain), list(first_stream = 0L))
   engine$kernel <- engine_kernel(plain)

@@ -28,7 +28,7 @@ order_constraints <- function(model, gap) {
   matrix[cbind(seq_along(low), high)] <- -1
   list(
     matrix = matrix, bound = rep(-gap, length(low)), equality = logical(length(low)),
-    text = paste(names[low], "<", names[high])
+    text = paste(names[low], "<", names[high]), curve = vector("list", length(low))
   )
 }
 

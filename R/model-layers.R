@@ -41,6 +41,9 @@ attach_data <- function(model, rows, table, likelihood = TRUE) {
   choices <- rows$choices
   if (!is.null(model$classes)) rows$trait <- traits_of_people(model$classes, table, choices)
   if (is_joint(model)) return(attach_outcomes(model, rows, table))
+  if (!is.null(model$aggregates) && likelihood) {
+    rows$choices <- with_aggregates(choices, model$aggregates, table)
+  }
   if (!is.null(model$constants)) rows <- with_constant_columns(model, rows)
   rows$observed <- observed_values(model$rule, rows, table, likelihood)
   if (!is.null(model$scale)) rows <- with_scales(rows, model$scale, table)

@@ -78,7 +78,8 @@ shared_remainder <- function(table, text, given) {
   allocation <- table$role == "allocation"
   set <- table$fixed | table$name %in% given
   if (!any(allocation & table$name %in% given)) return(table$start)
-  sums <- parse_constraints(text, table$name)$matrix
+  parsed <- parse_constraints(text, table$name)
+  sums <- constraint_rows(parsed, !is_nonlinear(parsed))$matrix
   for (row in seq_len(NROW(sums))) {
     own <- allocation & sums[row, ] != 0
     table$start[own & !set] <- max(1 - sum(table$start[own & set]), 0) / sum(own & !set)
@@ -126,7 +127,7 @@ restricted_parameters <- function(model) {
   table$name[table$fixed | is.finite(table$lower) | is.finite(table$upper) | is_constrained(model)]
 }
 
-# Logical, for each parameter: whether a linear constraint involves it.
+# Logical, for each parameter: whether a constraint involves it.
 is_constrained <- function(model) {
   names <- parameter_names(model)
   if (length(model$constraints) == 0L) return(logical(length(names)))

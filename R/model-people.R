@@ -24,6 +24,9 @@ data_of_people <- function(data, people) {
     cluster = choices$cluster[people]
   )
   data$choices <- c(data$choices, answers_at(choices, rows, situations))
+  if (!is.null(choices$aggregate)) {
+    data$choices$aggregate <- lapply(choices$aggregate, `[`, situations)
+  }
   data
 }
 

@@ -13,7 +13,9 @@ may_centre <- function(model, draws) {
   !isFALSE(draws$importance) && can_centre(model)
 }
 
-can_centre <- function(model) length(model$shapes) %in% seq_len(max_importance_dim)
+can_centre <- function(model) {
+  length(model$shapes) %in% seq_len(max_importance_dim) && is.null(model$tilts)
+}
 
 #' Where and how draws are centred. A fit keeps this, and its proposals are made again from it.
 #' @param slots Numeric.

@@ -10,7 +10,9 @@ kernel_slots <- function(model) {
 #' List: all slots, class by class, then those of class membership
 #' @noRd
 model_slots <- function(model) {
-  own <- unname(c(model$coefs, kernel_slots(model), model$spreads$value, model$shifts$value))
+  own <- unname(c(
+    model$coefs, kernel_slots(model), model$spreads$value, model$shifts$value, model$tilts$value
+  ))
   slots <- if (is.null(model$classes)) {
     own
   } else {
@@ -110,5 +112,5 @@ add_slot_curvature <- function(hessian, map, theta, gradient) {
 # Whether the model is the plain logit, with a parameter for each coefficient.
 is_plain_logit <- function(model) {
   !is_mixture(model) && facts_of(model)$is_logit && length(kernel_slots(model)) == 0L &&
-    all(vapply(model$coefs, is.name, NA))
+    all(vapply(model$coefs, is.name, NA)) && is.null(model$aggregates)
 }

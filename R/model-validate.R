@@ -2,7 +2,7 @@
 
 # What a description may hold beside the arguments of `new_model()`.
 model_parts <- c(
-  constraints = "character: linear constraints on the parameters",
+  constraints = "character: constraints on the parameters",
   terms = "character: the term of a formula that each coefficient belongs to",
   price = "integer: in willingness-to-pay space, the coefficient that is the scale",
   multiplier = "integer: the coefficient by which C multiplies the others, or 0",
@@ -10,6 +10,8 @@ model_parts <- c(
   nests = "see R/model-nest-graph.R", scale = "see R/model-scale.R", stage_scales = "the same",
   classes = "see R/model-classes.R", sample = "see R/model-sample.R",
   own_bounds = "see R/model-roles.R", shifts = "see R/model-traits.R",
+  aggregates = "see R/model-aggregates.R",
+  tilts = "a draw's `dim`, and each term's `degree` and slot `value`; see src/mixing/tilt.h",
   constants = "those that were added to the utilities; see R/model-constants.R",
   outcomes = "see R/model-joint.R", person = "the same", groups = "each parameter's heading",
   definitions = "the latent variables; see R/utility-define.R",

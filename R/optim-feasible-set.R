@@ -69,6 +69,7 @@ free_directions <- function(optimum, constraints = NULL) {
   active <- optimum$active
   free <- !(active$lower | active$upper)
   if (all(free) && !any(active$constraints)) return(NULL)
+  constraints <- linearised(constraints, optimum$par)
   basis <- diag(1, length(free))[, free, drop = FALSE]
   for (row in which(active$constraints)) {
     normal <- constraints$matrix[row, ]

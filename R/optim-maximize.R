@@ -1,4 +1,12 @@
-# The one way into the optimisers of src/optim.
+# Maximising under any constraints. Equalities that are not linear enter an augmented Lagrangian
+# (Hestenes, 1969; Powell, 1969), which every optimiser can climb.
+
+# The penalty on a gap of one unit, for each observation. It starts low, so that the likelihood
+# chooses among the branches of a curve, and rises whenever the gaps shrink by less than it would.
+curve_penalty <- list(first = 0.1, factor = 10, most = 1e11)
+curve_tol <- 1e-7 # Units: a gap that Newton's method closes to rounding...
+closing_steps <- 2L # ...in so many steps, and with no effect on the log-likelihood.
+most_curve_rounds <- 60L # Each round leaves a tenth of a gap, or raises the penalty.
 
 #' Maximise an objective
 #'
@@ -24,146 +32,143 @@
 #' @noRd
 maximize <- function(objective, start, control, lower = NULL, upper = NULL, constraints = NULL,
                      scale = NULL, as_reported = identity) {
-  check_method_suits(control, objective)
-  storage.mode(start) <- "double"
-  scale <- usable_scale(scale, length(start))
-  region <- feasible_region(start, lower, upper, constraints, scale)
-  history <- new_history(start, scale, control)
-  on.exit(history$close())
-  n_evaluations <- 0L
-  weight <- objective$weight %||% 1
-  problem <- c(region, list(
-    evaluate = function(theta, want, n_draws) {
-      n_evaluations <<- n_evaluations + 1L
-      reweighted(objective$evaluate(theta, want, n_draws), 1 / weight)
-    },
-    report = function(theta, figures, curvature) {
-      history$add(theta, figures * c(weight, 1, 1, 1), if (!is.null(curvature)) curvature * weight)
-    },
-    scale = scale, curvature = rescaled(objective$curvature, scale, 1 / weight),
-    n_obs = max(objective$n_obs, 1), n_units = max(objective$n_units, 1),
-    hessian_cost = objective$hessian_cost, has_bhhh = objective$has_bhhh,
-    n_draws = objective$n_draws, draw_step = objective$draw_step %||% "none"
-  ))
-  result <- with_last_iterate(
-    .Call(ffi_maximize, problem, control_for_c(control), start),
-    function() as_reported(history$last_iterate())
-  )
-  result$last <- reweighted(result$last, weight)
-  status <- result$status
-  refuse_failed_start(status, result, constraints)
-  if (status == "iterations" && control$max_iter == 0L) status <- "evaluated"
-  if (control$max_iter == 0L && !is_feasible(region, start, scale)) status <- "evaluated"
-  gradient <- as.double(result$last$gradient %||% rep(NA, length(start)))
-  list(
-    par = result$par, value = result$last$value, gradient = stats::setNames(gradient, names(start)),
-    converged = status %in% c("converged", "within_noise", "rounding"), status = status,
-    diagnostic = describe_status(status, control), method = control$method,
-    hessian_model = final_hessian_model(control, result$hessian),
-    iterations = history$table(), n_evaluations = n_evaluations,
-    active = active_set(region, result$par, constraints, scale), last = result$last,
-    hessians = history$hessians(), curvature = rescaled(result$curvature, 1 / scale, weight)
-  )
-}
-
-rescaled <- function(curvature, scale, factor) {
-  if (!is.null(curvature)) factor * curvature * tcrossprod(scale)
-}
-
-# An evaluation with every weight multiplied by `factor`.
-reweighted <- function(result, factor) {
-  if (factor == 1) return(result)
-  powers <- c(value = 1, gradient = 1, hessian = 1, bhhh = 1, variance = 2)
-  for (name in names(powers)) {
-    if (!is.null(result[[name]])) result[[name]] <- result[[name]] * factor^powers[[name]]
+  if (!any(is_nonlinear(constraints))) {
+    return(maximize_in_polytope(
+      objective, start, control, lower, upper, constraints, scale, as_reported
+    ))
   }
-  result
-}
-
-check_method_suits <- function(control, objective) {
-  matrix <- if (control$method %in% trust_methods) control$hessian else control$method
-  if (matrix %in% c("bhhh", "bhhh2", "hybrid") && !objective$has_bhhh) {
-    abort(
-      "\"", matrix, "\" needs the scores of the observations, but this log-likelihood comes only ",
-      "as a total. Return one value (and one row of the gradient) for each observation."
-    )
-  }
-}
-
-control_for_c <- function(control) {
-  fixed <- is.numeric(control$step)
-  list(
-    method = control$method, hessian = control$hessian, first = control$init_hessian,
-    search = if (fixed) "fixed" else control$step, criterion = control$criterion,
-    fixed_step = if (fixed) control$step else 1, interval = control$interval, tol = control$tol,
-    max_iter = control$max_iter, keep_hessians = control$keep_hessians
+  n <- length(start)
+  frame <- list(
+    lower = lower %||% rep(-Inf, n), upper = upper %||% rep(Inf, n), scale = usable_scale(scale, n),
+    constraints = constraints, curves = curve_evaluator(constraints)
   )
+  straight <- constraint_rows(constraints, !is_nonlinear(constraints))
+  run <- function(objective, from, max_iter) {
+    limited <- replace(control, "max_iter", max_iter)
+    maximize_in_polytope(objective, from, limited, lower, upper, straight, scale, as_reported)
+  }
+  if (control$max_iter == 0L) {
+    return(on_curves(run(objective, start, 0L), frame, "evaluated", control))
+  }
+  start[] <- pmin(pmax(start, frame$lower), frame$upper)
+  climbed <- climb_lagrangian(objective, start, run, frame, control$max_iter)
+  par <- if (climbed$near) onto_curves(climbed$par, frame) else climbed$par
+  at <- run(objective, par, 0L)
+  climbed$iterations$loglik[nrow(climbed$iterations)] <- at$value
+  fields <- c("par", "value", "gradient", "last", "active")
+  climbed[c(fields, "curvature", "near")] <- c(at[fields], list(NULL, NULL))
+  on_curves(climbed, frame, climbed$status, control)
 }
 
-#' Evaluate `code`, adding the field `last_iterate` to an error or interrupt that leaves it
-#' @param last_iterate Function that returns the parameters.
+#' The last run on the Lagrangian, and whether it ended `near` the curves
+#' @param run Function of an objective, a start and the iterations allowed.
+#' @param frame A list of the bounds, the `scale`, the `constraints` and their `curves`.
 #' @noRd
-with_last_iterate <- function(code, last_iterate) {
-  marked <- function(condition) {
-    condition$last_iterate <- last_iterate()
-    condition
+climb_lagrangian <- function(objective, par, run, frame, max_iter) {
+  check_curves_defined(par, frame)
+  weight <- max(objective$n_obs, 1) * (objective$weight %||% 1)
+  penalty <- curve_penalty$first
+  multiplier <- 0
+  before <- Inf
+  optimum <- NULL
+  # A start on the curves is an earlier optimum, whose multipliers are known.
+  if (max(curve_gaps(par, frame)) < curve_tol) {
+    gradient <- objective$evaluate(par, "gradient", 0L)$gradient
+    multiplier <- curve_multipliers(
+      frame$constraints, par, gradient, frame$lower, frame$upper, frame$scale
+    )
   }
-  withCallingHandlers(
-    code,
-    error = function(condition) stop(marked(condition)),
-    interrupt = function(condition) signalCondition(marked(condition))
+  for (round in seq_len(most_curve_rounds)) {
+    stiffness <- weight * penalty / curve_sizes(par, frame)^2
+    left <- max_iter - max(NROW(optimum$iterations) - 1L, 0L)
+    latest <- run(lagrangian(objective, frame$curves, multiplier, stiffness), par, left)
+    optimum <- if (is.null(optimum)) latest else join_runs(optimum, latest)
+    par <- optimum$par
+    gap <- max(curve_gaps(par, frame))
+    optimum$near <- gap < curve_tol
+    if (optimum$near || latest$status == "iterations") return(optimum)
+    multiplier <- multiplier + stiffness * frame$curves(par)$gap
+    if (gap > before / curve_penalty$factor) penalty <- penalty * curve_penalty$factor
+    if (penalty > curve_penalty$most) break
+    before <- gap
+    objective[c("curvature", "draw_step")] <- list(NULL, "none")
+  }
+  refuse_curves(curve_gaps(par, frame) >= curve_tol, frame)
+}
+
+# The change in each curve over a unit step. One that has no slope here is taken as it is.
+curve_sizes <- function(par, frame) {
+  size <- sqrt(colSums((t(frame$curves(par)$slopes) * frame$scale)^2))
+  replace(size, !is.finite(size) | size < curve_tol^2, 1)
+}
+
+curve_gaps <- function(par, frame) abs(frame$curves(par)$gap) / curve_sizes(par, frame)
+
+curve_text <- function(frame, which) {
+  enumerate(unquoted(frame$constraints$text[is_nonlinear(frame$constraints)][which]))
+}
+
+check_curves_defined <- function(par, frame) {
+  at <- frame$curves(par)
+  undefined <- !is.finite(at$gap + rowSums(at$slopes))
+  if (!any(undefined)) return(invisible())
+  abort(
+    "The constraint ", curve_text(frame, undefined), " has no value, or no slope, at the starting ",
+    "values. Try another `start`.", class = "rumfit_bad_start"
   )
 }
 
-refuse_failed_start <- function(status, result, constraints) {
-  if (status == "infeasible") {
-    abort(
-      "No parameter values meet the bounds and the constraints ", enumerate(constraints$text),
-      " together.",
-      class = "rumfit_infeasible"
-    )
-  }
-  if (status == "bad_start") {
-    what <- if (isTRUE(is.finite(result$last$value))) "'s derivatives are" else " is"
-    abort(
-      "The log-likelihood", what, " not finite at the starting values. Try another `start`.",
-      class = "rumfit_bad_start", data = list(last_iterate = result$par)
-    )
-  }
-}
-
-describe_status <- function(status, control) {
-  switch(status,
-    converged = paste0(
-      "The ", chartr("_", " ", control$criterion), " is below ", format(control$tol), "."
-    ),
-    within_noise = "The relative gradient is small against the simulation error.",
-    rounding = "The gradient is as small as rounding allows.",
-    evaluated = "Evaluated at the starting values.",
-    iterations = paste0("The limit of ", count_of(control$max_iter, "iteration"), " was reached."),
-    stalled = "No step raises the log-likelihood, but the gradient is not zero.",
-    diverged = "The steps diverged; the best point is kept."
+refuse_curves <- function(unmet, frame) {
+  abort(
+    "No parameter values were found that meet the constraint ", curve_text(frame, unmet),
+    " within the bounds and the other constraints. If there are some, start near them.",
+    class = "rumfit_infeasible"
   )
 }
 
-final_hessian_model <- function(control, model) {
-  if (control$method %in% trust_methods) return(model)
-  switch(control$method, newton = "exact", steepest = "identity", control$method)
-}
-
-#' Warn if a run that was asked to iterate did not converge
-#' @param optimum A result of `maximize()`.
+#' The objective less `multiplier` times the gaps, and half of `stiffness` times their squares
 #' @noRd
-warn_unconverged <- function(optimum) {
-  if (optimum$converged || optimum$status == "evaluated") return(invisible())
-  advice <- switch(optimum$status,
-    iterations = "Raise `max_iter`, or start again from these estimates.",
-    unsettled = "A few draws carry some people's whole likelihood: simplify the random terms.",
-    stalled = "The log-likelihood may be unbounded or not smooth here, or its gradient wrong.",
-    diverged = "Use a smaller `step`, or `step = \"wolfe\"`."
+lagrangian <- function(objective, curves, multiplier, stiffness) {
+  evaluate <- objective$evaluate
+  force(multiplier)
+  objective$evaluate <- function(theta, want, n_draws) {
+    gap <- curves(theta)$gap
+    pull <- multiplier + stiffness * gap
+    own <- curves(theta, if ("hessian" %in% want) pull)
+    at <- evaluate(theta, want, n_draws)
+    at$value <- at$value - sum(gap * (multiplier + stiffness * gap / 2))
+    if (is.null(at$gradient)) return(at)
+    at$gradient <- at$gradient - drop(pull %*% own$slopes)
+    wall <- crossprod(own$slopes * sqrt(stiffness))
+    if (!is.null(at$bhhh)) at$bhhh <- at$bhhh + wall
+    at$hessian <- if (!is.null(own$bend) && !is.null(at$hessian)) at$hessian - wall - own$bend
+    at
+  }
+  objective
+}
+
+# Newton's steps onto the curves, by the parameters that are not on a bound.
+onto_curves <- function(par, frame) {
+  open <- par > frame$lower & par < frame$upper
+  for (step in seq_len(closing_steps)) {
+    rows <- linearised(frame$constraints, par)
+    rows <- constraint_rows(rows, rows$equality)
+    normals <- t(rows$matrix) * frame$scale * open
+    inverse <- invert_information(crossprod(normals))
+    shift <- replace(inverse, is.na(inverse), 0) %*% (rows$bound - rows$matrix %*% par)
+    par[] <- pmin(pmax(par + frame$scale * drop(normals %*% shift), frame$lower), frame$upper)
+  }
+  par
+}
+
+# The optimum with the curves among its active constraints.
+on_curves <- function(optimum, frame, status, control) {
+  curved <- is_nonlinear(frame$constraints)
+  optimum$active$constraints <- stats::setNames(
+    replace(curved, !curved, optimum$active$constraints), frame$constraints$text
   )
-  warn(
-    "The optimiser did not converge. ", optimum$diagnostic, " ", advice,
-    class = "rumfit_unconverged", data = list(last_iterate = optimum$par)
+  replace(
+    optimum, c("status", "diagnostic", "converged"),
+    list(status, describe_status(status, control), optimum$converged && status != "evaluated")
   )
 }

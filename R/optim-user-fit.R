@@ -29,7 +29,8 @@ nearest_feasible <- function(start, lower, upper, constraints) {
     evaluate = function(theta, want, n_draws) list(value = 0, gradient = 0 * theta),
     n_obs = 1, n_units = 1, hessian_cost = NA, has_bhhh = FALSE, n_draws = 0L
   )
-  maximize(constant, start, rum_control("steepest", verbose = FALSE), lower, upper, constraints)$par
+  straight <- constraint_rows(constraints, !is_nonlinear(constraints))
+  maximize(constant, start, rum_control("steepest", verbose = FALSE), lower, upper, straight)$par
 }
 
 #' Maximise, and go on afresh while the typical sizes at the end are far from those assumed

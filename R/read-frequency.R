@@ -70,6 +70,7 @@ count_totals <- function(choices) {
 
 # The questions that were asked, or for whole counts the choices that were made.
 n_observations <- function(choices) {
+  if (!is.null(choices$aggregate)) return(sum(choices$aggregate$closes))
   totals <- if (isTRUE(choices$answers$whole)) count_totals(choices)
   if (is.null(totals) && is.null(choices$frequency)) return(n_situations(choices))
   n <- sum((choices$frequency %||% 1) * (totals %||% 1))

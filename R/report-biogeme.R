@@ -54,7 +54,7 @@ sample_statistics <- function(run) {
   groups <- table(as_labels(fit$data[[".group"]][kept] %||% rep(1, length(kept))))
   sections <- list(
     list(title = "Sample", fields = c(
-      "Sample size" = length(kept), "Excluded rows" = nrow(fit$data) - length(kept),
+      "Sample size" = nobs.rum(fit), "Excluded rows" = nrow(fit$data) - length(kept),
       dropped_fields(fit$report$dropped),
       "Number of cases" = length(choices$row) - length(kept)
     )),
@@ -113,6 +113,7 @@ biogeme_report <- function(file, settings, sample_file) {
       "%d %s: %s is added to V + log G_i", file$selection$id,
       file$utilities$name[match(file$selection$id, file$utilities$id)], file$selection$name
     ),
+    extensions = extension_lines(file),
     ratios = stats::setNames(Map(c, ratios$numerator, ratios$denominator), ratios$name),
     style = list(
       statistic_digits = settings$gevDecimalDigitsStats, p_values = settings$gevPrintPValue,
@@ -130,5 +131,23 @@ category_lines <- function(ordinal) {
   sprintf(
     "%d: %sfirst utility - second utility + error%s", ordinal$id,
     ifelse(is.na(lower), "", paste(lower, "< ")), ifelse(is.na(upper), "", paste(" <=", upper))
+  )
+}
+
+extension_lines <- function(file) {
+  text <- function(tree) format_biogeme_tree(tree %||% 1)
+  c(
+    sprintf(
+      "The density of %s has a Legendre term of degree %d, with the parameter %s",
+      file$snp$random, file$snp$degree, file$snp$name
+    ),
+    sprintf("%s is 0 with the probability %g", file$zero$name, file$zero$chance),
+    if (has_file_aggregates(file)) {
+      sprintf(
+        "An observation ends where %s is not 0, and its rows have the weight %s",
+        text(file$aggregate_last), text(file$aggregate_weight)
+      )
+    },
+    sprintf("%s = 0", vapply(file$nonlinear$tree, text, ""))
   )
 }

@@ -12,7 +12,11 @@ restart_file <- function(run) {
     rows <- match(part_names(file, part), table$name)
     file[[part]][biogeme_value_columns] <- table[rows, biogeme_value_columns]
   }
-  file$constraints <- with_constraints(file$constraints, run$options$constraints, table$name)
+  added <- parse_constraints(run$options$constraints, table$name)
+  file$constraints <- with_constraints(
+    file$constraints, constraint_rows(added, !is_nonlinear(added))
+  )
+  file$nonlinear <- list(tree = c(file$nonlinear$tree, added$curve[is_nonlinear(added)]))
   if (is_simulated(run$fit$model)) file$draws <- as.integer(run$fit$draws$n)
   c(paste("// Starts at the estimates of", report_stamp()), "", format_biogeme_model(file))
 }
@@ -34,13 +38,12 @@ format_settings <- function(values) {
   c("[GEV]", paste(names(values), "=", text))
 }
 
-#' A model file's table of constraints, and those given as `text`
-#' @param names Character: the parameters.
+#' A model file's table of constraints, and further linear ones
+#' @param added A result of `parse_constraints()`.
 #' @noRd
-with_constraints <- function(constraints, text, names) {
-  added <- parse_constraints(text, names)
-  weights <- lapply(seq_along(text), function(k) {
-    stats::setNames(added$matrix[k, ], names)[added$matrix[k, ] != 0]
+with_constraints <- function(constraints, added) {
+  weights <- lapply(seq_along(added$text), function(k) {
+    stats::setNames(added$matrix[k, ], colnames(added$matrix))[added$matrix[k, ] != 0]
   })
   list(
     weights = c(constraints$weights, weights), value = c(constraints$value, added$bound),

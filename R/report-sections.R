@@ -39,7 +39,8 @@ report_sections <- function(fit, summary) {
       list(title = "Ratios", n_text = 3L, table = ratio_table(fit, covariances, style)),
       utility_section(fit),
       list(title = "Categories", lines = fit$report$categories),
-      list(title = "Selection bias", lines = fit$report$selection)
+      list(title = "Selection bias", lines = fit$report$selection),
+      list(title = "Distributions, aggregates and constraints", lines = fit$report$extensions)
     ),
     pair_sections(fit, covariances, style),
     list(list(title = "Identification", fields = c(

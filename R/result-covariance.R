@@ -122,7 +122,7 @@ cluster_of_units <- function(fit, cluster) {
 #' @noRd
 degrees_of_freedom <- function(fit) {
   table <- fit$model$parameters
-  constraints <- parse_constraints(fit$model$constraints, table$name)
+  constraints <- linearised(parse_constraints(fit$model$constraints, table$name), fit$coefficients)
   equalities <- constraints$matrix[constraints$equality, !table$fixed, drop = FALSE]
   sum(!table$fixed) - if (length(equalities) > 0L) qr(equalities)$rank else 0L
 }

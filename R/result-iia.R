@@ -17,7 +17,8 @@ iia_test <- function(fit, drop) {
   name <- deparse1(substitute(fit))
   fit <- check_fit(fit)
   model <- fit$model
-  if (is_mixture(model) || !is.null(model$nests) || !facts_of(model)$is_logit) {
+  tied <- is_mixture(model) || has_aggregates(model)
+  if (tied || !is.null(model$nests) || !facts_of(model)$is_logit) {
     abort("Only the plain logit assumes independence from irrelevant alternatives.")
   }
   if (missing(drop) || length(drop) == 0L) abort("Name the alternatives to leave out in `drop`.")

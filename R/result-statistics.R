@@ -33,6 +33,11 @@ outcome_null_loglik <- function(model) {
     situation <- situation_of_rows(choices)
     -log(rowsum(exp(correction - correction[leading_rows(choices)][situation]), situation))
   }
+  if (has_aggregates(model)) {
+    number <- aggregate_numbers(choices)
+    chance <- rowsum(choices$aggregate$share * exp(by_situation), number)
+    by_situation <- log(chance)[number] * choices$aggregate$closes
+  }
   sum((choices$weight %||% 1) * by_situation)
 }
 
@@ -53,6 +58,7 @@ outcome_constants_loglik <- function(model, fit) {
     sum_by_alternative(if (staged) 1 else observed_choices(choices), weight, choices)
   }
   count <- stats::setNames(count, seq_along(count))[count > 0]
+  staged <- staged || has_aggregates(model)
   if (!staged && all(situation_sizes(choices) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
   }

@@ -49,6 +49,11 @@ names of parameters, from \verb{[DiscreteDistributions]}.
 \item \code{ordinal}: table of the categories of \verb{[OrdinalLogit]}, from the lowest: \code{id}, and the name
 of the lower \code{threshold}, which is \code{NA} for the first.
 \item \code{selection}: table of \code{id} and the parameter's \code{name}, from \verb{[SelectionBias]}.
+\item \code{snp}: list of \code{random}, a name, and the vectors \code{degree} and \code{name}, from \verb{[SNP]}.
+\item \code{zero}: table of \code{name} and \code{chance}, from \verb{[MassAtZero]}.
+\item \code{aggregate_last}, \code{aggregate_weight}: the trees of \verb{[AggregateLast]} and \verb{[AggregateWeight]}.
+\item \code{nonlinear}: table of \code{tree}, from \verb{[NonLinearEqualityConstraints]}.
+\item \code{sample_enum}: the number in \verb{[SampleEnum]}, or \code{NA} if it holds something else.
 \item \code{ratios}: table of \code{numerator}, \code{denominator} and \code{name}.
 }
 }
@@ -58,7 +63,7 @@ line, its text and what was expected. No text of the file is ever evaluated as R
 }
 \details{
 The file may be in UTF-8, UTF-16 or Latin-1, with any line ends. \verb{//} and \verb{#} start a comment,
-\verb{/* */} encloses one, and \verb{;} is white space. \verb{[DataFile]}, \verb{[Derivatives]}, \verb{[SampleEnum]},
+\verb{/* */} encloses one, and \verb{;} is white space. \verb{[DataFile]}, \verb{[Derivatives]},
 \verb{[IIATest]}, \verb{[ZhengFosgerau]}, \verb{[Gnuplot]}, \verb{[ProbaStandardErrors]} and the sections of other
 models than the chosen one have no effect. \code{\link[=run_biogeme]{run_biogeme()}} lists what is refused.
 }

@@ -76,7 +76,8 @@ logarithm.}
 values to hold, and bounds. By default the fit starts from the plain logit, which itself starts
 from zero or, on a large sample, from its estimates on a part of that.}
 
-\item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
+\item{constraints}{Character, as in \code{c("a + b = 1", "a <= 2 * c")}. An equality need not be
+linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{sqrt}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 

@@ -36,7 +36,8 @@ Without names, the parameters are called \code{p1}, \code{p2}, and so on.}
 \item{lower, upper}{Bounds: numbers named by parameter, or one unnamed number for all, or one for
 each.}
 
-\item{constraints}{Linear constraints as text, such as \code{c("a + b = 1", "a <= 2 * c")}.}
+\item{constraints}{Constraints as text, such as \code{c("a + b = 1", "a <= 2 * c")}. An equality need
+not be linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{sqrt}.}
 
 \item{control}{A result of \code{\link[=rum_control]{rum_control()}}.}
 

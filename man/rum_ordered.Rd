@@ -63,7 +63,8 @@ repeated rows.}
 \item{start, fixed, lower, upper}{Named numeric vectors, for any of the parameters: starting values,
 values to hold, and bounds.}
 
-\item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
+\item{constraints}{Character, as in \code{c("a + b = 1", "a <= 2 * c")}. An equality need not be
+linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{sqrt}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 

@@ -79,7 +79,8 @@ logarithm.}
 \item{fixed, lower, upper}{Named numeric vectors: values to hold, and bounds. A parameter in
 \code{fixed} need not be in \code{start}.}
 
-\item{constraints}{Character: linear constraints, as in \code{c("a + b = 1", "a <= 2 * c")}.}
+\item{constraints}{Character, as in \code{c("a + b = 1", "a <= 2 * c")}. An equality need not be
+linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{sqrt}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
 

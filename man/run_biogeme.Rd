@@ -64,11 +64,37 @@ the sample. For the population, evaluate the model with these parameters at 0: g
 estimates as \code{start}, the zeros as \code{fixed}, and \code{control = rum_control(max_iter = 0)}.
 }
 
+\section{Other mixing distributions}{
+
+\verb{[SNP]} names a random parameter, as \code{B_S}, and then has rows of a degree \code{k} and a parameter
+\code{d_k}. Each draw gets the weight \verb{(1 + sum d_k L_k(u))^2 / (1 + sum d_k^2)}, where \code{u} is the
+uniform number behind it and \code{L_k} the orthonormal Legendre polynomial (Fosgerau and Bierlaire,
+2007). \code{\link[=anova.rum]{anova.rum()}} against the model without it tests the base distribution. Such draws are
+never centred, so a long panel needs many. Probabilities, shares and simulations follow the
+weights; summaries of tastes are refused.
+
+Each row of \verb{[MassAtZero]} has a random parameter and the chance that its terms in \verb{[Utilities]}
+are 0. That holds for a whole person if \verb{[PanelData]} lists the parameter.
+}
+
+\section{Choices that lie in a set}{
+
+Consecutive rows, up to one where \verb{[AggregateLast]} is not 0, are one observation. Its likelihood
+is the sum over them of \verb{[AggregateWeight]}, by default 1, times the probability of the row's
+choice (Bierlaire and Frejinger, 2008). Rows are grouped before any is excluded or dropped.
+\code{\link[=nobs]{nobs()}} counts observations, and predictions are for rows.
+}
+
+\section{Constraints that are not linear}{
+
+Each expression in \verb{[NonLinearEqualityConstraints]} must be 0. Put one that begins with a sign in
+brackets, or it continues the one before. Standard errors are those along the constraints.
+}
+
 \section{What is refused, and what differs}{
 \tabular{ll}{
    the file has \tab here \cr
-   \verb{[SNP]}, \verb{[MassAtZero]}, \verb{[AggregateLast]}, \verb{[AggregateWeight]} \tab refused, unless empty \cr
-   \verb{[NonLinearEqualityConstraints]}, \verb{[NonLinearInequalityConstraints]} \tab refused, unless empty \cr
+   \verb{[ConstantProduct]}, \verb{[NonLinearInequalityConstraints]} \tab refused, unless empty \cr
    any other section that \code{\link[=read_biogeme_model]{read_biogeme_model()}} does not name \tab refused, unless empty \cr
    \verb{$DERIV} outside \verb{[Derivatives]}; \code{int} or a remainder of a parameter \tab refused \cr
    \verb{[SelectionBias]} with \verb{$BP} or \verb{$OL} \tab refused \cr
@@ -125,7 +151,8 @@ No result is replaced: the second run's files are \verb{<model>~1.rep} and so on
 \section{Command line}{
 
 \code{system.file("bin", "biogeme", package = "rumfit")} is a script that is used as
-\verb{biogeme model data ...} and writes into the current folder; \code{biogeme --help} lists its options.
+\verb{biogeme model data ...} and writes into the current folder; \code{--simulate} runs
+\code{\link[=simulate_biogeme]{simulate_biogeme()}} instead, and \code{biogeme --help} lists its options.
 Copy or link it to a folder on your path.
 }
 

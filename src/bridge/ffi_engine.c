@@ -181,6 +181,8 @@ SEXP ffi_cache_draws(SEXP engine, SEXP slots, SEXP plan, SEXP bytes) {
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   const size_t size = cached_size(&j) * m.mixing.n_classes;
   j.draws.proposal = NULL;
+  if (m.mixing.n_tilts > 0)
+    return R_NilValue;
   pass p = pass_of(TASK_CACHE, &j, engine, plan);
   p.n_people =
       (int)fmin(p.n_people, fmax(0, as_double(ARGUMENT(bytes))) / (double)(sizeof(double) * size));

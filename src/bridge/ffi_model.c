@@ -16,9 +16,9 @@ static model read_alone(field engine, bool is_part) {
   for (int k = 0; m.kernel.own_coef && k < m.kernel.n_own; k++)
     require(member(engine, "kernel"), is_linear(&m) && m.kernel.own_coef[k] < m.utility.n_dense);
   m.fused = as_flag(member(engine, "fused"));
-  require(member(engine, "fused"), !m.fused || m.utility.skipped);
+  require(member(engine, "fused"), !m.fused || (m.utility.skipped && !m.sets.closes));
   const double per_class = (double)m.utility.n_coefs + m.kernel.n_slots + m.mixing.n_spreads +
-                           m.mixing.n_shifts + m.mixing.n_traits;
+                           m.mixing.n_shifts + m.mixing.n_tilts + m.mixing.n_traits;
   require(engine, per_class * m.mixing.n_classes < INT_MAX);
   return m;
 }
@@ -36,7 +36,8 @@ static const model *part_from(field engine, const model *joint) {
   require(engine, m->n_outcomes == 0 && !kernel_facts_of(m->kernel.kind)->joint &&
                       m->sets.n_people == joint->sets.n_people && m->mixing.n_classes == 1 &&
                       m->mixing.n_spreads == 0 && m->mixing.n_shifts == 0 &&
-                      m->mixing.multiplier < 0 && m->mixing.simulated == joint->mixing.simulated);
+                      m->mixing.n_tilts == 0 && !m->sets.closes && m->mixing.multiplier < 0 &&
+                      m->mixing.simulated == joint->mixing.simulated);
   return m;
 }
 

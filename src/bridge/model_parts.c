@@ -15,6 +15,10 @@ choice_sets people_from(field list, bool gaps) {
   sets.first_situation = as_bounds(first_situation, n_people, n_situations, gaps);
   sets.weight = optional_doubles(member(list, "weight"), n_people);
   sets.cluster = optional_ints(member(list, "cluster"), n_people, INT_MIN, INT_MAX);
+  sets.closes = optional_ints(member(list, "closes"), n_situations, 0, 1);
+  sets.share = as_doubles(member(list, "share"), sets.closes ? n_situations : 0);
+  for (int i = 1; sets.closes && !list.scanned && i <= n_people; i++)
+    require(list, sets.first_situation[i] == 0 || sets.closes[sets.first_situation[i] - 1]);
   sets.first_stream = as_int(member(list, "first_stream"), 0, INT_MAX);
   return sets;
 }
@@ -175,6 +179,11 @@ mixing_spec mixing_from(field list, const model *m) {
   mix.shift_by = as_ints(member(list, "shift_by"), mix.n_shifts, 0, mix.n_shifters - 1);
   mix.shifter = as_doubles(member(list, "shifter"), (R_xlen_t)m->sets.n_people * mix.n_shifters);
   require(list, mix.n_shifts == 0 || (mix.simulated && m->n_outcomes == 0));
+  const field degree = member(list, "tilt_degree");
+  mix.n_tilts = length_of(degree);
+  mix.tilt_degree = as_ints(degree, mix.n_tilts, 1, MOST_TILT_DEGREE);
+  mix.tilted_dim = mix.n_tilts > 0 ? as_int(member(list, "tilted_dim"), 0, mix.dim - 1) : 0;
+  require(degree, mix.n_tilts <= MOST_TILT_DEGREE && (mix.n_tilts == 0 || m->n_outcomes == 0));
   mix.n_classes = as_int(member(list, "n_classes"), 1, INT_MAX);
   mix.n_traits = as_int(member(list, "n_traits"), mix.n_classes > 1, INT_MAX);
   mix.trait = as_doubles(member(list, "trait"), (R_xlen_t)m->sets.n_people * mix.n_traits);

@@ -28,6 +28,8 @@ const kernel_facts *kernel_facts_of(int kind);
 /* Whether a pass gives the Hessian. With draws, only the logit's is wholly analytic; see
    mixing/differences.h and mixing/joint_hessian.h for the others. */
 static inline bool has_own_hessian(const model *m) {
+  if (m->sets.closes || m->mixing.n_tilts > 0)
+    return false;
   if (m->mixing.n_classes > 1 || m->mixing.simulated)
     return m->mixing.n_classes == 1 && is_linear(m);
   const kernel_facts *facts = kernel_facts_of(m->kernel.kind);

@@ -2,7 +2,7 @@
 #ifndef RUMFIT_MIXING_EXACT_H
 #define RUMFIT_MIXING_EXACT_H
 
-#include "mixing/workspace.h"
+#include "mixing/aggregate.h"
 #include "utility/linear.h"
 
 static void exact_prepare(const model *m, workspace *w, const double *slot) {
@@ -81,6 +81,25 @@ INLINE void add_lane_score(const model *m, workspace *w, int first, int lane, do
         slope * scale * scale_term(t->spec, situation, k);
 }
 
+/* Adds a lane to the aggregate, and that to its person's results once it is whole. */
+static void add_to_aggregate(const job *j, workspace *w, int first, int lane, aggregate *a,
+                             double *loglik, variances *variance, double *score) {
+  const model *m = j->model;
+  const int n = direct_slots(m);
+  double *own = j->gradient ? memset(a->score + layout_of(j).stride, 0, sizeof(double) * n) : NULL;
+  if (own)
+    add_lane_score(m, w, first, lane, own);
+  aggregate_add(a, w->tile.log_p.lane[lane] + log(m->sets.share[first + lane]),
+                w->tile.variance.lane[lane], own, n);
+  if (!m->sets.closes[first + lane])
+    return;
+  *loglik += a->log_sum;
+  variance->independent = variance->own += a->variance;
+  for (int k = 0; own && k < n; k++)
+    score[k] += a->score[k];
+  *a = aggregate_open(a->score, n);
+}
+
 static void exact_outcome(const job *j, workspace *w, const double *slot, int first_person, int n,
                           uint32_t replicate, double *loglik, variances *variance, double *score,
                           double *sums) {
@@ -89,6 +108,7 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
   const int *bound = m->sets.first_situation + first_person;
   w->tile.errors.replicate = replicate;
   exact_prepare(m, w, slot);
+  aggregate open = aggregate_open(w->aggregate_score, direct_slots(m));
   for (int first = bound[0], person = 0; first < bound[n]; first += BLOCK) {
     const int n_lanes = bound[n] - first < BLOCK ? bound[n] - first : BLOCK;
     exact_utilities(m, w, slot, first, n_lanes);
@@ -99,6 +119,11 @@ static void exact_outcome(const job *j, workspace *w, const double *slot, int fi
     for (int s = 0; s < n_lanes; s++) {
       while (first + s == bound[person + 1])
         person++;
+      if (m->sets.closes) {
+        add_to_aggregate(j, w, first, s, &open, loglik + person, variance + person,
+                         score + person * layout.stride);
+        continue;
+      }
       loglik[person] += w->tile.log_p.lane[s];
       variance[person].independent = variance[person].own += w->tile.variance.lane[s];
       if (j->gradient)

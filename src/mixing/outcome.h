@@ -168,6 +168,51 @@ static void choose_on_average(const model *m, workspace *w, int situation, bool 
     BY_VEC(t->kernel_slope + k, earlier[k].v[u] + s.by_kernel[k].v[u]);
 }
 
+INLINE void choose_situation(const model *m, workspace *w, int situation, bool gradient) {
+  if (m->utility.tape.situation_draws)
+    choose_on_average(m, w, situation, gradient);
+  else
+    choose_once(m, w, situation, gradient);
+}
+
+/* As choose_once() for the aggregate (see aggregate.h) that starts at `first`, whose last situation
+   it returns. The derivatives of each situation count by its part of the sum, so they come second.
+ */
+static int choose_aggregate(const model *m, workspace *w, int first, bool gradient) {
+  lanes *at = &w->at;
+  const block *log_p = &w->tile.log_p;
+  const int n_gains = m->mixing.n_varying + m->kernel.n_slots;
+  block peak, sum = {0}, part;
+  block_fill(&peak, ABSENT);
+  int last = first;
+  for (;; last++) {
+    choose_situation(m, w, last, false);
+    for (int u = 0; m->sets.share[last] > 0 && u < VECS; u++) {
+      const vec top = vec_max(peak.v[u], log_p->v[u]);
+      sum.v[u] =
+          sum.v[u] * vec_exp(peak.v[u] - top) + m->sets.share[last] * vec_exp(log_p->v[u] - top);
+      peak.v[u] = top;
+    }
+    if (m->sets.closes[last])
+      break;
+  }
+  BY_VEC(&sum, peak.v[u] + vec_log(sum.v[u]));
+  for (int s = first; gradient && s <= last; s++) {
+    memcpy(at->kept_gain, at->gain, sizeof(block) * n_gains);
+    blocks_clear(at->gain, n_gains);
+    choose_situation(m, w, s, true);
+    BY_VEC(&part, m->sets.share[s] * vec_exp(vec_min(splat(700), log_p->v[u] - sum.v[u])));
+    for (int k = 0; k < n_gains; k++)
+      BY_VEC(at->gain + k, at->kept_gain[k].v[u] + part.v[u] * at->gain[k].v[u]);
+    for (int i = m->utility.skipped; is_linear(m) && i < rows_in(m, s); i++) {
+      block *slope = at->slope + lane_row(m, at, s, i);
+      BY_VEC(slope, slope->v[u] * part.v[u]);
+    }
+  }
+  w->tile.log_p = sum;
+  return last;
+}
+
 static void general_choose(const model *m, workspace *w, bool gradient) {
   lanes *at = &w->at;
   conditional_utilities(m, at);
@@ -175,10 +220,10 @@ static void general_choose(const model *m, workspace *w, bool gradient) {
   block_fill(&at->like, 0);
   blocks_clear(at->gain, m->mixing.n_varying + m->kernel.n_slots);
   for (int s = at->first_situation; s < at->first_situation + at->n_situations; s++) {
-    if (m->utility.tape.situation_draws)
-      choose_on_average(m, w, s, gradient);
+    if (m->sets.closes)
+      s = choose_aggregate(m, w, s, gradient);
     else
-      choose_once(m, w, s, gradient);
+      choose_situation(m, w, s, gradient);
     BY_VEC(&at->like, at->like.v[u] + w->tile.log_p.v[u]);
   }
 }

@@ -7,6 +7,7 @@
 
 #include "draws/random.h"
 #include "mixing/proposal.h"
+#include "mixing/tilt.h"
 
 typedef struct {
   const double *proposal, *cached; /* either may be NULL */
@@ -110,6 +111,8 @@ static void next_draws(const job *j, workspace *w, const draw_source *source, in
       block_load(at->z + d, w->uniform + d * w->uniform_stride + first);
     shapes_from_uniforms(at->z, mix->shape, mix->dim);
     block_fill(&at->weight, 1);
+    if (mix->n_tilts > 0)
+      tilt_draws(j->model, w, first);
   }
   for (int i = j->draws.n - first; i < BLOCK; i++)
     at->weight.lane[i] = 0;

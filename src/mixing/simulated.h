@@ -9,13 +9,14 @@
    exp(shift). They lie together in w->sum. */
 typedef struct {
   vec square;
-  vec *all, *first_half, *slot, *row, *pair, *motion, *moved, *end;
+  vec *all, *first_half, *slot, *tilt, *row, *pair, *motion, *moved, *end;
   double shift;
 } draw_sums;
 
 static draw_sums open_sums(const job *j, workspace *w, bool centred) {
   draw_sums s = {.all = w->sum, .first_half = w->sum + 1, .slot = w->sum + 2, .shift = -INFINITY};
-  s.row = s.slot + person_slots(j->model);
+  s.tilt = s.slot + person_slots(j->model);
+  s.row = s.tilt + j->model->mixing.n_tilts;
   s.pair = s.row + (has_fixed_coefs(j->model) ? w->at.n_rows : 0);
   s.motion = s.pair + (j->hessian ? pairs_of(person_slots(j->model)) : 0);
   s.moved = s.motion + (centred ? motion_sums(j->model) : 0);
@@ -65,6 +66,8 @@ INLINE void add_gradient(const model *m, workspace *w, const block *term, draw_s
     kernel[k] += block_dot(term, w->tile.kernel_slope + k);
   for (int r = 0; r < s->pair - s->row; r++)
     s->row[r] += block_dot(term, at->slope + r);
+  if (mix->n_tilts > 0)
+    add_tilt_gradient(m, at, term, s->tilt);
 }
 
 /* Fixed coefficients get their score from the mean slopes of the rows. */
@@ -84,6 +87,8 @@ static void finish_score(const model *m, workspace *w, const draw_sums *s, doubl
   for (int k = 0; k < person_slots(m); k++)
     if (k < m->mixing.n_varying || k >= m->utility.n_coefs)
       score[k] = vec_sum(s->slot[k]) / total;
+  for (int k = 0; k < m->mixing.n_tilts; k++)
+    score[person_slots(m) + m->mixing.n_shifts + k] = vec_sum(s->tilt[k]) / total;
 }
 
 /* Adds the person's weighted Hessian to the pass's sums. */

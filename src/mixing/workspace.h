@@ -26,6 +26,8 @@ typedef struct {
   block *index, *own, *coef;                         /* [n_varying] see coefficients.h */
   block *gain;            /* [n_varying] d log like / d coef; then the tile's kernel_slope */
   block *inner_gain;      /* [2][kernel slots] see choose_on_average() */
+  block *legendre;        /* [n_tilts + 1] see tilt.h */
+  block *kept_gain;       /* as `gain`; see choose_aggregate() */
   double *base;           /* [n_rows] utility of fixed coefficients */
   double *binary_base;    /* the same times log2(e) */
   block *utility, *slope; /* [n_rows] */
@@ -71,6 +73,7 @@ struct workspace {
   variances *variance, *class_variance;
   double *class_loglik, *class_share;
   double *spare_score, *pending_score;
+  double *aggregate_score; /* [2] rows; see aggregate.h */
   int *nonzero;
   workspace *past;
   outcome_space *outcomes;
@@ -108,6 +111,10 @@ static void lay_simulation(arena *a, const job *j, workspace *w) {
   TAKE(at->z, dim), TAKE(at->index, n_varying), TAKE(at->own, n_varying);
   const size_t n_gains = n_varying + m->kernel.n_slots;
   TAKE(at->gain, n_gains);
+  if (m->sets.closes)
+    TAKE(at->kept_gain, n_gains);
+  if (m->mixing.n_tilts > 0)
+    TAKE(at->legendre, m->mixing.n_tilts + 1);
   w->tile.kernel_slope = at->gain ? at->gain + n_varying : NULL;
   if (m->utility.tape.situation_draws)
     TAKE(at->inner_gain, 2 * (size_t)m->kernel.n_slots);
@@ -153,6 +160,8 @@ static workspace *lay(arena *a, const job *j) {
   TAKE(w.class_loglik, by_class), TAKE(w.class_variance, by_class);
   TAKE(w.class_share, 2 * (size_t)m->mixing.n_classes);
   TAKE(w.spare_score, BATCH * stride), TAKE(w.pending_score, stride), TAKE(w.nonzero, stride);
+  if (m->sets.closes)
+    TAKE(w.aggregate_score, 2 * stride);
   if (j->past)
     w.past = lay(a, j->past);
   TAKE(w.outcomes, m->n_outcomes);

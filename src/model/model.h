@@ -2,8 +2,8 @@
 
    The likelihood is a function of "slots": plain numbers that R computes from the parameters. Each
    latent class has its coefficients, then the slots of the choice kernel, the spreads of the
-   random coefficients and the shifts of coefficients by people's traits. The membership
-   coefficients follow the last class. */
+   random coefficients, the shifts of coefficients by people's traits, and the tilts of a draw. The
+   membership coefficients follow the last class. */
 #ifndef RUMFIT_MODEL_MODEL_H
 #define RUMFIT_MODEL_MODEL_H
 
@@ -20,6 +20,8 @@ typedef struct {
   const int *first_row;       /* [n_situations + 1] */
   const double *weight;       /* [n_people], or NULL */
   const int *cluster;         /* [n_people] equal values are adjacent; or NULL */
+  const int *closes;          /* [n_situations] ends an aggregate; or NULL. See aggregate.h */
+  const double *share;        /* [n_situations] its weight in that */
   int first_stream;           /* the first person's number in the whole sample */
 } choice_sets;
 
@@ -88,7 +90,7 @@ typedef struct {
   utility_tape tape;
 } utility_spec;
 
-enum { PACK_PADDING = 8 };
+enum { PACK_PADDING = 8, MOST_TILT_DEGREE = 30 };
 
 /* Nest m has the logsum S = log sum over its edges of exp(inward value(child) + offset), and the
    value outward S. A child is a group of rows that hang alike, or an earlier nest; the last nest is
@@ -139,6 +141,8 @@ typedef struct {
   int n_shifts, n_shifters;
   const int *shift_coef, *shift_by; /* [n_shifts] a coefficient's slot gains shift * shifter */
   const double *shifter;            /* [n_people][n_shifters] */
+  int n_tilts, tilted_dim;          /* see mixing/tilt.h */
+  const int *tilt_degree;           /* [n_tilts] rising */
   int n_classes, n_traits;
   const double *trait; /* [n_people][n_traits] the variables of class membership */
 } mixing_spec;
@@ -187,7 +191,7 @@ static inline int person_slots(const model *m) {
 }
 
 static inline int class_slots(const model *m) {
-  return person_slots(m) + m->mixing.n_shifts;
+  return person_slots(m) + m->mixing.n_shifts + m->mixing.n_tilts;
 }
 
 static inline int all_slots(const model *m) {

@@ -72,6 +72,22 @@ static void predict_block(const job *j, workspace *w) {
   }
 }
 
+/* The sum of the weights of plain draws, by which they are divided so that probabilities sum to 1.
+ */
+static double plain_total(const job *j, workspace *w) {
+  const draw_source prior = {NULL, NULL, 0};
+  if (j->model->mixing.n_tilts == 0)
+    return j->draws.n;
+  if (j->own_draws && j->draws.n == 1)
+    sample_tilted(j->model, w, ~w->at.key);
+  double total = 0;
+  for (int first = 0; first < j->draws.n; first += BLOCK) {
+    next_draws(j, w, &prior, first);
+    total += vec_sum(block_fold(&w->at.weight));
+  }
+  return total;
+}
+
 /* People without a past share one set of draws, so that a prediction does not depend on who else is
    predicted. To simulate choices, each needs draws of their own. */
 static void predict_by_draws(const job *j, workspace *w, int first_person, int last_person) {
@@ -89,6 +105,7 @@ static void predict_by_draws(const job *j, workspace *w, int first_person, int l
         known ? open_posterior(j->past, w->past, j->past_person[person], j->class_number)
               : (posterior){prior, 0};
     conditional_prepare(j, w, person, j->class_number);
+    const double total = known ? 1 : plain_total(j, w);
     for (int first = 0; first < (known ? j->past : j)->draws.n; first += BLOCK) {
       if (known) {
         next_posterior(j->past, w->past, &p, first);
@@ -97,7 +114,7 @@ static void predict_by_draws(const job *j, workspace *w, int first_person, int l
         at->first_draw = first;
       } else {
         next_draws(j, w, &prior, first);
-        BY_VEC(&at->weight, at->weight.v[u] / (double)j->draws.n);
+        BY_VEC(&at->weight, at->weight.v[u] / total);
       }
       predict_block(j, w);
     }

@@ -12,8 +12,8 @@ typedef void loop_body(void *context, int index, int thread);
    milliseconds for another loop and then end, so a caller may jump away and leave nothing to do. */
 void parallel_for(int n, int n_threads, loop_body *body, void *context);
 
-/* The same, but no index is begun after `patience` seconds, once one has been. Returns how many were
-   done, which are the first ones. */
+/* The same, but no index is begun after `patience` seconds, once one has been. Returns how many
+   were done, which are the first ones. */
 int parallel_until(int n, int n_threads, loop_body *body, void *context, double patience);
 
 /* Returns when every helper has ended, so that this code may be unloaded. */

@@ -162,7 +162,7 @@ test_that("classes, and draws for each choice, have the right derivatives in a j
 
 test_that("rankings in columns equal those of long data", {
   data$second <- ifelse(data$choice == "a", "b", "a")
-  cheaper <- data$choice != "c" & data$av & data$x.c < pmax(data$x.a, data$x.b)
+  cheaper <- data$choice != "c" & data$av & data$xc < pmax(data$xa, data$xb)
   data$second[cheaper %in% TRUE] <- "c"
   data$second[1:5] <- NA
   long <- wide_as_long(data)

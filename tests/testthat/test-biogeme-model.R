@@ -53,7 +53,7 @@ test_that("faults are named with their line", {
   expect_refusal(tree_of("1 + * 2"), "line 7: in [Weight], expected a number, a name or `(`")
   expect_refusal(tree_of("system(1)"), "found `system`")
   expect_refusal(tree_of("1.2.3"), "found `1.2.3`")
-  expect_refusal(small_model("[SNP] B 1"), "[SNP] is not supported")
+  expect_refusal(small_model("[ConstantProduct] A B 2"), "write `A * B - 2`")
   expect_refusal(small_model(beta = "Q 2 3 1 0"), "lower bound 3 is above")
   expect_refusal(small_model("[NLNests] n 1 1 9 0 1 7", family = "$NL"), "has the id 7")
   expect_refusal(small_model("[Expressions] x = a a = x + 1"), "circular: x -> a -> x")

@@ -16,8 +16,8 @@ test_that("constraints are read as linear forms, whatever the names", {
 
 test_that("a constraint that cannot be read is refused with the cause", {
   causes <- c(
-    "a * b = 1" = "not linear", "1 / a = 1" = "not linear", "a^2 <= 1" = "not linear",
-    "stop('run') = 1" = "not linear", "a < 1" = "strict", "a + b" = "needs `=`",
+    "a * b >= 1" = "not linear", "1 / a <= 1" = "not linear", "a^2 <= 1" = "not linear",
+    "stop('run') = 1" = "function", "a < 1" = "strict", "a + b" = "needs `=`",
     "0 <= a <= 1" = "one comparison", "a + = 1" = "lacks a number", "(a = 1" = "closing bracket",
     "a - a = 0" = "no parameter", "a / 0 = 1" = "not finite", "a = 1,5" = "cannot be read",
     "sd.prize <= 1" = "Did you mean `sd.price`", "(Intercept):cat = 0" = "mean `(Intercept):car`",
@@ -35,7 +35,8 @@ test_that("fixed parameters are substituted", {
   parsed <- parse_constraints(c("a + 2 * b <= 1", "b + c = 0.3"), c("a", "b", "c"))
   left <- fix_constraints(parsed, c(c = 0.2, b = 0.1))
   expect_equal(left, list(
-    matrix = cbind(a = 1), bound = 0.8, equality = FALSE, text = "a + 2 * b <= 1"
+    matrix = cbind(a = 1), bound = 0.8, equality = FALSE, text = "a + 2 * b <= 1",
+    curve = list(NULL)
   ))
   expect_null(fix_constraints(parsed, c(a = 0, b = 0.1, c = 0.2)))
   expect_error(fix_constraints(parsed, c(b = 1, c = 1)), "b + c = 0.3", fixed = TRUE)
