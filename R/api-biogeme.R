@@ -111,8 +111,8 @@
 #' @param data A data frame, or the paths of one or more data files (see [read_biogeme_data()]).
 #'   Their rows are stacked, and a column that a file lacks has the missing-value code there.
 #' @param output `NULL` to write nothing, or the path of a folder, which is made if need be.
-#' @param ... Any of `draws`, `control`, `start`, `fixed`, `lower`, `upper` and `constraints`, as in
-#'   [rum()]. They take precedence over the files.
+#' @param ... Any of `draws`, `control`, `start`, `fixed`, `lower`, `upper`, `constraints`, `prior`
+#'   and `mcmc`, as in [rum()]. They take precedence over the files.
 #' @param extras Character: any of `"matrices"`, `"settings"` and `"specification"`.
 #' @return An object of class `"rum"`, whose `files` are the paths written. [predict()] takes new
 #'   data with the columns of the data file, and does not apply `[Exclude]` to them. A variable
@@ -126,13 +126,16 @@
 #' @export
 run_biogeme <- function(model, data, output = NULL, ..., extras = character()) {
   if (missing(model) || missing(data)) abort("`run_biogeme()` needs a `model` and `data`.")
-  known <- c("draws", "control", "start", "fixed", "lower", "upper", "constraints")
+  known <- c("draws", "control", "start", "fixed", "lower", "upper", "constraints", "prior", "mcmc")
   refuse_extra_arguments(match.call(expand.dots = FALSE)$..., known, "run_biogeme")
   options <- list(...)
   check_known(
     extras, names(biogeme_extras), "extras", enumerate(names(biogeme_extras), last = "or")
   )
   if (is.null(output) && length(extras) > 0L) abort("`extras` needs an `output` folder.")
+  if (!is.null(output) && !is.null(as_mcmc(options$mcmc))) {
+    abort("BisonBiogeme's files report a maximum, so `mcmc` takes no `output`.")
+  }
   log <- character()
   note <- function(condition) log <<- c(log, trimws(conditionMessage(condition)))
   noting <- function(code) withCallingHandlers(code, warning = note, message = note)
@@ -210,5 +213,5 @@ estimate_biogeme <- function(described, file, settings, options, call, table) {
   draws <- draws_of_file(file, model, settings, options$draws)
   control <- list(max_iter = settings$BTRMaxIter, threads = settings$gevNumberOfThreads)
   control <- options$control %||% do.call(rum_control, control[!is.na(control)])
-  estimate(model, draws, control, call, table)
+  estimate(model, draws, control, call, table, options$prior, options$mcmc)
 }

@@ -63,7 +63,8 @@ rum_joint <- function(outcomes, data, start, id = NULL, random = NULL, define = 
                       per_obs = NULL, discrete = NULL, weights = NULL, subset,
                       na.action, # nolint: object_name_linter.
                       classes = NULL, scale = NULL, draws = rum_draws(), fixed = NULL, lower = NULL,
-                      upper = NULL, constraints = NULL, control = rum_control()) {
+                      upper = NULL, constraints = NULL, control = rum_control(), prior = NULL,
+                      mcmc = NULL) {
   if (any(missing(outcomes), missing(data), missing(start))) {
     abort("`rum_joint()` needs `outcomes`, `data` and `start`.")
   }
@@ -74,7 +75,7 @@ rum_joint <- function(outcomes, data, start, id = NULL, random = NULL, define = 
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   built <- outcomes_model(outcomes, data, args, parent.frame())
-  estimate(built$model, draws, control, match.call(), built$data)
+  estimate(built$model, draws, control, match.call(), built$data, prior, mcmc)
 }
 
 outcome_only_arguments <- c(

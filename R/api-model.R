@@ -12,7 +12,8 @@
 #'
 #' @section Intervals:
 #' These need `vcov`. Without it, [wtp()] and the like give their values with `NA` for the errors.
-#' A model made from a fit keeps the fit's covariance, unless `coef` changes a parameter.
+#' A model made from a fit keeps the fit's covariance or posterior, unless `coef` changes a
+#' parameter.
 #'
 #' @section New alternatives:
 #' `like = c(tram = "train")` lets the data of a forecast have rows for `tram`. It takes the
@@ -72,6 +73,7 @@ rum_model <- function(x, data = NULL, coef = NULL, vcov = NULL, ..., like = NULL
   }
   inherited <- is_built && length(coef) == 0L && has_covariance(x)
   covariance <- if (!is.null(vcov) || inherited) given_covariance(vcov, if (is_built) x)
+  if (!inherited || !is.null(vcov)) given <- with_posterior(given, NULL)
   if (!is_built) check_all_given(coef, given$model)
   with_values(given, coef, covariance, like)
 }
@@ -83,7 +85,7 @@ rum_model <- function(x, data = NULL, coef = NULL, vcov = NULL, ..., like = NULL
 model_arguments <- function(fun, allowed, data, env, ...) {
   written <- eval(substitute(alist(...)))
   defaults <- formals(fun)
-  not_ours <- c("formula", "utilities", "data", "start", "...")
+  not_ours <- c("formula", "utilities", "data", "start", "prior", "mcmc", "...")
   if ("start" %in% names(written)) abort("`rum_model()` has no `start`: give the values in `coef`.")
   refuse_extra_arguments(written, allowed %||% setdiff(names(defaults), not_ours), "rum_model")
   args <- if (is.null(allowed)) lapply(Filter(Negate(is_empty_argument), defaults), eval, topenv())
@@ -102,15 +104,17 @@ model_from_fit <- function(x, data, args) {
   given$model$parameters$start <- unname(given$coefficients)
   if (!is.null(args$control)) given["threads"] <- list(as_control(args$control)$threads)
   if (!is.null(args$draws)) {
-    given[c("draws", "basis", "centre")] <- list(as_draws(args$draws), new_basis(), "afresh")
+    given[c("draws", "basis", "centre")] <- list(as_rum_draws(args$draws), new_basis(), "afresh")
   }
-  if (is.null(data)) given else on_other_data(given, data)
+  if (is.null(data)) return(given)
+  if (!is.null(given$posterior)) given$posterior$people <- NULL
+  on_other_data(given, data)
 }
 
 model_from_formula <- function(formula, data, coef, args) {
   if (length(formula) == 2L) formula[2:3] <- list(quote(choice), formula[[2L]])
   model <- describe_formula(formula, data, args, given = as.character(names(coef)))
-  new_rum_model(model, NULL, data, as_draws(args$draws), as_control(args$control)$threads)
+  new_rum_model(model, NULL, data, as_rum_draws(args$draws), as_control(args$control)$threads)
 }
 
 model_from_utilities <- function(utilities, data, coef, args, env) {
@@ -123,6 +127,6 @@ model_from_utilities <- function(utilities, data, coef, args, env) {
     stop(replace(e, "message", gsub("`start`", "`coef`", conditionMessage(e), fixed = TRUE)))
   })
   new_rum_model(
-    built$model, NULL, built$data, as_draws(args$draws), as_control(args$control)$threads
+    built$model, NULL, built$data, as_rum_draws(args$draws), as_control(args$control)$threads
   )
 }

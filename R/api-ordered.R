@@ -54,7 +54,8 @@ rum_ordered <- function(formula, data, link = c("logit", "probit"), id = NULL, r
                         na.action, # nolint: object_name_linter.
                         correlated = FALSE, classes = NULL, draws = rum_draws(), start = NULL,
                         fixed = NULL, lower = NULL, upper = NULL, constraints = NULL,
-                        control = rum_control(), scale = NULL, thresholds = NULL, traits = NULL) {
+                        control = rum_control(), scale = NULL, thresholds = NULL, traits = NULL,
+                        prior = NULL, mcmc = NULL) {
   if (missing(formula) || missing(data)) abort("`rum_ordered()` needs a `formula` and `data`.")
   refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_ordered", unordered_arguments)
   check_quoted(c("id", "weights", "frequency", "scale"))
@@ -72,7 +73,7 @@ rum_ordered <- function(formula, data, link = c("logit", "probit"), id = NULL, r
   unset <- add_layers(add_traits(model, traits, data, built$rows$choices), layers, built$rows, data)
   model <- set_parameters(unset, start, fixed, lower, upper, constraints)
   model <- with_rising_thresholds(model, unset$parameters)
-  estimate(model, draws, control, match.call(), data)
+  estimate(model, draws, control, match.call(), data, prior, mcmc)
 }
 
 unordered_arguments <- c(

@@ -103,6 +103,8 @@
 #'   The results are those of the repeated rows.
 #' @param traits A one-sided formula in columns that describe the person, or a list of them named by
 #'   coefficients or terms. They shift the means of random coefficients.
+#' @param prior A result of [rum_prior()]. Without `mcmc`, the estimates are the posterior mode.
+#' @param mcmc `TRUE` or a result of [rum_mcmc()], to sample the posterior.
 #' @return An object of class `"rum"`: a plain list that holds the estimates and the data, and works
 #'   after [saveRDS()] and [readRDS()]. See [summary.rum()], [vcov.rum()] and [predict.rum()].
 #' @examples
@@ -120,12 +122,13 @@ rum <- function(formula, data, obs = NULL, alt = NULL, id = NULL, avail = NULL, 
                 reference = NULL, random = NULL, correlated = FALSE, wtp = NULL, classes = NULL,
                 nests = NULL, scale = NULL, draws = rum_draws(), start = NULL, fixed = NULL,
                 lower = NULL, upper = NULL, constraints = NULL, control = rum_control(),
-                link = "logit", outside = NULL, frequency = NULL, traits = NULL) {
+                link = "logit", outside = NULL, frequency = NULL, traits = NULL, prior = NULL,
+                mcmc = NULL) {
   if (missing(formula) || missing(data)) abort("`rum()` needs a `formula` and `data`.")
   check_quoted(c(column_roles, "scale", "wtp"))
   args <- mget(setdiff(names(formals(rum)), c("formula", "data", "subset", "na.action")))
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   model <- describe_formula(formula, data, args)
-  check_wtp_sign(estimate(model, draws, control, match.call(), data))
+  check_wtp_sign(estimate(model, draws, control, match.call(), data, prior, mcmc))
 }

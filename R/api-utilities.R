@@ -100,7 +100,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
                           na.action, # nolint: object_name_linter.
                           classes = NULL, nests = NULL, scale = NULL, draws = rum_draws(),
                           fixed = NULL, lower = NULL, upper = NULL, constraints = NULL,
-                          control = rum_control(), define = NULL) {
+                          control = rum_control(), define = NULL, prior = NULL, mcmc = NULL) {
   if (any(missing(utilities), missing(data), missing(choice), missing(start))) {
     abort("`rum_utilities()` needs `utilities`, `data`, `choice` and `start`.")
   }
@@ -111,7 +111,7 @@ rum_utilities <- function(utilities, data, choice, start, codes = NULL, avail = 
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   built <- outcomes_model(list(outcome), data, args, parent.frame())
-  estimate(built$model, draws, control, match.call(), built$data)
+  estimate(built$model, draws, control, match.call(), built$data, prior, mcmc)
 }
 
 formula_only_arguments <- c(

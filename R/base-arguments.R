@@ -140,3 +140,13 @@ one_label <- function(x, arg) {
 without_names <- function(x, names) {
   if (is.null(names(x))) x else x[!unquoted(names(x)) %in% unquoted(names)]
 }
+
+max_result_values <- 2^28
+
+check_result_size <- function(size, what) {
+  if (size <= max_result_values) return(invisible())
+  abort(
+    what, " would take ", big_number(size), " numbers, and the limit is ",
+    big_number(max_result_values), ". Use fewer rows of data at a time."
+  )
+}

@@ -125,3 +125,12 @@ row_kinds <- function(columns, n) {
   }
   kind
 }
+
+# The shortest x for which `a %*% x` is nearest to each column of `b`.
+least_norm_solution <- function(a, b) {
+  size <- sqrt(rowSums(a^2))
+  size[size == 0] <- 1
+  parts <- svd(a / size)
+  inverse <- ifelse(parts$d > 1e-12 * parts$d[1L], 1 / parts$d, 0)
+  (parts$v %*% (inverse * t(parts$u / size))) %*% b
+}

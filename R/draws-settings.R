@@ -109,7 +109,7 @@ rum_draws <- function(n = 1024, type = "sobol", seed = 1, importance = NA, ...,
 #' Checked draws, from a number of points or a `"rum_draws"` object that may have been edited
 #' @param x The user's `draws` argument.
 #' @noRd
-as_draws <- function(x) {
+as_rum_draws <- function(x) {
   if (inherits(x, "rum_draws") && is.list(x)) {
     by_default <- isFALSE(x$n_given) && isTRUE(x[["n"]] == formals(rum_draws)$n)
     return(do.call(rum_draws, unclass(x)[!names(x) %in% c("n_given", if (by_default) "n")]))

@@ -45,7 +45,7 @@ order_classes <- function(problem, found) {
   table <- model$parameters
   theta <- all_parameters(problem, found$optimum$par)
   order <- order(-colSums(prior_probabilities(model, theta)))
-  if (!is.unsorted(order) || !classes_alike(model)) return(found)
+  if (!is.unsorted(order) || !classes_alike(model, problem$control$prior)) return(found)
   own <- class_parameters(model)
   theta[own] <- theta[own[, order]]
   member <- table$role == "membership"
@@ -63,10 +63,13 @@ order_classes <- function(problem, found) {
 }
 
 # Whether nothing that the user said tells the classes apart.
-classes_alike <- function(model) {
+classes_alike <- function(model, prior) {
   table <- model$parameters
   member <- table$role == "membership"
-  own <- table[!is.na(table$class), c("start", "lower", "upper", "fixed")]
+  own <- table[c("start", "lower", "upper", "fixed")]
+  own$mean <- if (!is.null(prior)) ifelse(prior$table$stated, prior$table$location, NA)
+  own$sd <- if (!is.null(prior)) ifelse(prior$table$stated, prior$table$scale, NA)
+  own <- own[!is.na(table$class), ]
   first <- own[rep(seq_len(nrow(own) / n_classes(model)), n_classes(model)), ]
   tied <- c(
     intersect(restricted_parameters(model), table$name[member]),

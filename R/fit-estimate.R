@@ -27,22 +27,41 @@ stages_for <- function(control) {
 #' @param control A `"rum_control"` object.
 #' @param call The user's call.
 #' @param data The data frame that the model was read from.
+#' @param prior,mcmc The user's arguments.
 #' @return A `"rum"` object. `hessian`, `bhhh` and `meat` are over the free parameters.
 #' @noRd
 estimate <- function(model, draws = rum_draws(), control = rum_control(), call = NULL,
-                     data = NULL) {
+                     data = NULL, prior = NULL, mcmc = NULL) {
   began <- proc.time()[["elapsed"]]
-  draws <- as_draws(draws)
+  draws <- as_rum_draws(draws)
   control <- as_control(control)
-  problem <- new_problem(check_model(model), draws, control)
+  prior <- as_prior(prior)
+  mcmc <- as_mcmc(mcmc)
+  model <- check_model(model)
+  fit <- if (is.null(mcmc)) {
+    find_maximum(model, draws, control, prior)
+  } else {
+    sample_posterior(model, draws, control, prior %||% rum_prior(), mcmc)
+  }
+  fit[c("call", "data")] <- list(portable_call(call), data)
+  if (!is.null(data)) fit$na.action <- sandwich_rows(choices_of(model))
+  fit$seconds <- proc.time()[["elapsed"]] - began
+  if (is.null(mcmc)) announce_findings(fit)
+  fit
+}
+
+find_maximum <- function(model, draws, control, prior) {
+  problem <- new_problem(model, draws, control)
   on.exit(close_problem(problem))
+  problem$control$prior <- prior_for_mode(prior, problem)
   found <- Reduce(
     function(found, stage) take_stage(stage, problem, found), stages_for(control), list()
   )
-  fit <- new_fit(problem, found, call, data)
+  fit <- new_fit(problem, found)
   if (fit$draws$n > draws$n) fit$raised_draws <- TRUE
-  fit$seconds <- proc.time()[["elapsed"]] - began
-  announce_findings(fit)
+  if (is.null(prior)) return(fit)
+  fit$prior <- c(problem$control$prior, list(given = prior))
+  fit$loglik <- fit$loglik - log_prior(fit$prior, fit$coefficients)$value
   fit
 }
 
@@ -53,20 +72,20 @@ take_stage <- function(stage, problem, found) {
   with_last_iterate(stage(problem, found), function() estimates)
 }
 
-new_fit <- function(problem, found, call, data) {
+new_fit <- function(problem, found) {
+  problem$control$prior <- NULL
   now <- problem$now
   optimum <- found$optimum
   optimum[c("last", "state", "gain", "curvature", "own_bounds")] <- NULL
   fit <- list(
-    format = stored_format, call = portable_call(call),
+    format = stored_format, call = NULL,
     coefficients = all_parameters(problem, optimum$par), loglik = optimum$value,
     start = all_parameters(problem, found$start), optimum = optimum, model = problem$model,
-    data = data, draws = replace(now$draws, "n_given", TRUE),
+    data = NULL, draws = replace(now$draws, "n_given", TRUE),
     control = replace(problem$control, "workers", list(NULL)), basis = now$basis,
     scale = now$basis$unit, centre = now$centre, n_centred = now$n_centred
   )
   fit$expansion <- now$expansion
-  if (!is.null(data)) fit$na.action <- sandwich_rows(choices_of(problem$model))
   measured <- found[intersect(c("simulation", "working"), names(found))]
   fit <- c(fit, without_variances(found$curvature, optimum$flat), measured)
   structure(fit, class = c("rum", "rum_optimum"))
@@ -82,7 +101,7 @@ refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fi
   names <- parameter_names(model)
   given <- is_free(model) & names %in% names(start)
   model$parameters$start[given] <- start[names[given]]
-  estimate(model, draws, control, fit$call, fit$data)
+  estimate(model, draws, control, fit$call, fit$data, fit$prior$given)
 }
 
 announce_findings <- function(fit) {

@@ -11,7 +11,8 @@
 #' @noRd
 pivot_factor <- function(problem, par) {
   at <- factor_cells(problem$model)$at
-  fixed_layout <- problem$now$draws$factor == "pca" || problem$control$keep_hessians
+  fixed_layout <- problem$now$draws$factor == "pca" || problem$control$keep_hessians ||
+    has_spread_prior(problem)
   if (is.null(at) || !is_centred(problem) || fixed_layout) return(NULL)
   factor <- factor_of(par / units_of(problem), at)
   pivoted <- qr(t(factor), LAPACK = TRUE)

@@ -14,7 +14,10 @@
 #' @param found A list; see `stages_for()`.
 #' @noRd
 find_ridge <- function(problem, found) {
-  if (!has_random_terms(problem$model)) return(exact_ridge(problem, found))
+  # Only the curvature holds a prior, which may identify what the scores do not.
+  if (!has_random_terms(problem$model) || !is.null(problem$control$prior)) {
+    return(exact_ridge(problem, found))
+  }
   par <- found$optimum$par
   curvature <- found$curvature
   theta <- all_parameters(problem, par)

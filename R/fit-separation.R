@@ -12,7 +12,8 @@ separated_parameters <- function(problem) {
   coef <- ifelse(table$role == "coefficient", table$coef, NA)
   bare <- vapply(model$coefs, function(slot) if (is.name(slot)) as.character(slot) else "", "")
   if (is.null(model$terms)) coef <- match(enc2native(without_class(table$name)), bare)
-  open <- setdiff(coef, c(NA, coef[table$name %in% restricted_parameters(model)], model$price))
+  held <- table$name %in% restricted_parameters(model) | has_prior(problem$control$prior, model)
+  open <- setdiff(coef, c(NA, coef[held], model$price))
   open <- setdiff(open, which(model$link != "identity"))
   if (length(open) == 0L) return(NULL)
   moving <- seq_along(model$coefs) %in% open

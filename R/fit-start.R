@@ -8,11 +8,16 @@
 start_search <- function(problem, found) {
   model <- problem$model
   check_errors_identified(model)
+  by_data <- is.null(problem$control$prior)
   problem$theta <- with_inner_shares(problem$theta, model)
   start <- if (starts_from_logit(model)) {
-    start_from_logit(problem, thinned_logit(problem) %||% whole_logit(problem, check_collinearity))
+    start_from_logit(
+      problem, thinned_logit(problem) %||% whole_logit(problem, if (by_data) check_collinearity)
+    )
   } else {
-    start_from_scores(problem, check_index_columns, near_answers(problem, feasible_start(problem)))
+    start_from_scores(
+      problem, if (by_data) check_index_columns, near_answers(problem, feasible_start(problem))
+    )
   }
   list(start = feasible_start(problem, separate_classes(problem, start)))
 }
@@ -35,11 +40,7 @@ start_from_logit <- function(problem, logit) {
     values <- starting_values(problem$model, logit$coefs, logit$size)[problem$free]
     start[unset] <- into_bounds(problem, values)[unset]
   }
-  map <- problem$now$map
-  slot_size <- slot_sizes(problem$model, logit$size, problem_slots(problem, start))
-  theta <- all_parameters(problem, into_bounds(problem, start))
-  moves <- slot_jacobian(map, theta) / slot_size[map$slot]
-  adopt_units(problem, 1 / sqrt(drop(rowsum(moves^2, map$parameter))))
+  adopt_units(problem, units_of_sizes(problem, logit$size, start))
   start
 }
 

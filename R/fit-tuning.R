@@ -69,6 +69,17 @@ maxima_gap <- c(exact = 0.02, simulated = 0.25, relative = 1e-5)
 class_patience <- c(least = 4L, per_maximum = 5L, most = 48L)
 class_finalists <- c(most = 4L, within = 0.5) # A rough maximum gains less than this in full.
 
+# Default priors (fit-prior.R) ----
+
+# In units, of a parameter in the utilities and of one in an exponent: wider than any real taste,
+# but not so wide that a chain is lost where the data say nothing. Positive parameters have
+# lognormal priors, which are narrower for those that are known to be near their start.
+prior_widths <- list(
+  mean = c(plain = 5, logged = 2.5), spread = c(plain = 2.5, logged = 1),
+  positive = c(near = 1, far = 2.5)
+)
+distant_bound <- 20 # Scales of a prior: no draw comes near such a bound.
+
 # Expansion factors (fit-expansion.R) ----
 
 most_expansion_rounds <- 200L # They usually settle within twenty.

@@ -50,3 +50,14 @@ slot_sizes <- function(model, size, slots) {
   trait <- if (!is.null(model$data$trait)) 1 / sqrt(colMeans(model$data$trait^2))
   c(rep(own, n_classes(model)), rep(trait, n_classes(model)))
 }
+
+#' Numeric: the unit of each free parameter
+#' @param size Numeric: that of each coefficient in the logit.
+#' @noRd
+units_of_sizes <- function(problem, size, start) {
+  map <- problem$now$map
+  slot_size <- slot_sizes(problem$model, size, problem_slots(problem, start))
+  theta <- all_parameters(problem, into_bounds(problem, start))
+  moves <- slot_jacobian(map, theta) / slot_size[map$slot]
+  usable_scale(1 / sqrt(drop(rowsum(moves^2, map$parameter))), length(start))
+}

@@ -32,7 +32,9 @@ class_probabilities <- function(fit, type = c("posterior", "prior"), newdata = N
   if (missing(type) && unanswered) type <- "prior"
   if (check_choice(type, c("posterior", "prior"), "type") == "prior") {
     if (!is.null(newdata)) model$data <- people_of_newdata(model, newdata)
-    shares <- prior_probabilities(model, given$coefficients)
+    shares <- expected(given, function(theta) prior_probabilities(model, theta))
+  } else if (is.null(newdata) && has_own_draws(given)) {
+    shares <- own_draws_at(given, given$coefficients)$shares
   } else {
     if (!is.null(newdata)) {
       model <- answered_model(model, newdata)
@@ -40,8 +42,9 @@ class_probabilities <- function(fit, type = c("posterior", "prior"), newdata = N
     }
     refuse_strangers(model)
     problem <- problem_of(given)
-    shares <- posterior_shares(problem, problem$par)
+    shares <- expected(given, function(theta) posterior_shares(problem, theta[problem$free]))
   }
+  if (!is.null(given$posterior)) shares <- pmax(shares, 0) / rowSums(pmax(shares, 0))
   dimnames(shares) <- list(person_labels(choices_of(model)), paste0("class", seq_len(ncol(shares))))
   shares
 }
@@ -76,7 +79,7 @@ class_coefficients <- function(fit, wide = FALSE, interval = c("delta", "krinsky
   given <- model_to_forecast(fit)
   model <- given$model
   if (!has_latent_classes(model)) abort("The model has no latent classes.")
-  interval <- check_choice(interval, interval_methods, "interval")
+  interval <- interval_method(fit, interval)
   plan <- interval_plan(fit, interval, level, ..., optional = TRUE)
   table <- model$parameters
   names <- ifelse(is.na(table$class), table$name, without_class(table$name))

@@ -29,7 +29,7 @@
 delta_method <- function(fit, expression, interval = c("delta", "krinsky_robb"), level = 0.95,
                          vcov = NULL, replications = 1000, seed = 1) {
   given <- model_to_forecast(fit)
-  interval <- check_choice(interval, interval_methods, "interval")
+  interval <- interval_method(fit, interval)
   plan <- interval_plan(
     fit, interval, level, vcov = vcov, replications = replications, seed = seed, optional = TRUE
   )

@@ -45,7 +45,7 @@ elasticities <- function(fit, variable, newdata = NULL, type = c("elasticity", "
     base$table[[name]] <- plain_values(base$table[[name]], name)
   }
   base$predictor <- new_predictor(given, base$model)
-  base$probability <- base$predictor()$probability
+  base$probability <- base$predictor(given$coefficients)$probability
   changes <- do.call(c, lapply(unique(variable), changes_of, base, alternatives))
   if (aggregate) {
     return(
@@ -159,12 +159,18 @@ aggregate_effects <- function(changes, base, weight, plan) {
   total <- function(values) sum_by_alternative(values, weight, base$choices)
   divisor <- function(theta) {
     if (base$type == "marginal") return(1)
-    total(if (is.null(plan)) base$probability else base$predictor(theta)$probability)
+    total(
+      if (identical(theta, given$coefficients)) {
+        base$probability
+      } else {
+        base$predictor(theta)$probability
+      }
+    )
   }
   results <- lapply(changes, function(change) {
     slopes <- probability_slopes(change, base)
     effect <- function(theta) total(slopes(theta)) / divisor(theta)
-    if (is.null(plan)) return(effect(given$coefficients))
+    if (is.null(plan)) return(expected(given, effect))
     data.frame(alternative = base$choices$alternatives, with_intervals(given, effect, plan))
   })
   if (!is.null(plan)) return(stack_tables(results, "change"))
@@ -188,10 +194,19 @@ effects_by_situation <- function(changes, base, own) {
     situation = names(situations), change = names(changes), alternative = choices$alternatives
   ))
   position <- match(situation_of_rows(choices), situations)
-  divisor <- if (base$type == "marginal") 1 else base$probability
+  divisor <- function(theta) {
+    if (base$type == "marginal") return(1)
+    if (identical(theta, base$given$coefficients)) {
+      base$probability
+    } else {
+      base$predictor(theta)$probability
+    }
+  }
   for (k in seq_along(changes)) {
-    slopes <- probability_slopes(changes[[k]], base)(base$given$coefficients)
-    effects[cbind(position, k, choices$alt)] <- slopes / divisor
+    slopes <- probability_slopes(changes[[k]], base)
+    effects[cbind(position, k, choices$alt)] <- expected(
+      base$given, function(theta) slopes(theta) / divisor(theta)
+    )
   }
   effects
 }

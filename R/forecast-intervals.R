@@ -1,7 +1,6 @@
 # Standard errors and intervals for any function of the parameters.
 
 interval_methods <- c("delta", "krinsky_robb")
-max_result_values <- 2^28
 
 #' The user's choice of interval, checked; `NULL` for none
 #' @param x The user's fit or model.
@@ -18,14 +17,24 @@ interval_plan <- function(x, method, level = 0.95, ..., vcov = NULL, replication
     abort("The argument `", name, "` is not known.")
   }
   if (identical(method, interval_methods)) method <- method[1L]
-  method <- check_choice(method, c("none", interval_methods), "interval")
+  sampled <- !is.null(x[["posterior"]])
+  method <- check_choice(method, c("none", interval_methods, if (sampled) "posterior"), "interval")
   if (method == "none") return(NULL)
+  if (sampled && !is.null(vcov)) abort("A posterior has intervals of its own, and takes no `vcov`.")
+  if (sampled) method <- "posterior"
   known <- !optional || !is.null(vcov) || has_covariance(x)
   list(
     method = method, level = check_level(level), covariance = if (known) covariance_from(x, vcov),
     replications = check_count(replications, "replications", min = 20L, max = 1e6),
+    conditional = FALSE,
     seed = check_seed(seed)
   )
+}
+
+# For results that always have an interval.
+interval_method <- function(x, method) {
+  if (identical(method, "posterior") && !is.null(x[["posterior"]])) return(method)
+  check_choice(method, interval_methods, "interval")
 }
 
 check_level <- function(level) {
@@ -62,9 +71,10 @@ covariance_from <- function(x, vcov) {
 #' @param f Function from all parameters to a numeric vector.
 #' @param plan A result of `interval_plan()`.
 #' @param probability Logical: whether the values lie in (0, 1), and their intervals must too.
+#' @param estimate Numeric: the values.
 #' @noRd
-with_intervals <- function(given, f, plan, probability = FALSE) {
-  estimate <- f(given$coefficients)
+with_intervals <- function(given, f, plan, probability = FALSE,
+                           estimate = expected(given, f, isTRUE(plan$conditional))) {
   spread <- if (is.null(plan$covariance)) {
     matrix(NA_real_, length(estimate), 3L)
   } else {
@@ -107,14 +117,6 @@ slopes_by <- function(given, f, positions, n, scale = NULL) {
   )
 }
 
-check_result_size <- function(size, what) {
-  if (size <= max_result_values) return(invisible())
-  abort(
-    what, " would take ", big_number(size), " numbers, and the limit is ",
-    big_number(max_result_values), ". Use fewer rows of data at a time."
-  )
-}
-
 normal_interval <- function(estimate, se, level, probability = FALSE) {
   half <- critical_value(level) * se
   if (!probability) return(cbind(se, estimate - half, estimate + half))
@@ -128,7 +130,9 @@ normal_interval <- function(estimate, se, level, probability = FALSE) {
 simulated_interval <- function(given, f, plan, n) {
   check_result_size(as.double(n) * plan$replications, "The intervals")
   draws <- parameter_draws(given, plan)
-  values <- vapply(seq_len(ncol(draws)), function(r) as.double(f(draws[, r])), numeric(n))
+  values <- vapply(
+    seq_len(ncol(draws)), function(r) as.double(f(structure(draws[, r], draw = r))), numeric(n)
+  )
   dim(values) <- c(n, ncol(draws))
   if (!is.null(plan$respondents)) {
     noise <- stats::qnorm(rum_points(ncol(draws), 1L, "mlhs", plan$seed))
@@ -144,7 +148,8 @@ simulated_interval <- function(given, f, plan, n) {
   }
   levels <- c(stats::pnorm(c(-1, 1)), tail_levels(plan$level))
   ends <- apply(values, 1L, stats::quantile, levels, na.rm = TRUE, names = FALSE)
-  cbind((ends[2L, ] - ends[1L, ]) / 2, ends[3L, ], ends[4L, ])
+  se <- if (plan$method == "posterior") apply(values, 1L, stats::sd, na.rm = TRUE)
+  cbind(se %||% ((ends[2L, ] - ends[1L, ]) / 2), ends[3L, ], ends[4L, ])
 }
 
 #' Matrix of all parameters, by name, with a column for each of their draws
@@ -167,6 +172,11 @@ parameter_draws.rum_model <- function(given, plan) {
   draws <- matrix(theta, length(theta), plan$replications, dimnames = list(names(theta), NULL))
   draws[moving, ] <- pmin(pmax(theta[moving] + shifts, table$lower[moving]), table$upper[moving])
   draws
+}
+
+#' @export
+parameter_draws.rum_sampled_model <- function(given, plan) { # nolint: object_length.
+  do.call(cbind, posterior_points(given, plan$replications, plan$conditional))
 }
 
 #' Warns of each divisor whose confidence interval holds zero

@@ -87,7 +87,9 @@ predict_rows <- function(given, newdata, type, conditional, plan) {
   unavailable <- c(probability = 0, utility = -Inf)[[type]]
   if (is.null(plan)) return(in_data_order(predictor()[[type]], choices, unavailable))
   bounded <- type != "utility" && has_probabilities(model)
-  table <- with_intervals(given, function(theta) predictor(theta)[[type]], plan, bounded)
+  plan$conditional <- conditional
+  values <- function(theta = NULL) predictor(theta)[[type]]
+  table <- with_intervals(given, values, plan, bounded, values())
   columns <- Map(in_data_order, table, list(choices), c(unavailable, 0, unavailable, unavailable))
   if (choices$one_row) columns else list2DF(columns)
 }

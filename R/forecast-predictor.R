@@ -2,10 +2,11 @@
 
 #' A function from parameters to a model's predictions
 #'
-#' The function takes all parameters and returns a list of `probability` and `utility`, parallel to
-#' `choices_of(model)$row`, and `logsum`, by situation. Each is the mean over draws and classes.
-#' Utilities include the scale of their group. Logsums are divided by it, and so are in the units of
-#' the coefficients; and at each draw by `money`, if that is a value of `new_money()`.
+#' The function takes all parameters, or none for the model's own or its posterior, and returns a
+#' list of `probability` and `utility`, parallel to `choices_of(model)$row`, and `logsum`, by
+#' situation. Each is the mean over draws and classes. Utilities include the scale of their group.
+#' Logsums are divided by it, and so are in the units of the coefficients; and at each draw by
+#' `money`, if that is a value of `new_money()`.
 #' @param given A `"rum_model"`.
 #' @param model The fit's model, or a result of `model_on()`.
 #' @param conditional Logical: whether the people of the fit, found by their id, get the
@@ -19,9 +20,23 @@ new_predictor <- function(given, model = given$model, conditional = FALSE) {
   past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
     past_choices(given, choices_of(model))
   }
-  function(theta = given$coefficients, money = NULL) {
+  at <- function(theta, money = NULL, own_plan = plan) {
     known <- if (!is.null(past)) past(theta)
-    predict_mixture(theta, known_shares(model, theta, known), plan, known, money = money)
+    predict_mixture(theta, known_shares(model, theta, known), own_plan, known, money = money)
+  }
+  few <- if (has_random_terms(model) && !is.null(given$posterior)) {
+    whole_draws(model, rum_draws(rough_forecast_draws, seed = given$draws$seed))
+  }
+  roughly <- function(theta) {
+    at(theta, NULL, if (is.null(few)) plan else replace(few, "replicate", attr(theta, "draw")))
+  }
+  function(theta = NULL, money = NULL) {
+    if (!is.null(theta)) return(at(theta, money))
+    mean <- expected(given, at, !is.null(past), at_draw = roughly)
+    if (!is.null(given$posterior) && has_probabilities(model)) {
+      mean$probability <- pmax(mean$probability, 0)
+    }
+    mean
   }
 }
 
@@ -52,13 +67,21 @@ past_choices <- function(given, choices) {
   # A part of a model has the spreads as they were written, so its draws must not be turned.
   draws <- given$draws
   if (!is.null(given[["whole"]])) draws$factor <- "cholesky"
-  problem <- problem_of(whole, draws)
+  sampled <- has_own_draws(whole)
+  problem <- if (sampled) {
+    problem_of(replace(whole, "centre", list(NULL)))
+  } else {
+    problem_of(whole, draws)
+  }
   function(theta) {
     par <- theta[problem$free]
     slots <- problem_slots(problem, par)
-    list(
-      person = person, shares = posterior_shares(problem, par), slots = slots,
-      engine = problem$now$likelihood$engine, plan = whole_plan(problem)
+    c(
+      if (sampled) own_draws_at(whole, theta) else list(shares = posterior_shares(problem, par)),
+      list(
+        person = person, slots = slots, engine = problem$now$likelihood$engine,
+        plan = whole_plan(problem)
+      )
     )
   }
 }

@@ -32,13 +32,13 @@
 random_coefficients <- function(fit, interval = c("delta", "krinsky_robb"), level = 0.95, ...,
                                 outcome = NULL) {
   given <- outcome_to_forecast(fit, outcome)
-  interval <- check_choice(interval, interval_methods, "interval")
+  interval <- interval_method(fit, interval)
   plan <- interval_plan(fit, interval, level, ..., optional = TRUE)
   laws <- varying_laws(given)
   describe <- function(theta) describe_population(laws(theta))
   values <- function(theta) unlist(describe(theta)[c("summary", "correlation")], use.names = FALSE)
   table <- with_intervals(given, values, plan)
-  population <- describe(given$coefficients)
+  population <- expected(given, describe)
   own <- seq_along(population$summary)
   result <- lapply(table, function(column) replace(population$summary, own, column[own]))
   for (end in c("lower", "upper")) {

@@ -13,6 +13,8 @@
 #' @noRd
 with_respondents <- function(plan, given, choices, deviations) {
   if (is.null(plan$covariance) || !is_mixture(given$model)) return(plan)
+  # A posterior describes these very respondents.
+  if (plan$method == "posterior") return(replace(plan, "conditional", TRUE))
   problem <- problem_of(whole_of(given))
   own <- choices_of(problem$model)
   person <- match(as_labels(person_labels(choices)), as_labels(person_labels(own)))

@@ -5,16 +5,23 @@
 #' @noRd
 new_sampler <- function(given, model) {
   predict_mixture <- new_mixture_predictor(in_basis(model, given$basis), given$threads)
-  theta <- given$coefficients
-  prior <- prior_probabilities(model, theta)
+  sampled <- given$posterior$theta
+  parameters <- function() {
+    if (is.null(sampled)) given$coefficients else sampled[, sample.int(ncol(sampled), 1L)]
+  }
   choices <- choices_of(model)
   # The many people behind a count each have coefficients of their own.
   many <- counts_strangers(model) || is.null(choices$answers) && !is.null(copies_of_people(choices))
   if (!is_mixture(model) || many) {
-    prediction <- predict_mixture(theta, prior, whole_draws(model, given$draws))
-    return(function() prediction)
+    at <- function(theta) {
+      predict_mixture(theta, prior_probabilities(model, theta), whole_draws(model, given$draws))
+    }
+    prediction <- if (is.null(sampled)) at(given$coefficients)
+    return(function() prediction %||% at(parameters()))
   }
   function() {
+    theta <- parameters()
+    prior <- prior_probabilities(model, theta)
     class <- max.col(prior / stats::rexp(length(prior)), "first")
     draws <- rum_draws(1L, "mc", sample.int(.Machine$integer.max, 1L), inner = 64L)
     plan <- whole_draws(model, if (has_random_terms(model)) draws else given$draws)

@@ -45,8 +45,10 @@ scenario_shares <- function(newdata, given, weights, conditional, plan) {
   weight <- scenario_weights(weights, newdata %||% given$data, model)
   predictor <- new_predictor(given, model, conditional)
   unit <- share_per_unit(model)
-  share <- function(theta) sum_by_alternative(unit * predictor(theta)$probability, weight, choices)
-  if (is.null(plan)) return(share(given$coefficients))
+  share <- function(theta = NULL) {
+    sum_by_alternative(unit * predictor(theta)$probability, weight, choices)
+  }
+  if (is.null(plan)) return(share())
   if (conditional) {
     plan <- with_respondents(plan, given, choices, function() {
       gap <- predictor()$probability - new_predictor(given, model)()$probability
@@ -58,6 +60,6 @@ scenario_shares <- function(newdata, given, weights, conditional, plan) {
   }
   data.frame(
     alternative = choices$alternatives,
-    with_intervals(given, share, plan, probability = has_probabilities(model)), row.names = NULL
+    with_intervals(given, share, plan, has_probabilities(model), share()), row.names = NULL
   )
 }

@@ -1,7 +1,8 @@
 #' Simulate choices
 #'
 #' Draws new choices from a fitted model. In each simulation a person gets one class and one draw of
-#' the random coefficients, and keeps them through all their choices.
+#' the random coefficients, and keeps them through all their choices. After `mcmc`, each simulation
+#' also has its own draw of the parameters.
 #' @param object A `"rum"` object, or a result of [rum_model()].
 #' @param nsim Whole number: the simulations.
 #' @param seed As in [stats::simulate()]: `NULL` continues R's random numbers, and a number is given

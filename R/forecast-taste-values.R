@@ -201,10 +201,7 @@ with_own_draws <- function(cloud, valuer, law, known, person, class) {
   if (length(valuer$random) == 0L || !any(past > 0L)) return(cloud)
   m <- cloud$m
   check_result_size(m * (length(valuer$random) + 1) * nrow(known$shares), "People's own draws")
-  request <- list(
-    class = class - 1L, loading = as.double(t(law$loading[valuer$random, , drop = FALSE]))
-  )
-  own <- .Call(ffi_posterior_draws, known$engine, known$slots, known$plan, request)
+  own <- own_sums(known, law$loading[valuer$random, , drop = FALSE], class, m)
   put <- function(x, k) {
     x <- matrix(x, m, cloud$n)
     x[, past > 0L] <- own[k * m + seq_len(m), past]
@@ -213,6 +210,24 @@ with_own_draws <- function(cloud, valuer, law, known, person, class) {
   cloud$weight <- put(cloud$weight, 0L)
   cloud$draw[] <- Map(put, cloud$draw, seq_along(cloud$draw))
   cloud
+}
+
+#' Matrix with a column for each person: `m` weights, and then for each row of `loading` its `m`
+#' sums of their draws
+#' @noRd
+own_sums <- function(known, loading, class, m) {
+  own <- known[["own"]]
+  if (is.null(own)) {
+    request <- list(class = class - 1L, loading = as.double(t(loading)))
+    return(.Call(ffi_posterior_draws, known$engine, known$slots, known$plan, request))
+  }
+  n <- nrow(known$shares)
+  z <- aperm(own$draws[[class]], c(2L, 1L, 3L))
+  sums <- array(loading %*% matrix(z, nrow(z)), c(nrow(loading), own$n, n))
+  all <- array(0, c(m, 1L + nrow(loading), n))
+  all[seq_len(own$n), 1L, ] <- own$weights[[class]]
+  all[, -1L, ] <- aperm(sums, c(2L, 1L, 3L))[rep_len(seq_len(own$n), m), , ]
+  matrix(all, ncol = n)
 }
 
 #' A function from all parameters to the values of a taste in each class

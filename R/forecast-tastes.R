@@ -217,7 +217,11 @@ describe_taste <- function(contrast, rows, setting) {
     new_taste(base, contrast_rows(contrast, rows$at), money, person, conditional, list(rows$group))
   }
   taste <- build(setting$conditional)
-  table <- taste_statistics(taste(theta), attr(taste, "unit"), rows, setting$probs)
+  statistics <- function(theta) {
+    taste_statistics(taste(theta), attr(taste, "unit"), rows, setting$probs)
+  }
+  table <- expected(base$given, statistics, setting$conditional, n_mean_draws %/% 4L)
+  table$positive <- pmin(pmax(table$positive, 0), 1)
   has_mean <- setting$money$has_mean %||% TRUE
   if (!has_mean) table[c("mean", "sd")] <- NA_real_
   plan <- setting$plan
@@ -230,7 +234,7 @@ describe_taste <- function(contrast, rows, setting) {
     })
   }
   mean <- function(theta) c(rowsum(rows$weight * row_means(taste, theta), rows$group))
-  cbind(table, with_intervals(base$given, mean, plan)[-1L])
+  cbind(table, with_intervals(base$given, mean, plan, estimate = table$mean)[-1L])
 }
 
 #' @param classes A value of `new_taste()`, whose `unit` lie within groups.

@@ -14,6 +14,18 @@ with_values <- function(given, coef, covariance, like) {
   given$model <- model
   given$coefficients <- stats::setNames(model$parameters$start, parameter_names(model))
   if (length(coef) > 0L || !is.null(like)) given$centre <- "afresh"
+  if (!is.null(given$posterior) && !is.null(like)) {
+    copied <- function(theta) {
+      from <- match(c(rownames(theta), added$origin), rownames(theta))
+      all <- matrix(
+        given$coefficients, length(given$coefficients), ncol(theta),
+        dimnames = list(names(given$coefficients), NULL)
+      )
+      all[c(rownames(theta), names(added$origin))[!is.na(from)], ] <- theta[stats::na.omit(from), ]
+      all
+    }
+    given$posterior <- list(theta = copied(given$posterior$theta))
+  }
   given$covariance <- if (!is.null(covariance)) complete_covariance(covariance, model, added$origin)
   given
 }
@@ -33,14 +45,6 @@ with_coef <- function(model, coef, strict = TRUE) {
   model$parameters <- table
   if (strict) check_given_values(model)
   model
-}
-
-# In a model with classes, `b` stands for each copy that has no value of its own.
-for_every_class <- function(coef, names) {
-  plain <- respell(names(coef), without_class(names))
-  shared <- !plain %in% names & plain %in% without_class(names)
-  copies <- setdiff(names[without_class(names) %in% plain[shared]], names(coef))
-  c(coef[!shared], stats::setNames(coef[match(without_class(copies), plain)], copies))
 }
 
 check_all_given <- function(coef, model) {

@@ -73,7 +73,8 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
     weight <- scenario_weights(weights, baseline %||% given$data, models$before)
     gain <- function(theta) sum(weight * gains(theta))
   }
-  if (is.null(plan)) return(gain(given$coefficients))
+  if (is.null(plan)) return(expected(given, gain, conditional))
+  plan$conditional <- conditional
   if (conditional && aggregate) {
     plan <- with_respondents(plan, given, choices, function() {
       population <- suppressWarnings(new_gains(given, models, same, money, FALSE))

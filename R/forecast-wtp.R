@@ -33,7 +33,7 @@
 wtp <- function(fit, price = NULL, attributes = NULL, interval = c("delta", "krinsky_robb"),
                 level = 0.95, ..., outcome = NULL) {
   given <- outcome_to_forecast(fit, outcome)
-  interval <- check_choice(interval, interval_methods, "interval")
+  interval <- interval_method(fit, interval)
   plan <- interval_plan(fit, interval, level, ..., optional = TRUE)
   model <- given$model
   check_valuation(model$rule, "willingness to pay")

@@ -112,6 +112,14 @@ is_common <- function(model, common) {
 # Character: the names of parameters as they were before each class got its copy.
 without_class <- function(names) sub("^class[0-9]+[.]", "", names)
 
+# In a model with classes, `b` stands for each copy that has no value of its own.
+for_every_class <- function(coef, names) {
+  plain <- respell(names(coef), without_class(names))
+  shared <- !plain %in% names & plain %in% without_class(names)
+  copies <- setdiff(names[without_class(names) %in% plain[shared]], names(coef))
+  c(coef[!shared], stats::setNames(coef[match(without_class(copies), plain)], copies))
+}
+
 #' Matrix: each person's membership variables
 #' @param classes A model's `classes`.
 #' @noRd

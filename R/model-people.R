@@ -68,3 +68,20 @@ dense_rows <- function(data) {
   n <- if (length(data$dense) > 0L) length(data$dense[[1L]])
   if (isTRUE(n < data$choices$n_rows)) (row - 1L) %% n + 1L else row
 }
+
+#' Matrix: the columns of linear utilities, in the order of `model$coefs`
+#' @param at Integer: positions in `choices$row`, or `NA`.
+#' @noRd
+utility_columns_at <- function(model, at) {
+  data <- model$data
+  check_result_size(as.double(length(at)) * length(model$coefs), "The model matrix")
+  x <- matrix(0, length(at), length(model$coefs), dimnames = list(NULL, coef_names(model)))
+  for (k in seq_along(data$dense)) x[, k] <- data$dense[[k]][dense_rows(data)[at]]
+  for (term in data$indexed) {
+    own <- which(term$coef[at] >= 0L)
+    cell <- cbind(own, term$coef[at[own]] + 1L)
+    x[cell] <- x[cell] + (term$value[at[own]] %||% 1)
+  }
+  x[is.na(at), ] <- NA
+  x
+}

@@ -11,7 +11,8 @@ least_threshold_gap <- 1e-6
 
 #' @param model A model description with data.
 #' @param draws A `"rum_draws"` object.
-#' @param control A list with `threads` and `workers`, as a `"rum_control"` object is.
+#' @param control A list with `threads` and `workers`, as a `"rum_control"` object is; and perhaps
+#'   the `prior`, as in R/model-prior-density.R.
 #' @param basis A result of `new_basis()`.
 #' @param expansion `NULL`, or the log expansion factors of a sample that were found by iteration.
 #' @return A list of the `model`, the `control`, the flags `free`, and `theta` with the values of
@@ -93,8 +94,10 @@ set_units <- function(problem, unit) {
   set_basis(problem, replace(problem$now$basis, "unit", list(unit)))
 }
 
-set_draws <- function(problem, n) {
-  assign("draws", replace(problem$now$draws, "n", n), problem$now)
+set_draws <- function(problem, n) assign_draws(problem, replace(problem$now$draws, "n", n))
+
+assign_draws <- function(problem, draws) {
+  assign("draws", draws, problem$now)
   renew_likelihood(problem)
 }
 
@@ -140,7 +143,7 @@ into_bounds <- function(problem, par) {
   par
 }
 
-#' The log-likelihood and its derivatives by the free parameters
+#' The log-likelihood and its derivatives by the free parameters; with a prior, the log posterior
 #' @param want Character, as for `evaluate_slots()`.
 #' @param n_draws Integer, or 0 for the full number.
 #' @noRd
@@ -149,7 +152,13 @@ evaluate_problem <- function(problem, par, want = character(), n_draws = 0L, rep
   map <- problem$now$map
   if (n_draws == 0L) n_draws <- n_draws_of(problem)
   result <- remembered_pass(problem, slot_values(map, theta), want, n_draws, replicate)
-  if (is.null(result$gradient)) return(result)
+  if (!is.null(result$gradient)) result <- by_free_parameters(result, map, theta)
+  prior <- problem$control$prior
+  if (is.null(prior)) return(result)
+  with_log_prior(result, prior, theta, problem$free, usable_scale(units_of(problem), length(par)))
+}
+
+by_free_parameters <- function(result, map, theta) {
   jacobian <- slot_jacobian(map, theta)
   for (name in c("bhhh", "meat", "hessian")) {
     if (!is.null(result[[name]])) result[[name]] <- pull_back_square(map, jacobian, result[[name]])
@@ -183,4 +192,11 @@ remember_pass <- function(problem, slots, result, n_draws = n_draws_of(problem),
 with_outer_products <- function(problem, want) {
   costly <- "hessian" %in% want || length(want) > 0L && problem$simulated
   if (costly && sum(problem$free) <= most_free_outer_products) union(want, "bhhh") else want
+}
+
+# Whether the prior bears on a spread, which then keeps its sign and its place in a factor.
+has_spread_prior <- function(problem) {
+  prior <- problem$control$prior
+  !is.null(prior) &&
+    any(has_prior(prior, problem$model) & problem$model$parameters$role == "spread")
 }

@@ -114,3 +114,24 @@ is_plain_logit <- function(model) {
   !is_mixture(model) && facts_of(model)$is_logit && length(kernel_slots(model)) == 0L &&
     all(vapply(model$coefs, is.name, NA)) && is.null(model$aggregates)
 }
+
+#' As `slot_values()` and `slot_jacobian()`, for several points at once
+#' @param theta Matrix, with a named row for each parameter and a column for each point.
+#' @return A list of the matrices `value` and `jacobian`.
+#' @noRd
+slots_by_column <- function(map, theta) {
+  n <- ncol(theta)
+  value <- matrix(map$constant, length(map$constant), n)
+  value[map$named, ] <- theta[map$source, ]
+  if (length(map$called) == 0L && map$n_unused == 0L) return(list(value = value, jacobian = 1))
+  calls <- as.call(c(list(list), map$calls, map$first$calls))
+  rows <- by_symbol(stats::setNames(split(theta, seq_len(nrow(theta))), rownames(theta)))
+  found <- suppressWarnings(eval(calls, rows, asNamespace("stats")))
+  found <- matrix(as.double(unlist(lapply(found, rep_len, n))), ncol = n, byrow = TRUE)
+  is_value <- seq_len(nrow(found)) <= length(map$called)
+  value[map$called, ] <- found[is_value, ]
+  jacobian <- rbind(
+    matrix(1, map$n_direct, n), found[!is_value, , drop = FALSE], matrix(0, map$n_unused, n)
+  )
+  list(value = value, jacobian = jacobian[map$sorted, , drop = FALSE])
+}

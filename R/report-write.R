@@ -30,7 +30,7 @@
 #' writeLines(readLines(path))
 #' @export
 write_report <- function(fit, file, ratios = NULL) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "write_report")
   format <- tolower(tools::file_ext(check_string(file, "file")))
   if (!format %in% names(report_formats())) {
     abort("`file` must end in .rep, .txt, .html, .tex or .F12.")

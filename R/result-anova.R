@@ -17,7 +17,7 @@ anova.rum <- function(object, ...) {
   fits <- list(object, ...)
   fits[names(fits) %in% "test"] <- NULL
   if (!all(vapply(fits, inherits, NA, "rum"))) abort("`anova()` compares models fitted by rumfit.")
-  fits <- lapply(fits, check_fit)
+  fits <- lapply(fits, check_maximum, "anova")
   check_comparable(fits)
   loglik <- vapply(fits, `[[`, 0, "loglik")
   df <- vapply(fits, degrees_of_freedom, 0)

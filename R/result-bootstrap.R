@@ -25,7 +25,7 @@
 #' wtp(fit, "gcost", "wait", vcov = samples)
 #' @export
 bootstrap <- function(fit, replications = 200, seed = 1, workers = NULL) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "bootstrap")
   replications <- check_count(replications, "replications", min = 2L, max = 1e6)
   seed <- check_seed(seed)
   check_copies(choices_of(fit$model), "The bootstrap")

@@ -33,6 +33,12 @@ vcov.rum <- function(object, type = c("hessian", "robust", "bhhh"), cluster = NU
                      robust = NULL) {
   warn_unused(names_of_dots(...), "vcov", "complete")
   object <- check_fit(object, "object")
+  if (inherits(object, "rum_posterior")) {
+    if (!missing(type) || !is.null(c(cluster, robust))) {
+      abort("A posterior has one covariance, and no `type` or `cluster`.")
+    }
+    return(over_all_parameters(object, object$covariance))
+  }
   type <- vcov_type(object, robust_type(if (!missing(type)) type, robust), cluster)
   if (!is.null(cluster) && type != "robust") abort("`cluster` needs `type = \"robust\"`.")
   over_all_parameters(object, switch(type,

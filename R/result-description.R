@@ -38,7 +38,10 @@ outcome_title <- function(model) {
 #' @param fit A `"rum"` object.
 #' @noRd
 describe_fit <- function(fit) {
-  c(describe_model(fit$model), if (is_simulated(fit$model)) describe_draws(fit))
+  c(
+    describe_model(fit$model), if (is_simulated(fit$model)) describe_draws(fit),
+    if (!is.null(fit[["prior"]])) "Posterior mode, with errors from the curvature there"
+  )
 }
 
 describe_model <- function(model) {
@@ -95,4 +98,28 @@ describe_draws <- function(fit) {
     },
     if (fit$draws$correct_bias) ", corrected for bias"
   )
+}
+
+#' Character: a line for each distinct prior of a fit, with the parameters that have it
+#' @noRd
+describe_priors <- function(fit) {
+  prior <- fit[["prior"]]
+  if (is.null(prior)) return(NULL)
+  table <- prior$table[prior$table$family != "flat", ]
+  number <- function(x) trimws(formatC(x, digits = 3L, format = "fg"))
+  both <- sprintf("(%s, %s)", number(table$location), number(table$scale))
+  law <- paste0(table$family, ifelse(table$family == "uniform", "", both))
+  heavy <- table$family == "half_t"
+  law[heavy] <- sprintf("t(df %g, scale %s)", half_t_df, number(table$scale[heavy]))
+  own <- split(table$name, factor(law, unique(law)))
+  blocks <- vapply(prior$blocks, function(block) {
+    scale <- diag(block$scale)
+    coefs <- paste("covariance of", toString(coef_names(fit$model)[block$coef]))
+    sprintf(
+      "%s: %s(df %g, scale %s)", if (length(scale) > 1L) coefs else prior$table$name[block$at],
+      covariance_titles[[block$kind]], block$df,
+      toString(number(if (all(scale == scale[1L])) scale[1L] else scale))
+    )
+  }, "")
+  c(sprintf("%s: %s", vapply(own, toString, ""), names(own)), unique(blocks))
 }

@@ -110,7 +110,7 @@ augment.rum_model <- augment.rum
 #' @method estfun rum
 #' @rawNamespace S3method(sandwich::estfun, rum)
 estfun.rum <- function(x, ...) {
-  x <- check_fit(x, "x")
+  x <- check_maximum(x, "estfun", "x")
   caller <- parent.frame()
   in_sandwich <- environmentName(topenv(caller)) == "sandwich"
   if (in_sandwich) check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
@@ -132,14 +132,16 @@ estfun.rum <- function(x, ...) {
 #' @rdname rum-ecosystem
 #' @method bread rum
 #' @rawNamespace S3method(sandwich::bread, rum)
-bread.rum <- function(x, ...) vcov.rum(x, "hessian") * n_respondents(choices_of(x$model))
+bread.rum <- function(x, ...) {
+  vcov.rum(check_maximum(x, "bread", "x"), "hessian") * n_respondents(choices_of(x$model))
+}
 
 #' @rdname rum-ecosystem
 #' @method vcovHC rum
 #' @rawNamespace S3method(sandwich::vcovHC, rum)
 vcovHC.rum <- function(x, type = c("HC0", "HC1"), ..., sandwich = TRUE) {
   warn_unused(names_of_dots(...), "vcovHC")
-  x <- check_fit(x, "x")
+  x <- check_maximum(x, "vcovHC", "x")
   n <- n_respondents(choices_of(x$model))
   k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
   if (!check_flag(sandwich, "sandwich")) return(over_all_parameters(x, x$meat) / (n - k))

@@ -52,23 +52,6 @@ model.matrix.rum <- function(object, data = NULL, ...) {
   x[, order(model$reader[["order"]] %||% seq_len(ncol(x))), drop = FALSE]
 }
 
-#' Matrix: the columns of linear utilities, in the order of `model$coefs`
-#' @param at Integer: positions in `choices$row`, or `NA`.
-#' @noRd
-utility_columns_at <- function(model, at) {
-  data <- model$data
-  check_result_size(as.double(length(at)) * length(model$coefs), "The model matrix")
-  x <- matrix(0, length(at), length(model$coefs), dimnames = list(NULL, coef_names(model)))
-  for (k in seq_along(data$dense)) x[, k] <- data$dense[[k]][dense_rows(data)[at]]
-  for (term in data$indexed) {
-    own <- which(term$coef[at] >= 0L)
-    cell <- cbind(own, term$coef[at[own]] + 1L)
-    x[cell] <- x[cell] + (term$value[at[own]] %||% 1)
-  }
-  x[is.na(at), ] <- NA
-  x
-}
-
 #' @rdname rum-generics
 #' @importFrom stats na.action
 #' @export
@@ -101,7 +84,7 @@ deviance.rum <- function(object, ...) -2 * as.numeric(logLik.rum(object, ...))
 #' @importFrom stats extractAIC
 #' @export
 extractAIC.rum <- function(fit, scale = 0, k = 2, ...) {
-  df <- degrees_of_freedom(check_fit(fit))
+  df <- degrees_of_freedom(check_maximum(fit, "extractAIC"))
   c(df, k * df - 2 * fit$loglik)
 }
 
@@ -123,7 +106,7 @@ user_frame <- function() {
 # The default methods run the fit's call in the environment of its formula, which has to see what
 # `update()` would.
 single_terms <- function(generic, fit, env, scope, ...) {
-  fit <- check_fit(fit, "object")
+  fit <- check_maximum(fit, generic, "object")
   formula <- formula_of(fit$model)
   if (is.null(formula)) abort("`", generic, "()` needs a model that is given by a formula.")
   if (isTRUE(list(...)$test != "none")) warn_if_weighted(fit)

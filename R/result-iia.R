@@ -15,7 +15,7 @@
 #' @export
 iia_test <- function(fit, drop) {
   name <- deparse1(substitute(fit))
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "iia_test")
   model <- fit$model
   tied <- is_mixture(model) || has_aggregates(model)
   if (tied || !is.null(model$nests) || !facts_of(model)$is_logit) {

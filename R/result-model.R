@@ -7,13 +7,37 @@ as_model.rum <- function(x, arg = "fit") { # nolint: object_name.
     fit$model, fit$coefficients, fit$data, fit$draws, fit$control$threads, fit$basis, fit$centre,
     fit$expansion
   )
-  if (!fit$optimum$converged && fit$control$max_iter > 0L) {
+  if (!is.null(fit[["posterior"]])) given <- with_posterior(given, forecast_posterior(fit))
+  if (!fit$optimum$converged && (fit$control$max_iter > 0L || !is.null(fit[["posterior"]]))) {
     given$caveat <- paste(
       "The fit did not converge, so what follows from it is not to be relied on.",
       fit$optimum$diagnostic
     )
   }
   given
+}
+
+# As R/forecast-posterior.R describes it.
+forecast_posterior <- function(fit) {
+  draws <- fit$posterior$draws
+  n <- nrow(draws) * ncol(draws)
+  theta <- matrix(
+    fit$coefficients, length(fit$coefficients), n, dimnames = list(names(fit$coefficients), NULL)
+  )
+  theta[is_free(fit$model), ] <- t(matrix(draws, n)[spread_order(n), , drop = FALSE])
+  list(theta = theta, people = fit$posterior$people)
+}
+
+#' As `check_fit()`, for what needs a maximum
+#' @param what String: the function that does.
+#' @noRd
+check_maximum <- function(fit, what, arg = "fit") {
+  fit <- check_fit(fit, arg)
+  if (!inherits(fit, "rum_posterior")) return(fit)
+  abort(
+    "`", what,
+    "()` needs a maximum, and this fit is a posterior. See `?rum_mcmc` for what takes one."
+  )
 }
 
 #' As `problem_of()`, in the basis in which the fit was maximised

@@ -68,6 +68,12 @@ confint.rum <- function(object, parm = NULL, level = 0.95, vcov = NULL, ...) {
   refuse_extra_arguments(list(...), c("parm", "level", "vcov"), "confint")
   estimate <- as_model(object, "object")$coefficients
   se <- standard_errors(covariance_from(object, vcov))
+  theta <- as_model(object, "object")$posterior$theta
+  if (!is.null(theta)) {
+    if (!is.null(vcov)) abort("A posterior has intervals of its own, and takes no `vcov`.")
+    ends <- t(apply(theta, 1L, stats::quantile, tail_levels(check_level(level))))
+    return(interval_matrix(replace(ends, is.na(se), NA), object, parm, level))
+  }
   ends <- normal_interval(estimate, se, check_level(level))
   interval_matrix(ends[, -1L, drop = FALSE], object, parm, level)
 }

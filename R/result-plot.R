@@ -29,10 +29,11 @@
 #' )
 #' plot(mixed, "distributions")
 #' @export
-plot.rum <- function(x, type = c("estimates", "distributions", "shares"), which = NULL,
+plot.rum <- function(x, type = c("estimates", "distributions", "shares", "trace"), which = NULL,
                      level = 0.95, vcov = NULL, by = NULL, newdata = NULL, ..., outcome = NULL) {
   as_model(x, "x")
-  invisible(switch(check_choice(type, c("estimates", "distributions", "shares"), "type"),
+  invisible(switch(check_choice(type, c("estimates", "distributions", "shares", "trace"), "type"),
+    trace = plot_trace(x, which, list(...)),
     estimates = plot_estimates(x, which, level, vcov, list(...)),
     distributions = plot_distributions(outcome_to_forecast(x, outcome), which, list(...)),
     shares = plot_shares(outcome_to_forecast(x, outcome, answered = TRUE), by, newdata, list(...))
@@ -193,4 +194,34 @@ segment_shares <- function(fit, by, newdata) {
       predicted = sum_by_alternative(probability, inside, choices)
     )
   }))
+}
+
+# More panels than this cannot be read on one page.
+most_traces <- 12L
+
+plot_trace <- function(fit, which, given) {
+  if (!inherits(fit, "rum_posterior")) abort("Only a fit with `mcmc` has chains to trace.")
+  draws <- fit$posterior$draws
+  slowest <- sort(utils::head(order(fit$posterior$diagnostics[, "ess_bulk"]), most_traces))
+  names <- if (is.null(which)) {
+    dimnames(draws)[[3L]][slowest]
+  } else {
+    chosen_parameters(fit, which, "which")
+  }
+  check_known(names, dimnames(draws)[[3L]], "which", "a parameter that was sampled")
+  old <- graphics::par(
+    mfrow = grDevices::n2mfrow(min(length(names), most_traces)), mar = c(3.5, 3, 2, 0.5),
+    mgp = c(2, 0.7, 0)
+  )
+  on.exit(graphics::par(old))
+  iteration <- seq_len(nrow(draws)) * fit$posterior$thin
+  colours <- grDevices::hcl.colors(ncol(draws), "Dark 3", alpha = 0.6)
+  for (name in names) {
+    empty_plot(
+      range(iteration), range(draws[, , name]), list(xlab = "Iteration", ylab = "", main = name),
+      given
+    )
+    graphics::matlines(iteration, matrix(draws[, , name], nrow(draws)), lty = 1L, col = colours)
+  }
+  draws[, , names, drop = FALSE]
 }

@@ -26,7 +26,7 @@
 #' sampling_error(fit, resample, times = 10)
 #' @export
 sampling_error <- function(fit, resample, times = 20) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "sampling_error")
   if (is.null(fit$model$sample)) abort("`fit` was not fitted on sampled alternatives.")
   if (!is.null(fit$call$subset)) {
     abort("New samples cannot follow the fit's `subset`. Select the rows before calling `rum()`.")

@@ -33,7 +33,7 @@
 #' simulation_error(fit)
 #' @export
 simulation_error <- function(fit, replicates = NULL) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "simulation_error")
   if (!is_simulated(fit$model)) {
     return(list(sd = 0, radius = 0, bias = 0, coef = fit$coefficients * 0))
   }
@@ -75,7 +75,7 @@ check_randomised <- function(draws) {
 }
 
 check_simulated <- function(fit) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "simulation_error")
   if (is_simulated(fit$model)) return(fit)
   abort("This model has no random coefficients, so its likelihood uses no draws.")
 }

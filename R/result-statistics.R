@@ -104,6 +104,7 @@ scaled_constants <- function(problem, count) {
 
 initial_loglik <- function(fit) {
   first <- fit$optimum$iterations[1L, ]
+  if (!is.null(fit$prior)) return(loglik_at(fit, fit$start))
   if (!is_simulated(fit$model)) return(first$loglik)
   if (nrow(fit$optimum$iterations) == 1L && first$draws == fit$draws$n) return(first$loglik)
   loglik_at(fit, fit$start)

@@ -14,9 +14,14 @@ print.summary.rum <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     print_table(format_outcomes(x$outcomes), "")
   }
   print_error_covariances(x$error_covariances, digits)
+  print_priors(x$priors)
   lines <- c(describe_errors(x), describe_simulation(x), x$notes, describe_optimum(x))
   writeLines(c("", format_statistics(x$statistics), "", strwrap(lines, exdent = 2L)))
   invisible(x)
+}
+
+print_priors <- function(lines) {
+  if (length(lines) > 0L) writeLines(c("", "Priors:", strwrap(lines, indent = 2L, exdent = 4L)))
 }
 
 print_estimates <- function(x, digits) {

@@ -63,7 +63,7 @@ summary.rum <- function(object, type = NULL, cluster = NULL, ..., robust = NULL)
     },
     clusters = describe_clusters(object, cluster), hessian_kind = object$hessian_kind,
     notes = c(describe_poor_draws(simulation$effective, object$draws$n), fit_notes(object)),
-    optimum = object$optimum, seconds = object$seconds,
+    priors = describe_priors(object), optimum = object$optimum, seconds = object$seconds,
     groups = parameter_headings(object$model),
     outcomes = if (is_joint(object$model)) outcome_table(object)
   ), class = "summary.rum")

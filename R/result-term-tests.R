@@ -14,7 +14,7 @@ Anova.rum <- function(mod, type = c("II", "III"), test.statistic = "Chisq", vcov
   if (!isTRUE(test.statistic %in% c("Chisq", "Wald"))) {
     abort("`Anova()` gives Wald tests. For likelihood ratios, use `drop1(fit, test = \"Chisq\")`.")
   }
-  mod <- check_fit(mod, "mod")
+  mod <- check_maximum(mod, "Anova", "mod")
   members <- parameters_of_terms(mod$model)
   covariance <- covariance_from(mod, if (is.function(vcov.)) vcov.(mod) else vcov.)
   wald <- function(terms) wald_statistic(mod$coefficients, covariance, unlist(members[terms]))

@@ -26,7 +26,7 @@
 #' sum(cross_validate(update(fit, . ~ . | income))$loglik)
 #' @export
 cross_validate <- function(fit, folds = 5, seed = 1, workers = NULL, outcome = NULL) {
-  fit <- check_fit(fit)
+  fit <- check_maximum(fit, "cross_validate")
   choices <- choices_of(fit$model)
   check_copies(choices, "Cross-validation")
   n <- n_respondents(choices)

@@ -50,7 +50,7 @@ compare_draws <- function(fit, ..., n = 2^(6:10), importance = c(FALSE, NA), rep
   replicates <- check_count(replicates, "replicates", 2L, 10000L)
   kinds <- compared_draws(list(...), fit$draws, importance)
   grid <- expand.grid(n = n, draws = names(kinds), stringsAsFactors = FALSE)[c("draws", "n")]
-  settings <- Map(function(kind, n) as_draws(replace(kind, "n", n)), kinds[grid$draws], grid$n)
+  settings <- Map(function(kind, n) as_rum_draws(replace(kind, "n", n)), kinds[grid$draws], grid$n)
   measured <- vapply(unname(settings), loglik_errors, c(bias = 0, variance = 0), fit, replicates)
   errors <- with_mse(data.frame(grid, t(measured)))
   rates <- lapply(names(kinds), function(kind) fitted_errors(errors[errors$draws == kind, ], at))
@@ -75,7 +75,7 @@ compared_draws <- function(given, own, importance) {
     rum_draws(type = type, seed = own$seed, importance = importance, factor = own$factor)
   }
   kinds <- Map(function(x, name) {
-    if (inherits(x, "rum_draws")) return(labelled_draws(list(as_draws(x)), name, own))
+    if (inherits(x, "rum_draws")) return(labelled_draws(list(as_rum_draws(x)), name, own))
     if (!is.character(x) || length(x) == 0L) {
       abort("Each point set must be the name of a type or a result of `rum_draws()`.")
     }

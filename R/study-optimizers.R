@@ -22,7 +22,7 @@
 #' plot(comparison)
 #' @export
 compare_optimizers <- function(fit, ..., start = NULL) {
-  fit <- with_settled_data(check_fit(fit))
+  fit <- with_settled_data(check_maximum(fit, "compare_optimizers"))
   start <- check_named_numbers(start, names(fit$start), "start")
   start <- replace(fit$start, names(start), start)
   controls <- compared_controls(list(...), fit)

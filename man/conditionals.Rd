@@ -11,12 +11,14 @@ conditionals(fit)
 }
 \value{
 A list of the matrices \code{mean} and \code{sd}, with a row for each person, named by \code{id}, and a
-column for each coefficient that varies.
+column for each coefficient that varies. For a panel of choices it also has \code{rlh}: each
+person's geometric mean chance of their choices, as \code{conditional = TRUE} predicts them.
 }
 \description{
 The mean and standard deviation of each coefficient among people who would make the choices that
-a person made: their posterior distribution at the estimates, on the fit's draws. In
-willingness-to-pay space the coefficients are the values and the scale.
+a person made: their posterior distribution at the estimates, on the fit's draws; or after
+\code{mcmc}, over their own draws. In willingness-to-pay space the coefficients are the values and the
+scale.
 }
 \details{
 In a model with \code{define}, each definition that holds a person's draws and is the same in all

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{rum}(
   x,
-  type = c("estimates", "distributions", "shares"),
+  type = c("estimates", "distributions", "shares", "trace"),
   which = NULL,
   level = 0.95,
   vcov = NULL,

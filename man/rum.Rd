@@ -31,7 +31,9 @@ rum(
   link = "logit",
   outside = NULL,
   frequency = NULL,
-  traits = NULL
+  traits = NULL,
+  prior = NULL,
+  mcmc = NULL
 )
 }
 \arguments{
@@ -90,6 +92,10 @@ The results are those of the repeated rows.}
 
 \item{traits}{A one-sided formula in columns that describe the person, or a list of them named by
 coefficients or terms. They shift the means of random coefficients.}
+
+\item{prior}{A result of \code{\link[=rum_prior]{rum_prior()}}. Without \code{mcmc}, the estimates are the posterior mode.}
+
+\item{mcmc}{\code{TRUE} or a result of \code{\link[=rum_mcmc]{rum_mcmc()}}, to sample the posterior.}
 }
 \value{
 An object of class \code{"rum"}: a plain list that holds the estimates and the data, and works

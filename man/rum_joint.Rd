@@ -24,7 +24,9 @@ rum_joint(
   lower = NULL,
   upper = NULL,
   constraints = NULL,
-  control = rum_control()
+  control = rum_control(),
+  prior = NULL,
+  mcmc = NULL
 )
 }
 \arguments{
@@ -70,6 +72,10 @@ group but the first are multiplied by a parameter \verb{scale.<group>}. Or a for
 linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{sqrt}.}
 
 \item{control}{The result of \code{\link[=rum_control]{rum_control()}}.}
+
+\item{prior}{A result of \code{\link[=rum_prior]{rum_prior()}}. Without \code{mcmc}, the estimates are the posterior mode.}
+
+\item{mcmc}{\code{TRUE} or a result of \code{\link[=rum_mcmc]{rum_mcmc()}}, to sample the posterior.}
 }
 \value{
 An object of class \code{"rum"}.

@@ -43,7 +43,8 @@ refuses it. A model works after \code{\link[=saveRDS]{saveRDS()}} and \code{\lin
 \section{Intervals}{
 
 These need \code{vcov}. Without it, \code{\link[=wtp]{wtp()}} and the like give their values with \code{NA} for the errors.
-A model made from a fit keeps the fit's covariance, unless \code{coef} changes a parameter.
+A model made from a fit keeps the fit's covariance or posterior, unless \code{coef} changes a
+parameter.
 }
 
 \section{New alternatives}{

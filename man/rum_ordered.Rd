@@ -26,7 +26,9 @@ rum_ordered(
   control = rum_control(),
   scale = NULL,
   thresholds = NULL,
-  traits = NULL
+  traits = NULL,
+  prior = NULL,
+  mcmc = NULL
 )
 }
 \arguments{
@@ -73,6 +75,10 @@ linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{
 
 \item{traits}{A one-sided formula in columns that describe the person, or a list of them named by
 coefficients or terms. They shift the means of random coefficients.}
+
+\item{prior}{A result of \code{\link[=rum_prior]{rum_prior()}}. Without \code{mcmc}, the estimates are the posterior mode.}
+
+\item{mcmc}{\code{TRUE} or a result of \code{\link[=rum_mcmc]{rum_mcmc()}}, to sample the posterior.}
 }
 \value{
 An object of class \code{"rum"}, whose alternatives are the levels. \code{\link[=predict.rum]{predict.rum()}} gives a

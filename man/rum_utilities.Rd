@@ -29,7 +29,9 @@ rum_utilities(
   upper = NULL,
   constraints = NULL,
   control = rum_control(),
-  define = NULL
+  define = NULL,
+  prior = NULL,
+  mcmc = NULL
 )
 }
 \arguments{
@@ -86,6 +88,10 @@ linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{
 
 \item{define}{A named list of one-sided formulas, whose names the utilities and other definitions
 may use; see \code{\link[=rum_joint]{rum_joint()}}.}
+
+\item{prior}{A result of \code{\link[=rum_prior]{rum_prior()}}. Without \code{mcmc}, the estimates are the posterior mode.}
+
+\item{mcmc}{\code{TRUE} or a result of \code{\link[=rum_mcmc]{rum_mcmc()}}, to sample the posterior.}
 }
 \value{
 An object of class \code{"rum"}. Results with a value for each row of long data, such as

@@ -15,8 +15,8 @@ Their rows are stacked, and a column that a file lacks has the missing-value cod
 
 \item{output}{\code{NULL} to write nothing, or the path of a folder, which is made if need be.}
 
-\item{...}{Any of \code{draws}, \code{control}, \code{start}, \code{fixed}, \code{lower}, \code{upper} and \code{constraints}, as in
-\code{\link[=rum]{rum()}}. They take precedence over the files.}
+\item{...}{Any of \code{draws}, \code{control}, \code{start}, \code{fixed}, \code{lower}, \code{upper}, \code{constraints}, \code{prior}
+and \code{mcmc}, as in \code{\link[=rum]{rum()}}. They take precedence over the files.}
 
 \item{extras}{Character: any of \code{"matrices"}, \code{"settings"} and \code{"specification"}.}
 }

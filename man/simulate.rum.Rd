@@ -30,7 +30,8 @@ count how often each alternative is chosen.
 }
 \description{
 Draws new choices from a fitted model. In each simulation a person gets one class and one draw of
-the random coefficients, and keeps them through all their choices.
+the random coefficients, and keeps them through all their choices. After \code{mcmc}, each simulation
+also has its own draw of the parameters.
 }
 \examples{
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")

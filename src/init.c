@@ -42,8 +42,9 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_integrand, 4),
     ENTRY(ffi_predict, 4),
 
-    /* optimisers */
+    /* optimisers and the sampler */
     ENTRY(ffi_maximize, 3),
+    ENTRY(ffi_sample_chains, 3),
 
     /* sampling */
     ENTRY(ffi_sample, 4),

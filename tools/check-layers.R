@@ -5,11 +5,13 @@
 
 # From the top. Prefixes in one element share a layer.
 r_layers <- list(
-  "api", c("report", "study"), "result", "fit", "forecast", c("formula", "utility", "biogeme"),
+  "api", c("report", "study"), "result", c("fit", "mcmc"), c("forecast", "design"),
+  c("formula", "utility", "biogeme"),
   "model", c("read", "sampling"), c("draws", "optim"), "base"
 )
 c_layers <- list(
-  "bridge", "pass", "mixing", c("kernel", "utility"), "model", c("choices", "optim", "sampling"),
+  "bridge", "mcmc", "pass", "mixing", c("kernel", "utility"), "model",
+  c("choices", "optim", "sampling"),
   "draws", "simd"
 )
 

@@ -41,6 +41,9 @@ SEXP ffi_posterior_draws(SEXP engine, SEXP slots, SEXP plan, SEXP request);
 SEXP ffi_integrand(SEXP engine, SEXP slots, SEXP plan, SEXP class_number);
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request);
 
+/* ffi_mcmc.c */
+SEXP ffi_sample_chains(SEXP plan, SEXP state, SEXP request);
+
 /* ffi_optim.c */
 SEXP ffi_maximize(SEXP problem_list, SEXP control_list, SEXP start);
 

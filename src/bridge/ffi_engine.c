@@ -3,16 +3,10 @@
 #include "bridge/ffi.h"
 #include "bridge/ffi_draws.h"
 #include "bridge/ffi_model.h"
-#include "bridge/kinds.h"
-#include "pass/pass.h"
+#include "bridge/host.h"
 
-#include <R_ext/Utils.h>
 #include <math.h>
 #include <string.h>
-
-static void *allocate(size_t bytes) {
-  return R_alloc(bytes, 1);
-}
 
 typedef struct {
   task_kind kind;
@@ -62,9 +56,7 @@ static SEXP run_pass(void *data) {
     if (p->past)
       p->past_points = open_points(p->past, &p->past_spec);
   }
-  const simd_level level = (simd_level)kind_named(&path_kinds, member(p->engine, "path"));
-  const host h = {level < cpu_simd_level() ? level : cpu_simd_level(),
-                  as_int(member(p->engine, "threads"), 1, INT_MAX), allocate, R_CheckUserInterrupt};
+  const host h = host_from(p->engine);
   p->sums = job_run(p->kind, p->job, p->n_people, &h);
   return R_NilValue;
 }
@@ -88,15 +80,6 @@ static pass pass_of(task_kind kind, job *j, SEXP engine, SEXP plan) {
 static const double *run(pass p) {
   R_ExecWithCleanup(run_pass, &p, close_points, &p);
   return p.sums;
-}
-
-/* Sets element i of `list` to zeros: a vector, or a matrix if `columns` is not negative. */
-static double *add_zeros(SEXP list, int i, int rows, int columns) {
-  SEXP x = columns < 0 ? Rf_allocVector(REALSXP, rows) : Rf_allocMatrix(REALSXP, rows, columns);
-  SET_VECTOR_ELT(list, i, x);
-  if (Rf_xlength(x) > 0)
-    memset(REAL(x), 0, sizeof(double) * Rf_xlength(x));
-  return REAL(x);
 }
 
 static void add_symmetric(SEXP list, int i, const double *lower, size_t stride, int n) {
@@ -243,6 +226,14 @@ SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
                       past_model.mixing.n_classes == m.mixing.n_classes);
     past_job = job_from(&past_model, member(past, "slots"), member(past, "plan"));
     require(past, !j.money || past_job.draws.n == j.draws.n);
+    const field own = member(member(past, "own"), "draws");
+    if (is_present(own)) {
+      const field weights = item(member(member(past, "own"), "weights"), j.class_number);
+      past_job.n_given = as_int(member(member(past, "own"), "n"), 1, j.money ? j.draws.n : INT_MAX);
+      const R_xlen_t size = (R_xlen_t)past_job.n_given * past_model.sets.n_people;
+      past_job.given_weights = as_doubles(weights, size);
+      past_job.given_draws = as_doubles(item(own, j.class_number), size * m.mixing.dim);
+    }
     j.past = p.past = &past_job;
     j.past_person =
         as_ints(member(past, "person"), m.sets.n_people, -1, past_model.sets.n_people - 1);

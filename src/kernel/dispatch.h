@@ -66,7 +66,7 @@ static void tile_choose(tile *t, bool gradient) {
 }
 
 /* Sets slope to the probabilities and log_p to the logsum, in units of the unscaled utilities. */
-static void tile_predict(tile *t) {
+static inline void tile_predict(tile *t) {
   apply_scale(t, t->value);
   t->kernel->predict(t);
   BY_VEC(&t->log_p, t->log_p.v[u] / t->scale.v[u]);

@@ -11,6 +11,24 @@ INLINE const double *spreads_of(const model *m, const lanes *at) {
   return at->slot + direct_slots(m);
 }
 
+INLINE void link_coefficient(const mixing_spec *mix, lanes *at, int k, const block *index) {
+  if (mix->link[k] == LINK_IDENTITY) {
+    BY_VEC(at->own + k, index->v[u]);
+  } else if (mix->link[k] == LINK_CENSORED) {
+    BY_VEC(at->index + k, index->v[u]);
+    BY_VEC(at->own + k, vec_max(splat(0), index->v[u]));
+  } else {
+    const double sign = mix->link[k] == LINK_EXP ? 1 : -1;
+    BY_VEC(at->own + k, sign * vec_exp(index->v[u]));
+  }
+}
+
+INLINE void apply_multiplier(const mixing_spec *mix, lanes *at) {
+  for (int k = 0; mix->multiplier >= 0 && k < mix->n_varying; k++)
+    BY_VEC(at->coef + k,
+           at->own[mix->multiplier].v[u] * (k == mix->multiplier ? splat(-1) : at->own[k].v[u]));
+}
+
 /* Spreads are sorted by coefficient. */
 INLINE void coefficients_from_draws(const model *m, lanes *at) {
   const mixing_spec *mix = &m->mixing;
@@ -20,19 +38,9 @@ INLINE void coefficients_from_draws(const model *m, lanes *at) {
     block_fill(&index, at->slot[k]);
     for (; e < mix->n_spreads && mix->spread_coef[e] == k; e++)
       BY_VEC(&index, index.v[u] + spread[e] * at->z[mix->spread_dim[e]].v[u]);
-    if (mix->link[k] == LINK_IDENTITY) {
-      BY_VEC(at->own + k, index.v[u]);
-    } else if (mix->link[k] == LINK_CENSORED) {
-      BY_VEC(at->index + k, index.v[u]);
-      BY_VEC(at->own + k, vec_max(splat(0), index.v[u]));
-    } else {
-      const double sign = mix->link[k] == LINK_EXP ? 1 : -1;
-      BY_VEC(at->own + k, sign * vec_exp(index.v[u]));
-    }
+    link_coefficient(mix, at, k, &index);
   }
-  for (int k = 0; mix->multiplier >= 0 && k < mix->n_varying; k++)
-    BY_VEC(at->coef + k,
-           at->own[mix->multiplier].v[u] * (k == mix->multiplier ? splat(-1) : at->own[k].v[u]));
+  apply_multiplier(mix, at);
 }
 
 /* Turns derivatives by `coef` into derivatives by `own`. */

@@ -16,16 +16,21 @@ static void conditional_prepare(const job *j, workspace *w, int person, int clas
     outcome_prepare(m, w, person);
 }
 
-/* Sets at->like from at->z. With `gradient`, also sets the derivatives of its logarithm: at->gain
-   by the indices, at->slope by linear utilities, and the tile's kernel_slope. */
-static void conditional_likelihood(const model *m, workspace *w, bool gradient) {
-  coefficients_from_draws(m, &w->at);
+/* Sets at->like from at->coef. With `gradient`, also sets the derivatives of its logarithm:
+   at->gain by the indices, at->slope by linear utilities, and the tile's kernel_slope. */
+INLINE void likelihood_of_coefficients(const model *m, workspace *w, bool gradient) {
   if (m->n_outcomes > 0)
     joint_likelihood(m, w, gradient);
   else
     outcome_likelihood(m, w, gradient);
   if (gradient)
     chain_to_index(m, &w->at);
+}
+
+/* The same, from at->z. */
+static inline void conditional_likelihood(const model *m, workspace *w, bool gradient) {
+  coefficients_from_draws(m, &w->at);
+  likelihood_of_coefficients(m, w, gradient);
 }
 
 #endif

@@ -49,8 +49,11 @@ struct job {
 
   /* TASK_PREDICT, TASK_MOMENTS, TASK_POSTERIOR and TASK_INTEGRAND, for one class. */
   int class_number;
-  const job *past;                        /* earlier choices to condition on, or NULL */
-  const int *past_person;                 /* [n_people] who each person is in `past`, or -1 */
+  const job *past;        /* earlier choices to condition on, or NULL */
+  const int *past_person; /* [n_people] who each person is in `past`, or -1 */
+  /* Of a `past` job, or NULL: its people's draws as a sampler gave them, `n_given` to each. */
+  const double *given_draws, *given_weights; /* [n_people][dim][n_given], [n_people][n_given] */
+  int n_given;
   const double *money;                    /* [kinds][draws.n] what divides logsums, or NULL */
   const int *money_kind;                  /* [n_situations] */
   bool own_draws;                         /* people do not share one set of draws */

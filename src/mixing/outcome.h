@@ -24,7 +24,12 @@ static void outcome_prepare(const model *m, workspace *w, int person) {
   if (!is_linear(m))
     return;
   linear_prepare(m, &w->utility, at->slot, m->mixing.n_varying);
-  for (int t = at->first_situation, r = 0; t < last; t++) {
+  const bool has_base = has_fixed_coefs(m) || m->utility.offset;
+  if (!has_base) {
+    memset(at->base, 0, sizeof(double) * at->n_rows);
+    memset(at->binary_base, 0, sizeof(double) * at->n_rows);
+  }
+  for (int t = at->first_situation, r = 0; has_base && t < last; t++) {
     linear_utilities(m, &w->utility, at->slot, t);
     for (int i = skipped; i < rows_in(m, t); i++, r++) {
       at->base[r] = w->utility.row_value[i] - (skipped ? w->utility.row_value[0] : 0);

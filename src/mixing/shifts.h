@@ -21,15 +21,15 @@ static const double *shifted_slots(const model *m, workspace *w, const double *s
   return w->person_slot;
 }
 
-static void score_of_shifts(const model *m, int person, double *score) {
+static inline void score_of_shifts(const model *m, int person, double *score) {
   for (int f = 0; f < m->mixing.n_shifts; f++)
     score[person_slots(m) + f] = score[m->mixing.shift_coef[f]] * shifter_of(&m->mixing, person, f);
 }
 
 /* Adds a person's Hessian by their own slots to that by the class's. Both are lower triangles whose
    rows are `stride` apart. */
-static void add_shifted_hessian(const model *m, int person, const double *own, size_t stride,
-                                double *hessian) {
+static inline void add_shifted_hessian(const model *m, int person, const double *own, size_t stride,
+                                       double *hessian) {
   const mixing_spec *mix = &m->mixing;
   const int n = person_slots(m);
   for (int k = 0; k < n; k++)

@@ -179,11 +179,4 @@ static workspace *lay(arena *a, const job *j) {
   return home;
 }
 
-static size_t lay_workspace(const job *j, char *memory) {
-  arena a = {0};
-  a.memory = memory;
-  lay(&a, j);
-  return a.used;
-}
-
 #endif

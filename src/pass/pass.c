@@ -20,11 +20,6 @@ static const vector_path *path_for(simd_level level) {
   return &baseline_path;
 }
 
-static char *allocate_aligned(const host *h, size_t bytes) {
-  char *memory = h->allocate(bytes + 128);
-  return memory + (128 - (uintptr_t)memory % 128);
-}
-
 /* A thread reads its draws a row apart, and the processor fetches some 16 rows ahead of that. In
    the next thread's scratch space, this slowed both by a third. */
 static size_t gap_between_threads(const job *j) {

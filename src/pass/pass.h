@@ -32,6 +32,11 @@ typedef struct {
   void (*check_interrupt)(void);
 } host;
 
+static inline char *allocate_aligned(const host *h, size_t bytes) {
+  char *memory = h->allocate(bytes + 128);
+  return memory + (128 - (uintptr_t)memory % 128);
+}
+
 /* Runs a task on the first `n_people`. For TASK_EVALUATE, returns the sums. */
 const double *job_run(task_kind kind, const job *j, int n_people, const host *h);
 

@@ -7,6 +7,13 @@
 #include "pass/pass.h"
 #include "pass/predict.h"
 
+static size_t lay_workspace(const job *j, char *memory) {
+  arena a = {0};
+  a.memory = memory;
+  lay(&a, j);
+  return a.used;
+}
+
 static void run_person(task_kind kind, const job *j, workspace *w, int person) {
   if (kind == TASK_CACHE)
     cache_draws(j, w, person);

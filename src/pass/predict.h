@@ -29,11 +29,18 @@ static void predict_exactly(const job *j, workspace *w, int first_person, int la
 typedef struct {
   draw_source source;
   double log_total;
+  int person;
 } posterior;
 
+INLINE int posterior_size(const job *j) {
+  return j->given_draws ? j->n_given : j->draws.n;
+}
+
 static posterior open_posterior(const job *j, workspace *w, int person, int class_number) {
+  if (j->given_draws)
+    return (posterior){.person = person};
   conditional_prepare(j, w, person, class_number);
-  posterior p = {open_draws(j, w, person, class_number, 0), 0};
+  posterior p = {open_draws(j, w, person, class_number, 0), 0, person};
   variances variance;
   p.log_total = simulated_likelihood(j, w, &p.source, &variance, NULL, NULL) + log(j->draws.n) -
                 p.source.log_factor;
@@ -43,6 +50,15 @@ static posterior open_posterior(const job *j, workspace *w, int person, int clas
 /* As next_draws(), with weights that sum to 1 over all blocks. */
 static void next_posterior(const job *j, workspace *w, const posterior *p, int first) {
   lanes *at = &w->at;
+  if (j->given_draws) {
+    const size_t n = j->n_given, dim = j->model->mixing.dim, left = n - first;
+    const double *weight = j->given_weights + p->person * n + first;
+    const double *draw = j->given_draws + p->person * dim * n + first;
+    BY_LANE(&at->weight, (size_t)i < left ? weight[i] : 0);
+    for (size_t d = 0; d < dim; d++, draw += n)
+      BY_LANE(at->z + d, draw[(size_t)i < left ? i : 0]);
+    return;
+  }
   next_draws(j, w, &p->source, first);
   conditional_likelihood(j->model, w, false);
   take_logs(at);
@@ -93,7 +109,7 @@ static double plain_total(const job *j, workspace *w) {
 static void predict_by_draws(const job *j, workspace *w, int first_person, int last_person) {
   lanes *at = &w->at;
   const draw_source prior = {NULL, NULL, 0};
-  fill_uniforms(j, w, 0, 0);
+  fill_uniforms(j, w, 0, j->draws.replicate);
   at->key = situation_key(j, 0, 1);
   for (int person = first_person; person < last_person; person++) {
     if (j->own_draws) {
@@ -103,10 +119,10 @@ static void predict_by_draws(const job *j, workspace *w, int first_person, int l
     const bool known = j->past && j->past_person[person] >= 0;
     const posterior p =
         known ? open_posterior(j->past, w->past, j->past_person[person], j->class_number)
-              : (posterior){prior, 0};
+              : (posterior){prior, 0, person};
     conditional_prepare(j, w, person, j->class_number);
     const double total = known ? 1 : plain_total(j, w);
-    for (int first = 0; first < (known ? j->past : j)->draws.n; first += BLOCK) {
+    for (int first = 0; first < posterior_size(known ? j->past : j); first += BLOCK) {
       if (known) {
         next_posterior(j->past, w->past, &p, first);
         memcpy(at->z, w->past->at.z, sizeof(block) * j->model->mixing.dim);

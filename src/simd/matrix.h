@@ -15,7 +15,7 @@ typedef struct {
 #ifdef __aarch64__
 enum { ROWS_AT_ONCE = 4 };
 #else
-enum { ROWS_AT_ONCE = LANES == 8 ? 6 : 2 };
+enum { ROWS_AT_ONCE = VECS == 1 ? 8 : LANES == 8 || VECS == 2 ? 6 : 2 };
 #endif
 
 INLINE void combine_rows(block *out, int first, const int n_out, matrix_view a, const block *in,

@@ -34,7 +34,7 @@ static void small_product(double *out, matrix_view a, const double *b, int n_row
 }
 
 /* out = a x, where a is n by n. */
-static void small_times(double *out, matrix_view a, const double *x, int n) {
+static inline void small_times(double *out, matrix_view a, const double *x, int n) {
   for (int i = 0; i < n; i++) {
     double sum = 0;
     for (int j = 0; j < n; j++)

@@ -37,8 +37,11 @@ typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
 typedef uint64_t vec_bits __attribute__((vector_size(LANES * sizeof(double))));
 
 /* Kernels work on blocks of four vectors: four independent chains of arithmetic hide its latency,
-   and share the cost of loops and of loading the data. */
-enum { VECS = 4, BLOCK = VECS * LANES };
+   and share the cost of loops and of loading the data. The sampler has fewer, for its 8 chains. */
+#ifndef VECS
+#define VECS 4
+#endif
+enum { BLOCK = VECS * LANES };
 typedef union {
   vec v[VECS];
   double lane[BLOCK];
@@ -146,21 +149,33 @@ INLINE void add_times(block *to, double factor, const block *from) {
   BY_VEC(to, to->v[u] + factor * from->v[u]);
 }
 
+/* Joins a block's vectors in pairs. `term` is a macro that gives the one with a number. */
+#if VECS == 4
+#define FOLD(join, term) join(join(term(0), term(1)), join(term(2), term(3)))
+#elif VECS == 2
+#define FOLD(join, term) join(term(0), term(1))
+#else
+#define FOLD(join, term) term(0)
+#endif
+#define PLUS(x, y) ((x) + (y))
+#define OF_B(u) b->v[u]
+#define A_TIMES_B(u) (a->v[u] * b->v[u])
+
 INLINE vec block_fold(const block *b) {
-  return (b->v[0] + b->v[1]) + (b->v[2] + b->v[3]);
+  return FOLD(PLUS, OF_B);
 }
 
 INLINE vec block_peak(const block *b) {
-  return vec_max(vec_max(b->v[0], b->v[1]), vec_max(b->v[2], b->v[3]));
+  return FOLD(vec_max, OF_B);
 }
 
 INLINE vec block_trough(const block *b) {
-  return vec_min(vec_min(b->v[0], b->v[1]), vec_min(b->v[2], b->v[3]));
+  return FOLD(vec_min, OF_B);
 }
 
 /* The products of two blocks, folded into one vector. */
 INLINE vec block_dot(const block *a, const block *b) {
-  return (a->v[0] * b->v[0] + a->v[1] * b->v[1]) + (a->v[2] * b->v[2] + a->v[3] * b->v[3]);
+  return FOLD(PLUS, A_TIMES_B);
 }
 
 #endif

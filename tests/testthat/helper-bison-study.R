@@ -27,7 +27,7 @@ bison_chances <- function(d, p, b, choice = d$CHOICE) {
     e <- exp(
       value * as.matrix(d[paste0("X", 1:3)]) + rep(c(0, p[["A2"]], p[["A3"]]), each = nrow(d))
     )
-    e[cbind(seq_len(nrow(d)), choice)] / rowSums(e)
+    e[cbind(seq_len(nrow(d)), choice)] / unname(rowSums(e))
   }, numeric(nrow(d)))
 }
 

@@ -152,10 +152,10 @@ test_that("R's random state is neither used nor changed", {
 
 test_that("draws are checked again when edited, and print their settings", {
   draws <- rum_draws(509, "lattice", weights = 0.5)
-  expect_identical(as_draws(draws), draws)
-  expect_identical(as_draws(500), rum_draws(500))
+  expect_identical(as_rum_draws(draws), draws)
+  expect_identical(as_rum_draws(500), rum_draws(500))
   expect_output(print(draws), "509 lattice points per person.*geometric, 0.5")
   draws$n <- -1
-  expect_error(as_draws(draws), "at least 1", class = "rumfit_error")
+  expect_error(as_rum_draws(draws), "at least 1", class = "rumfit_error")
   expect_error(rum_draws(type = "halton", correct_bias = TRUE), "random", class = "rumfit_error")
 })

@@ -26,7 +26,8 @@ write_calls <- function(calls, folder, name) {
 # The optimisers call R back, and the machine's own answers differ, so those are left out.
 watch_calls <- function(report) {
   watched <- function(routine, ...) {
-    if (routine$name %in% c("ffi_maximize", "ffi_processors", "ffi_simd_paths")) {
+    calls_back <- c("ffi_maximize", "ffi_sample_chains")
+    if (routine$name %in% c(calls_back, "ffi_processors", "ffi_simd_paths")) {
       return(.Call(routine, ...))
     }
     call <- list(entry = routine$name, arguments = unname(list(...)))

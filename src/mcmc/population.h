@@ -1,0 +1,256 @@
+/* The third move: everything about the population, given each person's standard normals (Yu and
+   Meng, 2011). Factors leave the triangle during it, which makes their columns alike. Where people
+   have no draws this is the only move, and the driver's density is the whole posterior. */
+#ifndef RUMFIT_MCMC_POPULATION_H
+#define RUMFIT_MCMC_POPULATION_H
+
+#include "mcmc/gibbs.h"
+#include "mcmc/people.h"
+
+INLINE void add_slopes(const sampler_plan *p, const person_space *w, const block *gain, block *to) {
+  for (int k = 0; k < n_varying(p); k++) {
+    const block own = gain[k];
+    for (int t = p->first_cell[k], last = p->first_cell[k + 1]; t < last; t++)
+      add_product(to + t, &own, w->source + p->source[t]);
+  }
+  for (int k = n_varying(p); k < n_gains(p); k++)
+    add_times(to + p->n_cells + k - n_varying(p), 1, gain + k);
+}
+
+/* `sums` has the log-likelihood, and then its derivatives by the values. */
+static void add_person(const sampler *s, person_space *w, int person, const block *class_number,
+                       const evaluation *e, block *sums) {
+  const sampler_plan *p = s->plan;
+  const int n = class_values(p);
+  add_times(sums, 1, e->loglik);
+  if (p->n_classes == 1) {
+    add_slopes(p, w, e->gain, sums + 1);
+    return;
+  }
+  blocks_clear(w->slope, n);
+  add_slopes(p, w, e->gain, w->slope);
+  class_chances(s, w, person);
+  block *to = sums + 1, *member = to + (size_t)p->n_classes * n, mask, surprise;
+  for (int c = 0; c < p->n_classes; c++) {
+    mask_equal(&mask, class_number, c);
+    for (int t = 0; t < n; t++, to++)
+      BY_VEC(to, to->v[u] + CHOOSE(mask.v[u], w->slope[t].v[u], splat(0)));
+    BY_VEC(sums, sums->v[u] + CHOOSE(mask.v[u], w->log_share[c].v[u], splat(0)));
+    BY_VEC(&surprise, CHOOSE(mask.v[u], splat(1), splat(0)) - vec_exp(w->log_share[c].v[u]));
+    for (int k = 0; k < p->n_traits; k++)
+      add_times(member++, p->trait[(size_t)person * p->n_traits + k], &surprise);
+  }
+}
+
+/* The second move has changed the values and not the indices, so the likelihood is known. */
+static void sum_at_start(const sampler *s, person_space *w, int person, block *sums) {
+  const person_state own = person_in(s, person);
+  set_levels(s->plan, w, person);
+  shape_draws(s->plan, w, own.z);
+  solve_draws(s->plan, w, own_values(s, w, own.class_number), own.now.index, own.z);
+  add_person(s, w, person, own.class_number, &own.now, sums);
+}
+
+static void sum_on_the_way(const sampler *s, person_space *w, int person, block *sums) {
+  const person_state own = person_in(s, person);
+  open_person(s, w, person);
+  shape_draws(s->plan, w, own.z);
+  evaluate_person(s->plan, w, own_values(s, w, own.class_number), s->plan->first_cell + 1,
+                  &own.tried);
+  add_person(s, w, person, own.class_number, &own.tried, sums);
+}
+
+/* Adds the log prior of a block's factor M, and sets s->matrix[0] to its gradient. With P the
+   inverse of M M', the density is |det M|^-power times exp(-tr(S P) / 2) for the Wishart, or times
+   a function of P's diagonal for the half-t, whose slope is that of such an S. */
+static void add_factor_prior(const sampler *s, const normal_block *b, block *log_density) {
+  const size_t n = b->size;
+  const double power = b->df + b->size + (b->half_t ? b->size - 1 : 0);
+  block *gradient = s->matrix[0], *factor = s->matrix[1], *precision = s->matrix[2];
+  block *pull = s->matrix[3];
+  read_factor(s, b, factor);
+  matrix_product(gradient, factor, factor, b->size, true);
+  matrix_factor(gradient, b->size);
+  for (size_t i = 0; i < n; i++)
+    BY_VEC(log_density, log_density->v[u] - power * vec_log(gradient[i * n + i].v[u]));
+  precision_of(precision, gradient, b->size, pull);
+  matrix_product(gradient, precision, factor, b->size, false);
+  for (size_t i = 0; i < n; i++) {
+    block *row = pull + i * n, base;
+    for (size_t j = 0; j < n; j++)
+      BY_VEC(row + j, -power * factor[i * n + j].v[u]);
+    if (b->half_t) {
+      BY_VEC(&base, b->df * precision[i * n + i].v[u] + 1 / b->scale[i * n + i]);
+      BY_VEC(log_density, log_density->v[u] - (b->df + b->size) / 2 * vec_log(base.v[u]));
+      BY_VEC(&base, b->df * (b->df + b->size) / base.v[u]);
+      for (size_t j = 0; j < n; j++)
+        add_product(row + j, &base, gradient + i * n + j);
+    }
+    for (size_t k = 0; !b->half_t && k < n; k++) {
+      add_times(log_density, -b->scale[i * n + k] / 2, precision + i * n + k);
+      for (size_t j = 0; b->scale[i * n + k] != 0 && j < n; j++)
+        add_times(row + j, b->scale[i * n + k], gradient + k * n + j);
+    }
+  }
+  matrix_product(gradient, precision, pull, b->size, false);
+}
+
+/* Between blocks and the driver's columns. `at` says which blocks, unless it is NULL. */
+static void to_columns(const sampler_plan *p, double *columns, const block *from, const int *at,
+                       int n) {
+  for (int chain = 0; chain < p->n_chains; chain++)
+    for (int i = 0; i < n; i++)
+      *columns++ = from[at ? at[i] : i].lane[chain];
+}
+
+static void from_columns(const sampler_plan *p, const double *columns, block *to, const int *at,
+                         int n) {
+  for (int k = 0; k < n; k++)
+    BY_LANE(to + (at ? at[k] : k), columns[(size_t)(i % p->n_chains) * n + k]);
+}
+
+static void drive_values(const sampler *s, const block *coordinate, block *log_density) {
+  const sampler_plan *p = s->plan;
+  double density[CHAINS];
+  block_fill(log_density, 0);
+  if (p->n_coordinates == 0)
+    return;
+  to_columns(p, s->columns[0], coordinate, NULL, p->n_coordinates);
+  p->driver.drive(p->driver.context, s->columns[0], s->columns[1], density);
+  from_columns(p, s->columns[1], s->state.value, p->driven, p->n_driven);
+  from_columns(p, density, log_density, NULL, 1);
+}
+
+/* Copies between the position and the blocks' values. */
+static void exchange_values(const sampler *s, bool to_values) {
+  const sampler_plan *p = s->plan;
+  block *mean = s->position + p->n_coordinates, *entry = s->position + dense_size(p);
+  for (const normal_block *b = p->blocks; b < p->blocks + p->n_blocks; b++) {
+    for (int i = 0; i < b->n_means + b->size * b->size; i++) {
+      const int j = i - b->n_means;
+      block *own = j < 0 ? mean++ : entry++;
+      block *value = s->state.value +
+                     (j < 0 ? mean_value(p, b, i) : factor_value(p, b, j % b->size, j / b->size));
+      *(to_values ? value : own) = *(to_values ? own : value);
+    }
+  }
+}
+
+/* Sets the log density at s->position, and s->force to its gradient. */
+static void evaluate_population(sampler *s, person_move *sum, block *log_density) {
+  const sampler_plan *p = s->plan;
+  const block *slope = s->sums + 1;
+  drive_values(s, s->position, log_density);
+  if (p->model) {
+    for_all_people(s, sum, 1 + (size_t)p->n_values);
+    add_times(log_density, 1, s->sums);
+  }
+  if (p->n_coordinates > 0) {
+    to_columns(p, s->columns[0], slope, p->driven, p->n_driven);
+    p->driver.pull_back(p->driver.context, s->columns[0], s->columns[1]);
+    from_columns(p, s->columns[1], s->force, NULL, p->n_coordinates);
+  }
+  block *mean = s->force + p->n_coordinates, *entry = s->force + dense_size(p), gap;
+  for (const normal_block *b = p->blocks; b < p->blocks + p->n_blocks; b++) {
+    for (int i = 0; i < b->n_means; i++, mean++) {
+      BY_VEC(&gap, s->state.value[mean_value(p, b, i)].v[u] - b->mean[i]);
+      add_squares(log_density, -b->precision[i] / 2, &gap, 1);
+      *mean = slope[mean_value(p, b, i)];
+      add_times(mean, -b->precision[i], &gap);
+    }
+    add_factor_prior(s, b, log_density);
+    for (int j = 0; j < b->size; j++) {
+      for (int i = 0; i < b->size; i++, entry++) {
+        *entry = slope[factor_value(p, b, i, j)];
+        add_times(entry, 1, s->matrix[0] + (size_t)i * b->size + j);
+      }
+    }
+  }
+}
+
+typedef enum { WHITEN, LEARN, DRIFT } metric_action;
+
+/* On the dense part of the position, and on each column of each factor. */
+static void apply_metrics(const sampler *s, metric_action action, const block *step) {
+  size_t at = 0;
+  for (int b = -1; b < s->plan->n_blocks; b++) {
+    const metric *m = b < 0 ? &s->state.dense : s->state.factor + b;
+    for (int column = 0; m->n > 0 && column < (b < 0 ? 1 : m->n); column++, at += m->n) {
+      if (action == WHITEN)
+        whiten(m, s->force + at);
+      else if (action == LEARN)
+        learn_force(m, s->force + at);
+      else
+        drift(m, s->position + at, s->momentum + at, step);
+    }
+  }
+}
+
+static int population_steps(const sampler *s) {
+  const double wanted = round(s->request->reach / s->state.counts->step);
+  return (int)fmin(s->request->most_steps, fmax(FEWEST_STEPS, wanted));
+}
+
+static void make_triangular(const sampler *s) {
+  for (const normal_block *b = s->plan->blocks; b < s->plan->blocks + s->plan->n_blocks; b++) {
+    read_factor(s, b, s->matrix[0]);
+    matrix_product(s->matrix[1], s->matrix[0], s->matrix[0], b->size, true);
+    matrix_factor(s->matrix[1], b->size);
+    write_factor(s, b, s->matrix[1]);
+  }
+}
+
+/* Without people, nothing has changed since the last trajectory, and its gradient is kept. */
+static void open_trajectory(sampler *s) {
+  const sampler_plan *p = s->plan;
+  const chain_state *state = &s->state;
+  memcpy(s->position, state->coordinate, sizeof(block) * p->n_coordinates);
+  exchange_values(s, false);
+  if (p->model || state->counts->iteration == 1) {
+    evaluate_population(s, sum_at_start, state->log_density);
+    memcpy(state->gradient, s->force, sizeof(block) * p->n_coordinates);
+  }
+  memcpy(s->force, state->gradient, sizeof(block) * p->n_coordinates);
+  memcpy(s->value_before, state->value, sizeof(block) * p->n_values);
+  apply_metrics(s, WHITEN, NULL);
+  if (s->request->learns)
+    apply_metrics(s, LEARN, NULL);
+}
+
+/* Returns the mean acceptance. A trajectory that ends outside the bounds has not diverged. */
+static double move_population(sampler *s, double *divergent) {
+  const sampler_plan *p = s->plan;
+  const chain_state *state = &s->state;
+  const int n = (int)position_size(p), n_steps = population_steps(s);
+  stream chance = open_stream(p, state->counts->iteration, -1);
+  block step, gain = {0}, log_density = {0}, kept;
+  open_trajectory(s);
+  draw_step(&chance, &step, state->counts->step);
+  draw_normals(&chance, s->momentum, n);
+  add_times(&gain, -1, state->log_density), add_squares(&gain, 0.5, s->momentum, n);
+  for (int i = 0; i < n_steps; i++) {
+    kick(s->momentum, s->force, n, &step, i == 0 ? 0.5 : 1);
+    apply_metrics(s, DRIFT, &step);
+    exchange_values(s, true);
+    evaluate_population(s, sum_on_the_way, &log_density);
+    memcpy(s->gradient, s->force, sizeof(block) * p->n_coordinates);
+    apply_metrics(s, WHITEN, NULL);
+  }
+  kick(s->momentum, s->force, n, &step, 0.5);
+  add_times(&gain, 1, &log_density), add_squares(&gain, -0.5, s->momentum, n);
+  for (int chain = 0; chain < p->n_chains; chain++)
+    divergent[chain] =
+        log_density.lane[chain] != -INFINITY && !(gain.lane[chain] > -DIVERGENT_ENERGY);
+  const double acceptance = metropolis(&chance, s->taken, &gain);
+  take_where(s->taken, state->coordinate, s->position, p->n_coordinates);
+  take_where(s->taken, state->gradient, s->gradient, p->n_coordinates);
+  take_where(s->taken, state->log_density, &log_density, 1);
+  make_triangular(s);
+  BY_VEC(&kept, (vec) ~(vec_bits)s->taken->v[u]);
+  take_where(&kept, state->value, s->value_before, p->n_values);
+  if (s->request->tuned >= 0)
+    state->counts->step = tuned_step(state->counts->step, acceptance, s->request->tuned);
+  return acceptance;
+}
+
+#endif
