@@ -9,16 +9,16 @@
 static void start_chains(sampler *s, const sampler_start *start) {
   const sampler_plan *p = s->plan;
   const chain_state *state = &s->state;
-  state->counts->step = FIRST_STEP;
+  state->counts->step[0] = state->counts->step[1] = FIRST_STEP;
   for (int i = 0; i < p->n_values; i++)
     block_fill(state->value + i, start->value[i]);
   from_columns(p, start->coordinate, state->coordinate, NULL, p->n_coordinates);
   small_copy(state->dense.root, transposed(start->root, state->dense.n), state->dense.n,
              state->dense.n, state->dense.stride);
   const double *step = start->factor_step;
-  for (const metric *m = state->factor; m < state->factor + p->n_blocks; m++)
-    for (int i = 0; i < m->n; i++)
-      m->root[i * m->stride + i] = *step++;
+  for (int b = 0; b < p->n_blocks; b++)
+    for (size_t i = 0, stride = state->factor[b].stride; i < (size_t)p->blocks[b].size; i++)
+      state->factor[b].root[i * stride + i] = state->scale[b].root[i * stride + i] = *step++;
   drive_values(s, state->coordinate, state->log_density);
   if (p->model)
     for_all_people(s, start_person, 0);
@@ -61,10 +61,14 @@ static void record_people(const sampler *s) {
 
 /* The steepest part sets the step, so that part's change in scale carries over to it. */
 static void renew_metrics(sampler *s) {
-  double factor = s->state.dense.n > 0 ? renew_metric(&s->state.dense, s->spare) : 0;
-  for (int b = 0; b < s->plan->n_blocks; b++)
-    factor = fmax(factor, renew_metric(s->state.factor + b, s->spare));
-  s->state.counts->step = fmin(LONGEST_STEP, s->state.counts->step * factor);
+  const double dense = s->state.dense.n > 0 ? renew_metric(&s->state.dense, s->spare) : 0;
+  for (int scaling = 0; scaling < 2; scaling++) {
+    double factor = dense, *step = s->state.counts->step + scaling;
+    for (int b = 0; b < s->plan->n_blocks; b++)
+      factor =
+          fmax(factor, renew_metric((scaling ? s->state.scale : s->state.factor) + b, s->spare));
+    *step = fmin(LONGEST_STEP, *step * factor);
+  }
   if (s->plan->model)
     for_all_people(s, renew_person, 0);
 }
@@ -76,7 +80,7 @@ static sampler open_sampler(const sampler_plan *p, char *state, const sampler_re
   s.threads = h->threads < s.n_tasks ? h->threads : s.n_tasks;
   arena a = {0};
   a.memory = state;
-  s.state = lay_state(&a, p, h->allocate(sizeof(metric) * (p->n_blocks + 1)));
+  s.state = lay_state(&a, p, h->allocate(sizeof(metric) * (2 * (size_t)p->n_blocks + 1)));
   a = (arena){0};
   lay_scratch(&a, &s);
   a = (arena){memset(allocate_aligned(h, a.used), 0, a.used), 0};
@@ -105,7 +109,7 @@ static void run_chains(const sampler_plan *p, char *state, const sampler_start *
     counts->n_kept = r->tuned >= 0 ? 0 : counts->n_kept + 1;
     r->tuned += r->tuned >= 0;
   }
-  r->tuning[0] = counts->step, r->tuning[1] = population_steps(&s);
+  r->tuning[0] = counts->step[s.scaling], r->tuning[1] = population_steps(&s);
   r->tuning[2] = acceptance / r->n_iterations;
   if (r->renews)
     renew_metrics(&s);

@@ -4,7 +4,7 @@
 #ifndef RUMFIT_MCMC_POPULATION_H
 #define RUMFIT_MCMC_POPULATION_H
 
-#include "mcmc/gibbs.h"
+#include "mcmc/factor_prior.h"
 #include "mcmc/people.h"
 
 INLINE void add_slopes(const sampler_plan *p, const person_space *w, const block *gain, block *to) {
@@ -60,41 +60,6 @@ static void sum_on_the_way(const sampler *s, person_space *w, int person, block 
   add_person(s, w, person, own.class_number, &own.tried, sums);
 }
 
-/* Adds the log prior of a block's factor M, and sets s->matrix[0] to its gradient. With P the
-   inverse of M M', the density is |det M|^-power times exp(-tr(S P) / 2) for the Wishart, or times
-   a function of P's diagonal for the half-t, whose slope is that of such an S. */
-static void add_factor_prior(const sampler *s, const normal_block *b, block *log_density) {
-  const size_t n = b->size;
-  const double power = b->df + b->size + (b->half_t ? b->size - 1 : 0);
-  block *gradient = s->matrix[0], *factor = s->matrix[1], *precision = s->matrix[2];
-  block *pull = s->matrix[3];
-  read_factor(s, b, factor);
-  matrix_product(gradient, factor, factor, b->size, true);
-  matrix_factor(gradient, b->size);
-  for (size_t i = 0; i < n; i++)
-    BY_VEC(log_density, log_density->v[u] - power * vec_log(gradient[i * n + i].v[u]));
-  precision_of(precision, gradient, b->size, pull);
-  matrix_product(gradient, precision, factor, b->size, false);
-  for (size_t i = 0; i < n; i++) {
-    block *row = pull + i * n, base;
-    for (size_t j = 0; j < n; j++)
-      BY_VEC(row + j, -power * factor[i * n + j].v[u]);
-    if (b->half_t) {
-      BY_VEC(&base, b->df * precision[i * n + i].v[u] + 1 / b->scale[i * n + i]);
-      BY_VEC(log_density, log_density->v[u] - (b->df + b->size) / 2 * vec_log(base.v[u]));
-      BY_VEC(&base, b->df * (b->df + b->size) / base.v[u]);
-      for (size_t j = 0; j < n; j++)
-        add_product(row + j, &base, gradient + i * n + j);
-    }
-    for (size_t k = 0; !b->half_t && k < n; k++) {
-      add_times(log_density, -b->scale[i * n + k] / 2, precision + i * n + k);
-      for (size_t j = 0; b->scale[i * n + k] != 0 && j < n; j++)
-        add_times(row + j, b->scale[i * n + k], gradient + k * n + j);
-    }
-  }
-  matrix_product(gradient, precision, pull, b->size, false);
-}
-
 /* Between blocks and the driver's columns. `at` says which blocks, unless it is NULL. */
 static void to_columns(const sampler_plan *p, double *columns, const block *from, const int *at,
                        int n) {
@@ -125,13 +90,43 @@ static void drive_values(const sampler *s, const block *coordinate, block *log_d
 static void exchange_values(const sampler *s, bool to_values) {
   const sampler_plan *p = s->plan;
   block *mean = s->position + p->n_coordinates, *entry = s->position + dense_size(p);
+  block *length = s->length;
   for (const normal_block *b = p->blocks; b < p->blocks + p->n_blocks; b++) {
-    for (int i = 0; i < b->n_means + b->size * b->size; i++) {
+    for (int i = 0; i < b->n_means + (s->scaling ? 0 : b->size * b->size); i++) {
       const int j = i - b->n_means;
       block *own = j < 0 ? mean++ : entry++;
       block *value = s->state.value +
                      (j < 0 ? mean_value(p, b, i) : factor_value(p, b, j % b->size, j / b->size));
       *(to_values ? value : own) = *(to_values ? own : value);
+    }
+    if (s->scaling && !to_values)
+      measure_rows(s, b, length);
+    for (int i = 0; s->scaling && i < b->size; i++, entry++, length += 2) {
+      if (!to_values)
+        *entry = *length;
+      for (size_t t = factor_value(p, b, i, 0); to_values && t <= factor_value(p, b, i, i); t++)
+        BY_VEC(s->state.value + t, s->value_before[t].v[u] * entry->v[u] / length->v[u]);
+    }
+  }
+}
+
+/* Adds a block's prior, and sets the force on its part of the position, which starts at `at`. */
+static void factor_force(const sampler *s, const normal_block *b, size_t at, block *log_density) {
+  const sampler_plan *p = s->plan;
+  const block *slope = s->sums + 1, *length = s->length + 2 * (at - dense_size(p)) * s->scaling;
+  block *force = s->force + at;
+  if (!s->scaling)
+    add_factor_prior(s, b, log_density);
+  for (int i = 0; i < b->size; i++) {
+    if (s->scaling)
+      add_length_prior(b, i, s->position + at + i, length + (size_t)2 * i + 1, log_density,
+                       force + i);
+    for (size_t j = 0, t = factor_value(p, b, i, 0); j < (size_t)b->size; j++, t++) {
+      if (s->scaling)
+        BY_VEC(force + i, force[i].v[u] +
+                              slope[t].v[u] * s->value_before[t].v[u] / length[(size_t)2 * i].v[u]);
+      else
+        BY_VEC(force + j * b->size + i, slope[t].v[u] + s->matrix[0][(size_t)i * b->size + j].v[u]);
     }
   }
 }
@@ -150,7 +145,8 @@ static void evaluate_population(sampler *s, person_move *sum, block *log_density
     p->driver.pull_back(p->driver.context, s->columns[0], s->columns[1]);
     from_columns(p, s->columns[1], s->force, NULL, p->n_coordinates);
   }
-  block *mean = s->force + p->n_coordinates, *entry = s->force + dense_size(p), gap;
+  block *mean = s->force + p->n_coordinates, gap;
+  size_t at = dense_size(p);
   for (const normal_block *b = p->blocks; b < p->blocks + p->n_blocks; b++) {
     for (int i = 0; i < b->n_means; i++, mean++) {
       BY_VEC(&gap, s->state.value[mean_value(p, b, i)].v[u] - b->mean[i]);
@@ -158,13 +154,8 @@ static void evaluate_population(sampler *s, person_move *sum, block *log_density
       *mean = slope[mean_value(p, b, i)];
       add_times(mean, -b->precision[i], &gap);
     }
-    add_factor_prior(s, b, log_density);
-    for (int j = 0; j < b->size; j++) {
-      for (int i = 0; i < b->size; i++, entry++) {
-        *entry = slope[factor_value(p, b, i, j)];
-        add_times(entry, 1, s->matrix[0] + (size_t)i * b->size + j);
-      }
-    }
+    factor_force(s, b, at, log_density);
+    at += (size_t)b->size * (s->scaling ? 1 : b->size);
   }
 }
 
@@ -174,8 +165,9 @@ typedef enum { WHITEN, LEARN, DRIFT } metric_action;
 static void apply_metrics(const sampler *s, metric_action action, const block *step) {
   size_t at = 0;
   for (int b = -1; b < s->plan->n_blocks; b++) {
-    const metric *m = b < 0 ? &s->state.dense : s->state.factor + b;
-    for (int column = 0; m->n > 0 && column < (b < 0 ? 1 : m->n); column++, at += m->n) {
+    const metric *m = b < 0 ? &s->state.dense : (s->scaling ? s->state.scale : s->state.factor) + b;
+    for (int column = 0; m->n > 0 && column < (b < 0 || s->scaling ? 1 : m->n);
+         column++, at += m->n) {
       if (action == WHITEN)
         whiten(m, s->force + at);
       else if (action == LEARN)
@@ -187,7 +179,7 @@ static void apply_metrics(const sampler *s, metric_action action, const block *s
 }
 
 static int population_steps(const sampler *s) {
-  const double wanted = round(s->request->reach / s->state.counts->step);
+  const double wanted = round(s->request->reach / s->state.counts->step[s->scaling]);
   return (int)fmin(s->request->most_steps, fmax(FEWEST_STEPS, wanted));
 }
 
@@ -205,27 +197,30 @@ static void open_trajectory(sampler *s) {
   const sampler_plan *p = s->plan;
   const chain_state *state = &s->state;
   memcpy(s->position, state->coordinate, sizeof(block) * p->n_coordinates);
+  memcpy(s->value_before, state->value, sizeof(block) * p->n_values);
   exchange_values(s, false);
   if (p->model || state->counts->iteration == 1) {
     evaluate_population(s, sum_at_start, state->log_density);
     memcpy(state->gradient, s->force, sizeof(block) * p->n_coordinates);
   }
   memcpy(s->force, state->gradient, sizeof(block) * p->n_coordinates);
-  memcpy(s->value_before, state->value, sizeof(block) * p->n_values);
   apply_metrics(s, WHITEN, NULL);
   if (s->request->learns)
     apply_metrics(s, LEARN, NULL);
 }
 
-/* Returns the mean acceptance. A trajectory that ends outside the bounds has not diverged. */
+/* Returns the mean acceptance. A trajectory that ends outside the bounds has not diverged, nor has
+   one in a funnel that the next move can leave. */
 static double move_population(sampler *s, double *divergent) {
   const sampler_plan *p = s->plan;
   const chain_state *state = &s->state;
-  const int n = (int)position_size(p), n_steps = population_steps(s);
+  const bool funnels = has_funnels(p);
+  s->scaling = funnels && state->counts->iteration % 2 == 0;
+  const int n = (int)position_size(p, s->scaling), n_steps = population_steps(s);
   stream chance = open_stream(p, state->counts->iteration, -1);
   block step, gain = {0}, log_density = {0}, kept;
   open_trajectory(s);
-  draw_step(&chance, &step, state->counts->step);
+  draw_step(&chance, &step, state->counts->step[s->scaling]);
   draw_normals(&chance, s->momentum, n);
   add_times(&gain, -1, state->log_density), add_squares(&gain, 0.5, s->momentum, n);
   for (int i = 0; i < n_steps; i++) {
@@ -239,8 +234,8 @@ static double move_population(sampler *s, double *divergent) {
   kick(s->momentum, s->force, n, &step, 0.5);
   add_times(&gain, 1, &log_density), add_squares(&gain, -0.5, s->momentum, n);
   for (int chain = 0; chain < p->n_chains; chain++)
-    divergent[chain] =
-        log_density.lane[chain] != -INFINITY && !(gain.lane[chain] > -DIVERGENT_ENERGY);
+    divergent[chain] = funnels == s->scaling && log_density.lane[chain] != -INFINITY &&
+                       !(gain.lane[chain] > -DIVERGENT_ENERGY);
   const double acceptance = metropolis(&chance, s->taken, &gain);
   take_where(s->taken, state->coordinate, s->position, p->n_coordinates);
   take_where(s->taken, state->gradient, s->gradient, p->n_coordinates);
@@ -249,7 +244,8 @@ static double move_population(sampler *s, double *divergent) {
   BY_VEC(&kept, (vec) ~(vec_bits)s->taken->v[u]);
   take_where(&kept, state->value, s->value_before, p->n_values);
   if (s->request->tuned >= 0)
-    state->counts->step = tuned_step(state->counts->step, acceptance, s->request->tuned);
+    state->counts->step[s->scaling] =
+        tuned_step(state->counts->step[s->scaling], acceptance, s->request->tuned);
   return acceptance;
 }
 

@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
   int64_t iteration, n_kept;
-  double step;
+  double step[2]; /* of the population's moves; see `scaling` below */
 } chain_counts;
 
 typedef struct {
@@ -29,6 +29,7 @@ typedef struct {
   block *value, *coordinate;
   block *log_density, *gradient; /* at the coordinates; kept only where there are no people */
   metric dense, *factor;         /* [n_blocks] each serves all the columns of its M */
+  metric *scale;                 /* [n_blocks] for the lengths of its rows */
   char *people;
   size_t person_bytes;
 } chain_state;
@@ -53,10 +54,11 @@ struct sampler {
   int threads, n_tasks;
   person_space *spaces;
   person_move *move;
+  bool scaling; /* the population's move changes only the lengths of the factors' rows */
   size_t n_sums, most_sums;
   block *sums;  /* [n_tasks][most_sums]; a pass leaves its totals in the first */
   block *taken; /* the chains that took the population's last trajectory */
-  block *position, *momentum, *force, *gradient, *value_before, *matrix[4], *vector;
+  block *position, *momentum, *force, *gradient, *value_before, *length, *matrix[4], *vector;
   double *columns[2], *spare; /* for the driver; for renew_metric() */
 };
 
@@ -110,14 +112,14 @@ INLINE person_state person_in(const sampler *s, int person) {
   return lay_person(&a, s->plan);
 }
 
-/* `factor` is room for the blocks' metrics, or NULL. */
+/* `factor` is room for both metrics of each block, or NULL. */
 static chain_state lay_state(arena *a, const sampler_plan *p, metric *factor) {
-  chain_state s = {.factor = factor};
+  chain_state s = {.factor = factor, .scale = factor ? factor + p->n_blocks : NULL};
   TAKE(s.counts, 1), TAKE(s.value, p->n_values), TAKE(s.coordinate, p->n_coordinates);
   TAKE(s.log_density, 1), TAKE(s.gradient, p->n_coordinates);
   s.dense = lay_metric(a, dense_size(p));
-  for (int b = 0; b < p->n_blocks; b++) {
-    const metric own = lay_metric(a, p->blocks[b].size);
+  for (int b = 0; b < 2 * p->n_blocks; b++) {
+    const metric own = lay_metric(a, p->blocks[b % p->n_blocks].size);
     if (factor)
       factor[b] = own;
   }
@@ -152,11 +154,12 @@ static person_space lay_person_space(arena *a, const sampler_plan *p) {
   return w;
 }
 
-/* The coordinates, the blocks' means, and then each factor by column. */
-static size_t position_size(const sampler_plan *p) {
+/* The coordinates, the blocks' means, and then each factor by column, or the lengths of its rows.
+ */
+static size_t position_size(const sampler_plan *p, bool scaling) {
   size_t n = dense_size(p);
   for (int b = 0; b < p->n_blocks; b++)
-    n += (size_t)p->blocks[b].size * p->blocks[b].size;
+    n += (size_t)p->blocks[b].size * (scaling ? 1 : p->blocks[b].size);
   return n;
 }
 
@@ -174,8 +177,10 @@ static void lay_scratch(arena *a, sampler *s) {
   }
   s->most_sums = (size_t)fmax((double)products, 1.0 + p->n_values);
   TAKE(s->sums, s->n_tasks * s->most_sums), TAKE(s->taken, 1), TAKE(s->value_before, p->n_values);
-  TAKE(s->position, position_size(p)), TAKE(s->momentum, position_size(p));
-  TAKE(s->force, position_size(p)), TAKE(s->gradient, p->n_coordinates), TAKE(s->vector, side);
+  TAKE(s->position, position_size(p, false)), TAKE(s->momentum, position_size(p, false));
+  TAKE(s->force, position_size(p, false)), TAKE(s->gradient, p->n_coordinates),
+      TAKE(s->vector, side);
+  TAKE(s->length, 2 * position_size(p, true));
   for (int i = 0; i < 4; i++)
     TAKE(s->matrix[i], side * side);
   for (int i = 0; i < 2; i++)
