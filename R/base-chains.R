@@ -2,17 +2,20 @@
 # `x` is a matrix of iterations by chains.
 
 #' Named numeric: `rhat`, `ess_bulk` and, with `tails`, `ess_tail`; `NA` if `x` is constant
+#' @param scores A result of `rank_scores()`.
 #' @noRd
-chain_diagnostics <- function(x, tails = TRUE) {
+chain_diagnostics <- function(x, tails = TRUE, scores = rank_scores(dim(x))) {
   half <- nrow(x) %/% 2L
   if (half < 3L || all(x == x[1L])) return(c(rhat = NA, ess_bulk = NA, ess_tail = NA))
   halves <- cbind(
     x[seq_len(half), , drop = FALSE], x[nrow(x) - half + seq_len(half), , drop = FALSE]
   )
-  bulk <- normal_scores(halves)
+  bulk <- normal_scores(halves, scores)
   cuts <- stats::quantile(x, c(0.5, 0.05, 0.95), names = FALSE)
   c(
-    rhat = max(scale_reduction(bulk), scale_reduction(normal_scores(abs(halves - cuts[1L])))),
+    rhat = max(
+      scale_reduction(bulk), scale_reduction(normal_scores(abs(halves - cuts[1L]), scores))
+    ),
     ess_bulk = effective_size(bulk),
     ess_tail = if (tails) min(
       effective_size(halves <= cuts[2L]), effective_size(halves <= cuts[3L])
@@ -20,14 +23,20 @@ chain_diagnostics <- function(x, tails = TRUE) {
   )
 }
 
+# The normal score of every whole and half rank, for chains of these dimensions.
+rank_scores <- function(dim) {
+  n <- dim[1L] %/% 2L * 2 * dim[2L]
+  stats::qnorm((seq_len(2 * n) / 2 - 3 / 8) / (n + 1 / 4))
+}
+
 # Ties, which rejected moves make, share their mean rank.
-normal_scores <- function(x) {
+normal_scores <- function(x, scores) {
   sorted <- order(x, method = "radix")
   n <- length(x)
   value <- x[sorted]
   last <- c(which(value[-1L] != value[-n]), n)
-  size <- diff(c(0L, last))
-  x[sorted] <- rep.int(stats::qnorm((last - (size - 1) / 2 - 3 / 8) / (n + 1 / 4)), size)
+  size <- last - c(0L, last[-length(last)])
+  x[sorted] <- rep.int(scores[2L * last - size + 1L], size)
   x
 }
 

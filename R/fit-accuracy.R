@@ -23,7 +23,7 @@ with_enough_draws <- function(problem, optimum, examine, settle) {
     needed <- if (chooses_draws(problem$now$draws) && !is.null(found$simulation)) {
       draws_needed(found$simulation, found$curvature$covariance, problem$model, n_draws_of(problem))
     }
-    n_draws <- if (!is.null(needed)) raised_draws(problem, needed)
+    n_draws <- if (!is.null(needed)) raised_draws(problem, needed, found$simulation)
     if (is.null(n_draws)) return(found)
     set_draws(problem, n_draws)
     optimum <- settle(problem, found$optimum$par, found$optimum)
@@ -32,12 +32,15 @@ with_enough_draws <- function(problem, optimum, examine, settle) {
 
 #' Integer: more draws than the problem has, or `NULL` to keep those
 #' @param needed Number: the draws that the simulation error asks for.
+#' @param error A result of `measure_simulation()`.
 #' @noRd
-raised_draws <- function(problem, needed) {
+raised_draws <- function(problem, needed, error) {
   n <- n_draws_of(problem)
-  most <- min(most_default_draws, 2^floor(log2(most_default_cells / problem$size$cells)))
+  steady <- is_skewed(problem) && isTRUE(loglik_excess(error, problem$model) <= 1)
+  cells <- if (steady) most_skewed_cells else most_default_cells
+  most <- min(most_default_draws, 2^floor(log2(cells / problem$size$cells)))
   wanted <- min(if (is_centred(problem)) needed else draws_factor * n, most)
-  if (wanted > n) as.integer(wanted)
+  if (wanted > n * (1 + steady)) as.integer(wanted)
 }
 
 #' @param found A list of the `optimum` and its `curvature`.

@@ -132,8 +132,10 @@ has_searched <- function(problem, runs) {
   rank <- rank_maxima(run_values(runs), problem)
   hits <- which(rank == 1L)
   rule <- as.list(class_patience)
-  patience <- min(rule$least + rule$per_maximum * max(rank, 0L, na.rm = TRUE), rule$most)
-  length(runs) >= most_class_starts[[likelihood_kind(problem)]] || all(is.na(rank)) ||
+  more <- 1 + class_growth[["per_class"]] *
+    max(n_classes(problem$model) - class_growth[["from"]], 0)
+  patience <- min(rule$least + rule$per_maximum * max(rank, 0L, na.rm = TRUE), rule$most * more)
+  length(runs) >= more * most_class_starts[[likelihood_kind(problem)]] || all(is.na(rank)) ||
     length(hits) > 1L && length(runs) - hits[1L] >= patience
 }
 

@@ -56,6 +56,7 @@ run_centred <- function(problem, start, before, n_draws = n_draws_of(problem)) {
   rough <- n_draws < n_draws_of(problem)
   far <- max(settled_gain$least, sum(problem$free) * settled_gain$per_parameter) *
     max(1, problem$size$people / settled_gain$people) * if (rough) settled_gain$if_rough else 1
+  if (!rough && has_skewed_posteriors(problem$model)) far <- far * settled_gain$if_skewed
   for (run in seq_len(most_centred_runs)) {
     centre_at(problem, start, n_draws)
     before <- run_optimiser(problem, start, before, rough, n_draws)

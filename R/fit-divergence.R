@@ -20,10 +20,11 @@ still_rising <- function(problem, found) {
   size <- abs(step) / natural_units(problem, optimum$par)
   far <- moved_by(problem, optimum$par, overshoot * step)
   value <- optimum$value
+  least <- if (is_centred(problem)) least_centred_step else least_rising_step
   weight <- problem$weight
   level <- sum(step * optimum$gradient) <= most_rising_gain * sqrt(weight * max(weight, abs(value)))
   rising <- isTRUE(
-    max(size, 0) >= least_rising_step & level & is_allowed(problem, far)
+    max(size, 0) >= least & level & is_allowed(problem, far)
   ) &&
     isTRUE(evaluate_problem(problem, far)$value >= value - rounding_loss * abs(value))
   rising & size > least_involvement * max(size, 0)

@@ -107,6 +107,8 @@ refit <- function(fit, start = fit$coefficients, draws = fit$draws, control = fi
 announce_findings <- function(fit) {
   singular <- describe_singular(fit$optimum$singular)
   if (!is.null(singular)) inform(singular)
+  poor <- describe_poor_draws(by_person_label(fit$simulation$effective, fit), fit$draws$n)
+  if (!is.null(poor)) warn(poor, " Try a second seed.", class = "rumfit_poor_draws")
   noisy <- describe_noisy_errors(fit)
   if (!is.null(noisy) && fit$optimum$converged) warn(noisy, class = "rumfit_noisy_errors")
 }

@@ -162,6 +162,7 @@ steady_curvature <- function(problem, par, curvature) {
 further_hessian_draws <- function(problem) {
   if (!may_centre(problem$model, problem$now$draws)) return(integer())
   passes <- if (is.na(problem$hessian$cost)) 2 * sum(problem$free) else problem$hessian$cost
+  if (has_skewed_posteriors(problem$model)) passes <- passes * skewed_draw_cost
   everyone <- problem$now$n_centred >= nearly_everyone * problem$size$people
   n <- steadying_draws[steadying_draws > everyone * n_draws_of(problem)]
   n[seq_along(n) == 1L | n * passes * problem$size$cells <= most_steadying_cells]

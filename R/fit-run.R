@@ -51,6 +51,9 @@ run_optimiser <- function(problem, start, before = NULL, rough = FALSE,
     control[c("criterion", "tol")] <- list("relative_gradient", tol)
     control$max_iter <- min(control$max_iter, most_rough_steps)
   }
+  if (is_skewed(problem) && control$tol == formals(rum_control)$tol) {
+    control$tol <- max(control$tol, min(skewed_tol * c(1, 1 / problem$size$answers)))
+  }
   objective <- problem_objective(problem, n_draws, adaptive)
   objective$curvature <- first_curvature(problem, start, before, n_draws)
   accept_stall(

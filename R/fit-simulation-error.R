@@ -76,6 +76,35 @@ draws_needed <- function(error, covariance, model, n_draws) {
 error_excess <- function(error, covariance, model) {
   weight <- mean(choices_of(model)$weight %||% 1)
   moves <- sandwich_variances(covariance, error$score) / (weight * diag(covariance))
-  allowed <- weight * max(small_loglik_error * c(1, sqrt(length(error$effective))))
-  max(0, moves[is.finite(moves)] / small_estimate_error^2, (error$sd / allowed)^2, na.rm = TRUE)
+  max(
+    0, moves[is.finite(moves)] / small_estimate_error^2, loglik_excess(error, model), na.rm = TRUE
+  )
+}
+
+loglik_excess <- function(error, model) {
+  allowed <- max(small_loglik_error * c(1, sqrt(length(error$effective))))
+  (error$sd / allowed / mean(choices_of(model)$weight %||% 1))^2
+}
+
+by_person_label <- function(x, fit) {
+  choices <- choices_of(fit$model)
+  labels <- person_labels(choices)
+  if (length(labels) == length(x)) names(x) <- as_labels(labels)
+  if (length(fit$model$shapes) > 0L) x
+}
+
+#' What to tell the user of people whose likelihood rests on very few of their draws, or `NULL`
+#' @param effective Named numeric, as from `simulation_error()`.
+#' @param n Whole number: the draws.
+#' @noRd
+describe_poor_draws <- function(effective, n) {
+  if (length(effective) == 0L) return(NULL)
+  names(effective) <- names(effective) %||% seq_along(effective)
+  poor <- sort(effective[which(effective < min(16, n / 8))])
+  if (length(poor) == 0L) return(NULL)
+  named <- paste0(names(poor), " (", format(poor, digits = 2L, trim = TRUE), ")")
+  paste0(
+    "The effective number of draws is poor for ", count_of(length(poor), "person", "people"), ": ",
+    enumerate(named, quote = ""), "."
+  )
 }

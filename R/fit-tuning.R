@@ -27,11 +27,16 @@ location_steps <- 30L # The trust region doubles its reach with each, up to a bi
 first_draws <- 32L # One block on the widest vector path: fewer would cost the same.
 second_draws <- 128L # Enough to come within one run of the maximum on all the draws.
 rough_tol <- c(first = 3e-3, second = 3e-4) # About the simulation noise on those draws.
+# For skewed posteriors, finer steps would follow the bumps of single draws. Per answer, and in all.
+skewed_tol <- c(relative = 2e-4, total = 0.7)
 most_rough_steps <- 30L # Further steps on few draws would only fit their noise.
 most_centred_runs <- 5L # A sound fit needs two.
 most_sign_runs <- 9L # Rotated draws turn again after each run, and settle slowly.
 # Proposals are fitted again after a run that gained more than this, which shows that it moved far.
-settled_gain <- list(least = 0.05, per_parameter = 1 / 200, people = 1000, if_rough = 40)
+# New proposals for skewed posteriors bring new noise, from which every run gains a little.
+settled_gain <- list(
+  least = 0.05, per_parameter = 1 / 200, people = 1000, if_rough = 40, if_skewed = 3
+)
 unsettled_gain <- 20 # Times that: after the last run, the optimiser is climbing a few weights.
 kink_step <- 0.05 # Standard errors: a step that is too short to matter.
 rounding_step <- 0.01 # The same where no kink excuses a stall.
@@ -66,6 +71,8 @@ exact_steps_tol <- 1e-8 # So small that a run takes all the steps that it is giv
 maxima_gap <- c(exact = 0.02, simulated = 0.25, relative = 1e-5)
 # The best maximum must stand for so many starts, as measured on seven real panels with 2 to 8
 # classes. Two starts often agree on a poor one: the best may draw a tenth, and the next best half.
+# With more classes than `from`, the best maximum draws ever fewer starts, so both limits grow.
+class_growth <- c(from = 5, per_class = 1.5)
 class_patience <- c(least = 4L, per_maximum = 5L, most = 48L)
 class_finalists <- c(most = 4L, within = 0.5) # A rough maximum gains less than this in full.
 
@@ -101,6 +108,7 @@ steady_hessian_error <- c(mean = 0.04, most = 0.15) # To try no more draws; the 
 worst_hessian_error <- 10 # A missing standard error counts as this, when two tries are compared.
 steadying_draws <- c(1024L, 4096L, 16384L, 65536L) # Each try halves the error.
 most_steadying_cells <- 2^31 # Rows times draws times passes, for a try: a few seconds.
+skewed_draw_cost <- 16 # Their mixtures, pilots and repeats, against plain cells.
 most_advised_draws <- 2^20 # More than this is no advice that a user can take.
 nearly_everyone <- 0.9 # With this share centred, centring the others is no new try.
 
@@ -108,6 +116,9 @@ nearly_everyone <- 0.9 # With this share centred, centring the others is no new 
 
 most_default_draws <- 16384L # Beyond this the user should choose to wait.
 most_default_cells <- 2^29 # Rows times draws: a pass of a few tenths of a second.
+# The same for skewed posteriors, once the log-likelihood's error is small. What is left is in the
+# scores of a few draws, and falls slowly; the summary reports it.
+most_skewed_cells <- 2.5e7
 draws_factor <- 4L # Plain draws rise in fixed steps, so a start at the estimates repeats them.
 fewest_sampled <- 1500 # So many people, or a share of all, measure the error of a larger sample.
 sampled_share <- 1 / 20
@@ -124,6 +135,7 @@ most_promised_gain <- 0.5 # For each parameter: what sampling alone would leave 
 fewest_ridge_steps <- 100L # After fewer steps, a flat Hessian may only show a poor point.
 overshoot <- 10 # Newton steps: near a finite maximum, so many make the log-likelihood fall.
 least_rising_step <- 1e-3 # Units: a converged fit's Newton step is far shorter.
+least_centred_step <- 0.05 # The same on centred draws, whose maximum is a little rough.
 most_rising_gain <- 1e-3 # Times the root of the log-likelihood: a step that promises more is sound.
 rounding_loss <- 1e-14 # Relative to the log-likelihood.
 least_involvement <- 0.02 # Of the largest move: parameters that move less are not named.

@@ -18,7 +18,9 @@ interval_plan <- function(x, method, level = 0.95, ..., vcov = NULL, replication
   }
   if (identical(method, interval_methods)) method <- method[1L]
   sampled <- !is.null(x[["posterior"]])
-  method <- check_choice(method, c("none", interval_methods, if (sampled) "posterior"), "interval")
+  if (!sampled || !identical(method, "posterior")) {
+    method <- check_choice(method, c("none", interval_methods), "interval")
+  }
   if (method == "none") return(NULL)
   if (sampled && !is.null(vcov)) abort("A posterior has intervals of its own, and takes no `vcov`.")
   if (sampled) method <- "posterior"

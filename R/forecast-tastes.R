@@ -220,7 +220,12 @@ describe_taste <- function(contrast, rows, setting) {
   statistics <- function(theta) {
     taste_statistics(taste(theta), attr(taste, "unit"), rows, setting$probs)
   }
-  table <- expected(base$given, statistics, setting$conditional, n_mean_draws %/% 4L)
+  pooled <- setting$conditional && has_own_draws(base$given)
+  table <- if (pooled) {
+    statistics(theta)
+  } else {
+    expected(base$given, statistics, n = n_mean_draws %/% 4L)
+  }
   table$positive <- pmin(pmax(table$positive, 0), 1)
   has_mean <- setting$money$has_mean %||% TRUE
   if (!has_mean) table[c("mean", "sd")] <- NA_real_

@@ -19,9 +19,10 @@ new_group <- function(number, setup, sizes, settings, threads) {
     factor_step = setup$factor_step,
     coordinate = scattered_starts(setup, driver, n_chains, settings$seed, number)
   )
+  kind <- if (is.null(layout)) "plain" else "hierarchical"
   group <- list2env(parent = emptyenv(), list(
-    setup = setup, plan = plan, reach = first_reach, tuned = 0L, window = list(),
-    kind = if (is.null(layout)) "plain" else "hierarchical", most = kept_sizes(setup, settings),
+    setup = setup, plan = plan, reach = first_reach[[kind]], tuned = 0L, window = list(),
+    kind = kind, most = kept_sizes(setup, settings),
     first_stride = if (isTRUE(settings$draws < fewest_draws_to_judge)) 1L else first_people_stride
   ))
   forget_draws(group)

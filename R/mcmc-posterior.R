@@ -28,9 +28,9 @@ joined_draws <- function(parts, setup) {
 # Matrix: `chain_diagnostics()` for each of some parameters.
 mixing_table <- function(draws, which = seq_len(dim(draws)[3L]), tails = FALSE) {
   names(which) <- dimnames(draws)[[3L]][which]
-  vapply(
-    which, function(k) chain_diagnostics(array(draws[, , k], dim(draws)[1:2]), tails), numeric(3L)
-  )
+  scores <- rank_scores(dim(draws))
+  diagnose_one <- function(k) chain_diagnostics(array(draws[, , k], dim(draws)[1:2]), tails, scores)
+  vapply(which, diagnose_one, numeric(3L))
 }
 
 # Character: the free parameters, but for those that equalities pin down.
@@ -50,8 +50,9 @@ new_posterior_fit <- function(model, run, control, prior, stopped) {
   flat <- matrix(
     joined$draws, ncol = dim(joined$draws)[3L], dimnames = list(NULL, dimnames(joined$draws)[[3L]])
   )
+  judged <- if (!stopped && identical(run$judged$size, c(run$n_warm, run$n_done))) run$judged$table
   posterior <- list(
-    draws = joined$draws, diagnostics = t(mixing_table(joined$draws, tails = TRUE)),
+    draws = joined$draws, diagnostics = t(judged %||% mixing_table(joined$draws, tails = TRUE)),
     settings = run$settings, warmup = run$n_warm, iterations = run$n_done, thin = joined$thin,
     divergent = sum(vapply(parts, `[[`, 0, "n_divergent")),
     people = joined_people(parts, setup, joined$reference)

@@ -33,6 +33,7 @@ run_schedule <- function(run) {
   n_first <- min(n_first, settings$draws, most_iterations)
   for (round in seq_len(most_warmups)) {
     draw_until(run, n_first)
+    if (!is.null(settings$warmup) && !is.null(settings$draws)) break
     mixing <- worst_mixing(run)
     settled <- !isTRUE(mixing$rhat > unsettled_rhat)
     if (settled || !is.null(settings$warmup) || round == most_warmups) break
@@ -101,7 +102,9 @@ worst_mixing <- function(run) {
   }
   table <- if (!is.null(run$slowest)) mixing_table(draws, run$slowest)
   if (is.null(table) || !any(shortfalls(table) > 1, na.rm = TRUE)) {
-    table <- mixing_table(draws)
+    last <- !is.null(table)
+    table <- mixing_table(draws, tails = last)
+    if (last) run$judged <- list(size = c(run$n_warm, run$n_done), table = table)
     run$slowest <- utils::head(order(-shortfalls(table)), n_watched)
   }
   stuck <- anyNA(table["rhat", ][colnames(table) %in% moving_parameters(run$setup)])

@@ -10,10 +10,13 @@ renewal_points <- c(0.04, 0.09, 0.16, 0.27, 0.44, 0.75)
 further_renewal_points <- c(0.3, 0.8)
 most_warmups <- 4L # Each is twice as long as the one before.
 unsettled_rhat <- 1.25 # After the first draws: they count as warm-up, and tuning goes on.
-first_reach <- 1.5 # Deviations: a quarter turn, after which a draw is independent of the last.
+# Deviations. After a quarter turn a draw is independent of the last. With people, nearly half a
+# turn puts the population on the far side of where their draws hold it, which halves the time to
+# mix.
+first_reach <- c(hierarchical = 2.7, plain = 1.5)
 wanted_lag_correlation <- 0.25 # What rejections alone leave. More asks for longer trajectories...
 reach_change <- c(0.7, 2) # ...within these factors for each window.
-most_steps <- c(hierarchical = 8L, plain = 64L) # With people, the other moves do more per pass.
+most_steps <- c(hierarchical = 10L, plain = 64L) # With people, the other moves do more per pass.
 start_scatter <- 1.5 # Deviations between the chains' starts, so that R-hat can see a slow one.
 start_tries <- 30L # Each halves that, until the start is inside the bounds.
 class_start <- list(n_starts = 8L, n_draws = 64L) # A mixture's start need only be in its valley.

@@ -129,6 +129,7 @@ engine_mixing <- function(model) {
   list(
     shift_coef = model$shifts$coef - 1L, shift_by = model$shifts$by - 1L,
     n_shifters = ncol(shifter), shifter = if (!is.null(shifter)) as.double(t(shifter)),
+    skewed = has_skewed_posteriors(model),
     tilt_degree = model$tilts$degree, tilted_dim = model$tilts$dim - 1L,
     simulated = has_random_terms(model), link = model$link, shape = model$shapes,
     spread_coef = model$spreads$coef - 1L, spread_dim = model$spreads$dim - 1L,

@@ -62,6 +62,8 @@ units_of <- function(problem) problem$now$basis$unit
 
 is_centred <- function(problem) problem$now$n_centred > 0L
 
+is_skewed <- function(problem) is_centred(problem) && has_skewed_posteriors(problem$model)
+
 # A new likelihood has plain draws.
 renew_likelihood <- function(problem) {
   now <- problem$now

@@ -17,6 +17,13 @@ can_centre <- function(model) {
   length(model$shapes) %in% seq_len(max_importance_dim) && is.null(model$tilts)
 }
 
+# A link bends a person's posterior. In more dimensions, pilots cannot fit a mixture to that.
+most_mixture_dim <- 24L
+
+has_skewed_posteriors <- function(model) {
+  any(model$link[model$spreads$coef] != "identity") && length(model$shapes) <= most_mixture_dim
+}
+
 #' Where and how draws are centred. A fit keeps this, and its proposals are made again from it.
 #' @param slots Numeric.
 #' @param n_draws Integer: the draws that the proposals will serve.
@@ -25,7 +32,7 @@ can_centre <- function(model) {
 #' @noRd
 new_centre <- function(slots, n_draws, threshold, dim) {
   pilot <- 2^ceiling(log2(max(min(n_draws / 4, 2048), 12 * dim, 64)))
-  list(slots = slots, threshold = threshold, pilot = as.integer(pilot))
+  list(slots = slots, threshold = threshold, pilot = as.integer(pilot), mixture = TRUE)
 }
 
 #' The Kullback-Leibler divergence of a person's posterior from the prior above which to centre
@@ -42,7 +49,8 @@ importance_threshold <- function(importance, panel, dim) {
 
 #' Fits a proposal to each person of a likelihood
 #' @param centre A result of `new_centre()`, or `NULL` for plain draws. Without a pilot the
-#'   proposals are those of format 1, which stay where they are.
+#'   proposals are those of format 1, which stay where they are; without `mixture`, those of format
+#'   2.
 #' @noRd
 centre_draws <- function(likelihood, centre) {
   proposal <- NULL
@@ -52,7 +60,7 @@ centre_draws <- function(likelihood, centre) {
     proposal <- .Call(
       ffi_proposals, likelihood$engine, centre$slots,
       draw_plan(pilot, length(likelihood$model$shapes)),
-      list(threshold = centre$threshold, moving = !is.null(centre$pilot))
+      list(threshold = centre$threshold, moving = !is.null(centre$pilot), mixture = centre$mixture)
     )
     classes <- n_classes(likelihood$model)
     flags <- proposal[seq(1L, nrow(proposal), by = nrow(proposal) / classes), , drop = FALSE]

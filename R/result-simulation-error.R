@@ -58,13 +58,6 @@ simulation_of <- function(fit, replicates = NULL) {
   error
 }
 
-by_person_label <- function(x, fit) {
-  choices <- choices_of(fit$model)
-  labels <- person_labels(choices)
-  if (length(labels) == length(x)) names(x) <- as_labels(labels)
-  if (length(fit$model$shapes) > 0L) x
-}
-
 check_randomised <- function(draws) {
   if (draws$type == "halton") {
     abort(
@@ -78,20 +71,4 @@ check_simulated <- function(fit) {
   fit <- check_maximum(fit, "simulation_error")
   if (is_simulated(fit$model)) return(fit)
   abort("This model has no random coefficients, so its likelihood uses no draws.")
-}
-
-#' What to tell the user of people whose likelihood rests on very few of their draws, or `NULL`
-#' @param effective Named numeric, as from `simulation_error()`.
-#' @param n Whole number: the draws.
-#' @noRd
-describe_poor_draws <- function(effective, n) {
-  if (length(effective) == 0L) return(NULL)
-  names(effective) <- names(effective) %||% seq_along(effective)
-  poor <- sort(effective[which(effective < min(16, n / 8))])
-  if (length(poor) == 0L) return(NULL)
-  named <- paste0(names(poor), " (", format(poor, digits = 2L, trim = TRUE), ")")
-  paste0(
-    "The effective number of draws is poor for ", count_of(length(poor), "person", "people"), ": ",
-    enumerate(named, quote = ""), "."
-  )
 }

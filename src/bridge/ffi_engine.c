@@ -152,7 +152,8 @@ SEXP ffi_proposals(SEXP engine, SEXP slots, SEXP plan, SEXP settings) {
   const model m = model_from(ARGUMENT(engine));
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan));
   const field list = ARGUMENT(settings);
-  const centring how = {as_double(member(list, "threshold")), as_flag(member(list, "moving"))};
+  const centring how = {as_double(member(list, "threshold")), as_flag(member(list, "moving")),
+                        as_flag(member(list, "mixture"))};
   j.centring = &how;
   return fill_columns(pass_of(TASK_CENTRE, &j, engine, plan),
                       proposal_size(&m) * m.mixing.n_classes);

@@ -179,6 +179,7 @@ mixing_spec mixing_from(field list, const model *m) {
   mix.shift_by = as_ints(member(list, "shift_by"), mix.n_shifts, 0, mix.n_shifters - 1);
   mix.shifter = as_doubles(member(list, "shifter"), (R_xlen_t)m->sets.n_people * mix.n_shifters);
   require(list, mix.n_shifts == 0 || (mix.simulated && m->n_outcomes == 0));
+  mix.skewed = as_flag(member(list, "skewed"));
   const field degree = member(list, "tilt_degree");
   mix.n_tilts = length_of(degree);
   mix.tilt_degree = as_ints(degree, mix.n_tilts, 1, MOST_TILT_DEGREE);

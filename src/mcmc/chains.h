@@ -20,8 +20,19 @@ static void start_chains(sampler *s, const sampler_start *start) {
     for (size_t i = 0, stride = state->factor[b].stride; i < (size_t)p->blocks[b].size; i++)
       state->factor[b].root[i * stride + i] = state->scale[b].root[i * stride + i] = *step++;
   drive_values(s, state->coordinate, state->log_density);
-  if (p->model)
-    for_all_people(s, start_person, 0);
+  if (!p->model)
+    return;
+  for_all_people(s, start_person, 0, 1);
+  /* Draws that knew nothing of the answers would pull every spread and loading to 0. */
+  const sampler_request *asked = s->request;
+  sampler_request alone = {0};
+  s->request = &alone;
+  for (; alone.tuned < SETTLING_ITERATIONS; alone.tuned++) {
+    state->counts->iteration = -1 - alone.tuned;
+    for_all_people(s, move_person, s->most_sums, 1);
+  }
+  state->counts->iteration = 0;
+  s->request = asked;
 }
 
 static double *record_draw(const sampler *s, double *out) {
@@ -70,7 +81,7 @@ static void renew_metrics(sampler *s) {
     *step = fmin(LONGEST_STEP, *step * factor);
   }
   if (s->plan->model)
-    for_all_people(s, renew_person, 0);
+    for_all_people(s, renew_person, 0, 1);
 }
 
 static sampler open_sampler(const sampler_plan *p, char *state, const sampler_request *r,
@@ -85,6 +96,8 @@ static sampler open_sampler(const sampler_plan *p, char *state, const sampler_re
   lay_scratch(&a, &s);
   a = (arena){memset(allocate_aligned(h, a.used), 0, a.used), 0};
   lay_scratch(&a, &s);
+  if (p->model)
+    find_alike(&s);
   return s;
 }
 
@@ -102,7 +115,7 @@ static void run_chains(const sampler_plan *p, char *state, const sampler_start *
     counts->iteration++;
     acceptance += move_population(&s, r->divergent + (size_t)i * p->n_chains);
     if (p->model) {
-      for_all_people(&s, move_person, n_products);
+      for_all_people(&s, move_person, n_products, 1);
       move_blocks(&s);
     }
     draw = record_draw(&s, draw);

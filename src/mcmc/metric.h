@@ -25,23 +25,25 @@ static metric lay_metric(arena *a, int n) {
   return m;
 }
 
-/* Replaces g by C'g. */
-INLINE void whiten(const metric *m, block *g) {
-  for (int j = m->n - 1; j >= 0; j--) {
-    block sum = {0};
-    for (int i = 0; i <= j; i++)
-      add_times(&sum, m->root[i * m->stride + j], g + i);
-    g[j] = sum;
+/* Replaces g by C'g. `spare` is room for n blocks. */
+static void whiten(const metric *m, block *g, block *spare) {
+  for (int first = 0; first < m->n; first += ROWS_AT_ONCE) {
+    const int last = first + ROWS_AT_ONCE < m->n ? first + ROWS_AT_ONCE : m->n;
+    combine(spare + first, last - first, transposed(m->root + first, m->stride), g, last, NULL);
   }
+  for (int i = 0; i < m->n; i++)
+    g[i] = spare[i];
 }
 
 /* position += step C momentum */
-INLINE void drift(const metric *m, block *position, const block *momentum, const block *step) {
-  for (int i = 0; i < m->n; i++) {
-    block sum = {0};
-    for (int j = i; j < m->n; j++)
-      add_times(&sum, m->root[i * m->stride + j], momentum + j);
-    add_product(position + i, step, &sum);
+static void drift(const metric *m, block *position, const block *momentum, const block *step) {
+  for (int first = 0; first < m->n; first += ROWS_AT_ONCE) {
+    const int left = m->n - first, n = left < ROWS_AT_ONCE ? left : ROWS_AT_ONCE;
+    block speed[ROWS_AT_ONCE];
+    combine(speed, n, as_is(m->root + first * (m->stride + 1), m->stride), momentum + first, left,
+            NULL);
+    for (int i = 0; i < n; i++)
+      add_product(position + first + i, step, speed + i);
   }
 }
 

@@ -9,13 +9,17 @@ static void run_people_task(void *context, int task, int thread) {
   const sampler *s = context;
   const int64_t n = s->plan->n_people;
   block *sums = memset(s->sums + task * s->most_sums, 0, sizeof(block) * s->n_sums);
-  for (int64_t person = n * task / s->n_tasks; person < n * (task + 1) / s->n_tasks; person++)
-    s->move(s, s->spaces + thread, (int)person, sums);
+  person_space *w = s->spaces + thread;
+  w->end = (int)(n * (task + 1) / s->n_tasks);
+  for (int person = (int)(n * task / s->n_tasks); person < w->end; person += s->at_once)
+    s->move(s, w, person, sums);
 }
 
-/* The tasks' sums are added in order, so threads change nothing. */
-static void for_all_people(sampler *s, person_move *move, size_t n_sums) {
+/* The tasks' sums are added in order, so threads change nothing. A move takes `at_once` people, or
+   those that are left of its task. */
+static void for_all_people(sampler *s, person_move *move, size_t n_sums, int at_once) {
   s->move = move;
+  s->at_once = at_once;
   s->n_sums = n_sums;
   parallel_for(s->n_tasks, s->threads, run_people_task, s);
   for (int task = 1; task < s->n_tasks; task++)
@@ -38,7 +42,7 @@ INLINE void person_force(const sampler_plan *p, person_space *w, const metric *m
     BY_VEC(w->force + d,
            (mix->shape[d] == SHAPE_NORMAL ? by_draw[d].v[u] : by_draw[d].v[u] * w->rate[d].v[u]) -
                z[d].v[u]);
-  whiten(metric, w->force);
+  whiten(metric, w->force, w->by_source);
 }
 
 static void move_draws(const sampler *s, person_space *w, const person_state *own,
@@ -139,6 +143,7 @@ static void move_person(const sampler *s, person_space *w, int person, block *su
   const sampler_plan *p = s->plan;
   const person_state own = person_in(s, person);
   stream chance = open_stream(p, s->state.counts->iteration, person);
+  fetch_rows(p, person + 1);
   open_person(s, w, person);
   take_where(s->taken, own.now.loglik, own.tried.loglik, evaluation_size(p));
   if (p->n_classes > 1)

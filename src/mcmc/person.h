@@ -6,6 +6,21 @@
 #include "mcmc/space.h"
 #include "mixing/conditional.h"
 
+INLINE void fetch_ahead(const void *start, size_t bytes) {
+  for (size_t i = 0; i < bytes; i += 64)
+    __builtin_prefetch((const char *)start + i, 0, 2);
+}
+
+/* With so few lanes, a large sample waits on memory for its rows unless they are asked for early.
+ */
+INLINE void fetch_rows(const sampler_plan *p, int person) {
+  const model *m = p->model;
+  const int *first = m->sets.first_situation + person;
+  if (person < p->n_people && (size_t)rows_of(&m->sets) * m->utility.n_dense > CACHED_NUMBERS)
+    fetch_ahead(packed_x(m, first[0]),
+                sizeof(double) * (packed_x(m, first[1]) - packed_x(m, first[0])));
+}
+
 INLINE void set_levels(const sampler_plan *p, person_space *w, int person) {
   block_fill(w->source, 1);
   for (int j = 0; j < p->n_shifters; j++)
@@ -123,10 +138,8 @@ static void evaluate_in_turn(const sampler_plan *p, person_space *w, const block
     repeat_chains(e->gain + k, p->n_chains);
 }
 
-/* At the sources of the workspace. */
-static void evaluate_person(const sampler_plan *p, person_space *w, const block *value,
-                            const int *last, const evaluation *e) {
-  indices_of(p, w, value, last, e->index);
+static void evaluate_indices(const sampler_plan *p, person_space *w, const block *value,
+                             const evaluation *e) {
   if (p->scalars_move) {
     evaluate_in_turn(p, w, value + p->n_cells, e);
     return;
@@ -135,6 +148,13 @@ static void evaluate_person(const sampler_plan *p, person_space *w, const block 
   *e->loglik = w->likelihood->at.like;
   for (int k = 0; k < n_varying(p); k++)
     e->gain[k] = w->likelihood->at.gain[k];
+}
+
+/* At the sources of the workspace. */
+static void evaluate_person(const sampler_plan *p, person_space *w, const block *value,
+                            const int *last, const evaluation *e) {
+  indices_of(p, w, value, last, e->index);
+  evaluate_indices(p, w, value, e);
 }
 
 /* Sets w->log_share to the logarithm of each class's chance before the person's answers. */

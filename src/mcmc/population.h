@@ -5,60 +5,7 @@
 #define RUMFIT_MCMC_POPULATION_H
 
 #include "mcmc/factor_prior.h"
-#include "mcmc/people.h"
-
-INLINE void add_slopes(const sampler_plan *p, const person_space *w, const block *gain, block *to) {
-  for (int k = 0; k < n_varying(p); k++) {
-    const block own = gain[k];
-    for (int t = p->first_cell[k], last = p->first_cell[k + 1]; t < last; t++)
-      add_product(to + t, &own, w->source + p->source[t]);
-  }
-  for (int k = n_varying(p); k < n_gains(p); k++)
-    add_times(to + p->n_cells + k - n_varying(p), 1, gain + k);
-}
-
-/* `sums` has the log-likelihood, and then its derivatives by the values. */
-static void add_person(const sampler *s, person_space *w, int person, const block *class_number,
-                       const evaluation *e, block *sums) {
-  const sampler_plan *p = s->plan;
-  const int n = class_values(p);
-  add_times(sums, 1, e->loglik);
-  if (p->n_classes == 1) {
-    add_slopes(p, w, e->gain, sums + 1);
-    return;
-  }
-  blocks_clear(w->slope, n);
-  add_slopes(p, w, e->gain, w->slope);
-  class_chances(s, w, person);
-  block *to = sums + 1, *member = to + (size_t)p->n_classes * n, mask, surprise;
-  for (int c = 0; c < p->n_classes; c++) {
-    mask_equal(&mask, class_number, c);
-    for (int t = 0; t < n; t++, to++)
-      BY_VEC(to, to->v[u] + CHOOSE(mask.v[u], w->slope[t].v[u], splat(0)));
-    BY_VEC(sums, sums->v[u] + CHOOSE(mask.v[u], w->log_share[c].v[u], splat(0)));
-    BY_VEC(&surprise, CHOOSE(mask.v[u], splat(1), splat(0)) - vec_exp(w->log_share[c].v[u]));
-    for (int k = 0; k < p->n_traits; k++)
-      add_times(member++, p->trait[(size_t)person * p->n_traits + k], &surprise);
-  }
-}
-
-/* The second move has changed the values and not the indices, so the likelihood is known. */
-static void sum_at_start(const sampler *s, person_space *w, int person, block *sums) {
-  const person_state own = person_in(s, person);
-  set_levels(s->plan, w, person);
-  shape_draws(s->plan, w, own.z);
-  solve_draws(s->plan, w, own_values(s, w, own.class_number), own.now.index, own.z);
-  add_person(s, w, person, own.class_number, &own.now, sums);
-}
-
-static void sum_on_the_way(const sampler *s, person_space *w, int person, block *sums) {
-  const person_state own = person_in(s, person);
-  open_person(s, w, person);
-  shape_draws(s->plan, w, own.z);
-  evaluate_person(s->plan, w, own_values(s, w, own.class_number), s->plan->first_cell + 1,
-                  &own.tried);
-  add_person(s, w, person, own.class_number, &own.tried, sums);
-}
+#include "mcmc/slopes.h"
 
 /* Between blocks and the driver's columns. `at` says which blocks, unless it is NULL. */
 static void to_columns(const sampler_plan *p, double *columns, const block *from, const int *at,
@@ -132,12 +79,12 @@ static void factor_force(const sampler *s, const normal_block *b, size_t at, blo
 }
 
 /* Sets the log density at s->position, and s->force to its gradient. */
-static void evaluate_population(sampler *s, person_move *sum, block *log_density) {
+static void evaluate_population(sampler *s, trajectory_leg leg, block *log_density) {
   const sampler_plan *p = s->plan;
   const block *slope = s->sums + 1;
   drive_values(s, s->position, log_density);
   if (p->model) {
-    for_all_people(s, sum, 1 + (size_t)p->n_values);
+    sum_slopes(s, leg);
     add_times(log_density, 1, s->sums);
   }
   if (p->n_coordinates > 0) {
@@ -169,7 +116,7 @@ static void apply_metrics(const sampler *s, metric_action action, const block *s
     for (int column = 0; m->n > 0 && column < (b < 0 || s->scaling ? 1 : m->n);
          column++, at += m->n) {
       if (action == WHITEN)
-        whiten(m, s->force + at);
+        whiten(m, s->force + at, s->vector);
       else if (action == LEARN)
         learn_force(m, s->force + at);
       else
@@ -200,7 +147,7 @@ static void open_trajectory(sampler *s) {
   memcpy(s->value_before, state->value, sizeof(block) * p->n_values);
   exchange_values(s, false);
   if (p->model || state->counts->iteration == 1) {
-    evaluate_population(s, sum_at_start, state->log_density);
+    evaluate_population(s, AT_START, state->log_density);
     memcpy(state->gradient, s->force, sizeof(block) * p->n_coordinates);
   }
   memcpy(s->force, state->gradient, sizeof(block) * p->n_coordinates);
@@ -227,7 +174,7 @@ static double move_population(sampler *s, double *divergent) {
     kick(s->momentum, s->force, n, &step, i == 0 ? 0.5 : 1);
     apply_metrics(s, DRIFT, &step);
     exchange_values(s, true);
-    evaluate_population(s, sum_on_the_way, &log_density);
+    evaluate_population(s, i + 1 < n_steps ? ON_THE_WAY : AT_END, &log_density);
     memcpy(s->gradient, s->force, sizeof(block) * p->n_coordinates);
     apply_metrics(s, WHITEN, NULL);
   }

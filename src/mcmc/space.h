@@ -34,6 +34,9 @@ typedef struct {
   size_t person_bytes;
 } chain_state;
 
+/* People, and coefficients, whose products fill the registers together. */
+enum { TILE = VECS == 1 ? 4 : 2 };
+
 /* One thread's. */
 typedef struct {
   workspace *likelihood;
@@ -42,7 +45,11 @@ typedef struct {
   block *z, *momentum, *force, *log_share; /* [dim], and [n_classes] */
   double *slot, *score, *spare;
   evaluation trial;
+  block *tile_source, *tile_evaluation; /* TILE of each; see tiles.h */
+  int end;                              /* of the task's people */
 } person_space;
+
+typedef enum { AT_START, ON_THE_WAY, AT_END } trajectory_leg;
 
 typedef struct sampler sampler;
 typedef void person_move(const sampler *s, person_space *w, int person, block *sums);
@@ -51,7 +58,9 @@ struct sampler {
   const sampler_plan *plan;
   const sampler_request *request;
   chain_state state;
-  int threads, n_tasks;
+  int threads, n_tasks, at_once;
+  trajectory_leg leg;
+  int *alike; /* [n_varying] how many coefficients from each on have the same sources */
   person_space *spaces;
   person_move *move;
   bool scaling; /* the population's move changes only the lengths of the factors' rows */
@@ -149,6 +158,8 @@ static person_space lay_person_space(arena *a, const sampler_plan *p) {
   TAKE(w.source, n_sources(p)), TAKE(w.rate, dim), TAKE(w.by_source, n_sources(p));
   TAKE(w.z, dim), TAKE(w.momentum, dim), TAKE(w.force, dim), TAKE(w.log_share, p->n_classes);
   TAKE(w.slot, layout_of(&j).stride), TAKE(w.score, layout_of(&j).stride);
+  TAKE(w.tile_source, (size_t)TILE * n_sources(p)),
+      TAKE(w.tile_evaluation, TILE * evaluation_size(p));
   TAKE(w.spare, 2 * dim * padded(dim, 8));
   take(a, 1, 4096); /* keeps threads off each other's pages */
   return w;
@@ -179,7 +190,8 @@ static void lay_scratch(arena *a, sampler *s) {
   TAKE(s->sums, s->n_tasks * s->most_sums), TAKE(s->taken, 1), TAKE(s->value_before, p->n_values);
   TAKE(s->position, position_size(p, false)), TAKE(s->momentum, position_size(p, false));
   TAKE(s->force, position_size(p, false)), TAKE(s->gradient, p->n_coordinates),
-      TAKE(s->vector, side);
+      TAKE(s->vector, side + dense);
+  TAKE(s->alike, p->model ? n_varying(p) : 0);
   TAKE(s->length, 2 * position_size(p, true));
   for (int i = 0; i < 4; i++)
     TAKE(s->matrix[i], side * side);

@@ -4,10 +4,12 @@
 #define RUMFIT_MCMC_TUNING_H
 
 enum {
-  PERSON_STEPS = 3,     /* at the usual step size, a quarter turn about a normal posterior */
-  FEWEST_STEPS = 2,     /* of the population; one would be a random walk */
-  PEOPLE_PER_TASK = 16, /* worth clearing and adding a task's sums */
-  MOST_TASKS = 16
+  PERSON_STEPS = 3,         /* at the usual step size, a quarter turn about a normal posterior */
+  FEWEST_STEPS = 2,         /* of the population; one would be a random walk */
+  SETTLING_ITERATIONS = 15, /* of people alone, before the population first moves */
+  PEOPLE_PER_TASK = 16,     /* worth clearing and adding a task's sums */
+  MOST_TASKS = 16,
+  CACHED_NUMBERS = 1 << 20 /* that a last-level cache holds */
 };
 
 /* Near the best for short trajectories, with room for a posterior that is not normal. */

@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
   double threshold; /* the divergence of posterior from prior above which draws are centred */
   bool moving;      /* if not, the first approximation is used, and stays where it is */
+  bool mixture;     /* skewed posteriors get several components */
 } centring;
 
 typedef enum {
@@ -78,9 +79,20 @@ static inline sums_layout layout_of(const job *j) {
   return (sums_layout){stride, 8, outer, hessian, hessian + (j->hessian ? n * stride : 0)};
 }
 
-static inline size_t proposal_size(const model *m) {
+enum { COMPONENTS = 4, MOST_REPEATS = 16 };
+
+static inline size_t component_size(const model *m) {
+  return 2 + (size_t)m->mixing.dim * (2 * m->mixing.dim + 1);
+}
+
+/* The part of a proposal before its components. */
+static inline size_t quadratic_size(const model *m) {
   return 1 + (size_t)m->mixing.dim * (m->mixing.dim + 4) +
          (size_t)m->mixing.n_varying * (m->mixing.dim + 1);
+}
+
+static inline size_t proposal_size(const model *m) {
+  return quadratic_size(m) + (m->mixing.skewed ? COMPONENTS * component_size(m) : 0);
 }
 
 static inline size_t cached_size(const job *j) {

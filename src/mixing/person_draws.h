@@ -6,12 +6,15 @@
 #define RUMFIT_MIXING_PERSON_DRAWS_H
 
 #include "draws/random.h"
+#include "mixing/components.h"
 #include "mixing/proposal.h"
 #include "mixing/tilt.h"
 
 typedef struct {
   const double *proposal, *cached; /* either may be NULL */
   double log_factor;               /* of what all weights share */
+  int repeats;                     /* above 0: so many randomisations, and weights as in cap.h */
+  uint32_t replicate;
 } draw_source;
 
 /* Lanes past the last draw repeat the first, with weight 0. */
@@ -49,11 +52,14 @@ static draw_source open_draws(const job *j, workspace *w, int person, int class_
   const model *m = j->model;
   const size_t unit = (size_t)person * m->mixing.n_classes + class_number;
   const uint64_t stream = (uint64_t)m->sets.first_stream + person;
-  draw_source source = {NULL, NULL, 0};
+  draw_source source = {0};
   if (j->draws.proposal && !isnan(j->draws.proposal[unit * proposal_size(m)])) {
     source.proposal = j->draws.proposal + unit * proposal_size(m);
     place_proposal(m, w, source.proposal);
+    w->proposal.components = components_of(m, source.proposal);
     source.log_factor = open_centred(j, w, stream, replicate);
+    source.repeats = m->mixing.skewed ? (int)fmin(source.proposal[0] - 1, MOST_REPEATS) : 0;
+    source.replicate = replicate;
   } else if (person < j->draws.n_cached) {
     source.cached = j->draws.cache + unit * cached_size(j);
   } else {
@@ -63,13 +69,27 @@ static draw_source open_draws(const job *j, workspace *w, int person, int class_
   return source;
 }
 
+/* Moves to one of a source's randomisations. The further ones are far from any that a pass asks
+ * for. */
+static void repeat_draws(const job *j, workspace *w, const draw_source *source, int repeat) {
+  const uint64_t stream = (uint64_t)j->model->sets.first_stream + w->at.person;
+  const uint32_t replicate = source->replicate + ((uint32_t)repeat << 24);
+  fill_uniforms(j, w, stream, replicate);
+  w->at.key = situation_key(j, stream, replicate);
+}
+
 /* The logistic density at y = log(u / (1 - u)) is u (1 - u). */
-INLINE void centred_block(const mixing_spec *mix, workspace *w, int first) {
+INLINE void centred_block(const model *m, workspace *w, int first) {
+  const mixing_spec *mix = &m->mixing;
   const proposal_space *s = &w->proposal;
   lanes *at = &w->at;
   block density, square = {0};
   block_fill(&density, 1);
-  for (int d = 0; d < mix->dim; d++) {
+  if (s->components) {
+    mixture_block(m, w, first, &density);
+    memcpy(s->z, s->y, sizeof(block) * mix->dim);
+  }
+  for (int d = 0; !s->components && d < mix->dim; d++) {
     EACH_VEC (u) {
       const vec p = vec_load(w->uniform + d * w->uniform_stride + first + (size_t)u * LANES);
       density.v[u] *= 4 * p * (1 - p);
@@ -105,7 +125,7 @@ static void next_draws(const job *j, workspace *w, const draw_source *source, in
     return;
   }
   if (source->proposal) {
-    centred_block(mix, w, first);
+    centred_block(j->model, w, first);
   } else {
     for (int d = 0; d < mix->dim; d++)
       block_load(at->z + d, w->uniform + d * w->uniform_stride + first);

@@ -35,7 +35,8 @@ static void draw_pilot(const job *j, workspace *w, const double *proposal, int r
   const proposal_space *s = &w->proposal;
   const pilot_space *p = &s->pilot;
   const uint64_t stream = (uint64_t)m->sets.first_stream + w->at.person;
-  const draw_source source = {proposal, NULL, open_centred(j, w, stream, 0U - round)};
+  const draw_source source = {.proposal = proposal,
+                              .log_factor = open_centred(j, w, stream, 0U - round)};
   w->at.key = situation_key(j, stream, 0U - round);
   for (int b = 0, n = p->n_blocks; b < n; b++) {
     next_draws(j, w, &source, b * BLOCK);

@@ -18,8 +18,9 @@
 #include "mixing/coefficients.h"
 #include "simd/small.h"
 
-/* Where each part lies among a proposal's proposal_size() numbers. The first of these is 1, or NaN
-   for a person whose draws stay plain. */
+/* Where each part lies among a proposal's proposal_size() numbers. The first of these is NaN for a
+   person whose draws stay plain, and 1 for the usual. With 1 + k, their weights are capped, and
+   they get k randomisations of the points. */
 typedef struct {
   size_t offset, level, rate, target; /* [dim] d, a, c and r0 */
   size_t factor;                      /* [dim][dim] B, upper triangular */

@@ -2,7 +2,7 @@
 #ifndef RUMFIT_MIXING_PROPOSAL_FIT_H
 #define RUMFIT_MIXING_PROPOSAL_FIT_H
 
-#include "mixing/pilot.h"
+#include "mixing/components_fit.h"
 
 /* Measured on panels with and without a random scale: less leaves spikes in the Hessian, and more
    adds noise to the scores. */
@@ -127,6 +127,7 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
     start_from_prior(&w->proposal, dim);
     divergence = 0.5; /* unknown: enough to centre on a panel, but not on single choices */
   }
+  const bool skewed = m->mixing.skewed && j->centring->mixture;
   out[0] = divergence > j->centring->threshold ? 1 : NAN;
   if (isnan(out[0]))
     return;
@@ -137,6 +138,9 @@ static void find_proposal(const job *j, workspace *w, int person, int class_numb
   if (!isnan(explained))
     fit_quadratic(j, w, explained, out);
   fit_correction(m, w, out);
+  const int repeats = skewed && !(explained > NEARLY_NORMAL) ? fit_components(j, w, out) : 1;
+  if (skewed && m->n_outcomes == 0)
+    out[0] = 1 + repeats;
 }
 
 #endif

@@ -16,6 +16,8 @@ typedef struct {
   double *matrix[6];
   double *mode, *search; /* see mode.h */
   int *smooth_link;      /* see shelf.h */
+  double *covariance;    /* [COMPONENTS] matrices; see components_fit.h */
+  vec *moments;
 } pilot_space;
 
 /* See transport.h. */
@@ -33,7 +35,11 @@ typedef struct {
   double *factor;                   /* C B */
   double *residual, *mean, *centre; /* r, mu, and mu + C d */
   double *vector[3], *matrix[2];
-  block *z, *rate, *score; /* [dim] standard normals, the shapes' slopes, and d log posterior */
+  block *z, *rate, *score;    /* [dim] standard normals, the shapes' slopes, and d log posterior */
+  const double *components;   /* the person's, or NULL; see components.h */
+  block *y, *logistic, *part; /* [dim] twice, and [COMPONENTS] */
+  block *term;                /* for each block of draws; see cap.h */
+  double *term_shift;
   pilot_space pilot;
   transport_space transport;
 } proposal_space;
@@ -67,6 +73,10 @@ static void lay_pilot(arena *a, const job *j, size_t stride, pilot_space *p) {
     p->matrix[i] = take_rows(a, dim, stride);
   TAKE(p->mode, dim * (dim + 1)), TAKE(p->search, dim * (3 * dim + 5) + 1);
   TAKE(p->smooth_link, n_varying);
+  if (j->model->mixing.skewed) {
+    p->covariance = take_rows(a, COMPONENTS * dim, stride);
+    TAKE(p->moments, COMPONENTS * pairs_of(dim + 1));
+  }
 }
 
 static void lay_transport(arena *a, const model *m, transport_space *t) {
@@ -88,6 +98,11 @@ static void lay_proposal(arena *a, const job *j, proposal_space *s) {
   for (int i = 0; i < 6; i++)
     *row[i] = take_rows(a, 1, stride);
   TAKE(s->z, dim), TAKE(s->rate, dim), TAKE(s->score, dim);
+  if (j->model->mixing.skewed) {
+    const size_t n_blocks = MOST_REPEATS * padded(j->draws.n, BLOCK) / BLOCK;
+    TAKE(s->y, dim), TAKE(s->logistic, dim), TAKE(s->part, COMPONENTS);
+    TAKE(s->term, n_blocks), TAKE(s->term_shift, n_blocks);
+  }
   if (j->centring)
     lay_pilot(a, j, stride, &s->pilot);
   if (j->hessian)

@@ -2,6 +2,7 @@
 #ifndef RUMFIT_MIXING_SIMULATED_H
 #define RUMFIT_MIXING_SIMULATED_H
 
+#include "mixing/cap.h"
 #include "mixing/curvature.h"
 #include "mixing/person_draws.h"
 
@@ -111,22 +112,30 @@ static void finish_hessian(const job *j, workspace *w, const draw_sums *s, bool 
     add_shifted_hessian(m, w->at.person, to, layout.stride, sums + layout.hessian);
 }
 
-/* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
-static double simulated_likelihood(const job *j, workspace *w, const draw_source *source,
-                                   variances *variance, double *score, double *sums) {
+/* With `recount`, the weights are multiplied by what cap_terms() left. */
+static draw_sums sum_draws(const job *j, workspace *w, const draw_source *source, bool score,
+                           bool recount) {
   const model *m = j->model;
   const int half = j->draws.n / 2;
   const bool centred = source->proposal != NULL;
   draw_sums s = open_sums(j, w, centred);
-  if (j->hessian)
-    curvature_prepare(m, w);
-  if (j->hessian && centred)
-    transport_prepare(m, w);
-  for (int first = 0; first < j->draws.n; first += BLOCK) {
+  const int n_blocks = (int)(padded(j->draws.n, BLOCK) / BLOCK);
+  for (int b = 0, first = 0; b < n_blocks * (source->repeats > 1 ? source->repeats : 1);
+       b++, first += BLOCK) {
     block term;
+    if (b % n_blocks == 0 && source->repeats > 1 && (b > 0 || recount)) {
+      repeat_draws(j, w, source, b / n_blocks);
+      first = 0;
+    }
     next_draws(j, w, source, first);
-    conditional_likelihood(m, w, score != NULL);
+    conditional_likelihood(m, w, score);
     weigh_block(&s, &w->at, &term);
+    if (recount) {
+      BY_VEC(&term, term.v[u] * w->proposal.term[b].v[u]);
+    } else if (source->repeats > 0) {
+      w->proposal.term[b] = term;
+      w->proposal.term_shift[b] = s.shift;
+    }
     *s.all += block_fold(&term);
     s.square += block_dot(&term, &term);
     if (first + BLOCK <= half)
@@ -141,7 +150,28 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
     if (j->hessian)
       curvature_add(m, w, &term, s.pair, centred ? s.moved : NULL);
   }
-  const double total = vec_sum(*s.all);
+  return s;
+}
+
+/* Returns the log-likelihood. `score`, which starts at zero, is NULL when it is not wanted. */
+static double simulated_likelihood(const job *j, workspace *w, const draw_source *source,
+                                   variances *variance, double *score, double *sums) {
+  const model *m = j->model;
+  const bool centred = source->proposal != NULL;
+  const int n = j->draws.n * (source->repeats > 1 ? source->repeats : 1);
+  if (j->hessian)
+    curvature_prepare(m, w);
+  if (j->hessian && centred)
+    transport_prepare(m, w);
+  draw_sums s = sum_draws(j, w, source, score != NULL, false);
+  double total = vec_sum(*s.all), capped = 0;
+  const double square = vec_sum(s.square) / total / total, first = vec_sum(*s.first_half) / total;
+  if (source->repeats > 0 && sqrt(square) > cap_share(j, source->repeats))
+    capped = cap_terms(j, &w->proposal, source->repeats, s.shift, total);
+  if (capped > 0 && score) {
+    s = sum_draws(j, w, source, true, true);
+    total = vec_sum(*s.all);
+  }
   if (score)
     finish_score(m, w, &s, total, score);
   if (score && centred)
@@ -150,10 +180,9 @@ static double simulated_likelihood(const job *j, workspace *w, const draw_source
     score_of_shifts(m, w->at.person, score);
   if (score && j->hessian)
     finish_hessian(j, w, &s, centred, total, score, sums);
-  const double square = vec_sum(s.square) / total / total, first = vec_sum(*s.first_half) / total;
-  *variance = (variances){variance_of_mean(j->draws.independent, j->draws.n, square, first),
-                          variance_of_mean(true, j->draws.n, square, first)};
-  return log(total / j->draws.n) + s.shift + source->log_factor;
+  *variance = (variances){variance_of_mean(j->draws.independent, n, square, first),
+                          variance_of_mean(true, n, square, first)};
+  return log((capped > 0 ? capped : total) / n) + s.shift + source->log_factor;
 }
 
 #endif

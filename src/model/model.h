@@ -141,8 +141,9 @@ typedef struct {
   int n_shifts, n_shifters;
   const int *shift_coef, *shift_by; /* [n_shifts] a coefficient's slot gains shift * shifter */
   const double *shifter;            /* [n_people][n_shifters] */
-  int n_tilts, tilted_dim;          /* see mixing/tilt.h */
-  const int *tilt_degree;           /* [n_tilts] rising */
+  bool skewed;             /* a person's proposal may be a mixture; see mixing/components.h */
+  int n_tilts, tilted_dim; /* see mixing/tilt.h */
+  const int *tilt_degree;  /* [n_tilts] rising */
   int n_classes, n_traits;
   const double *trait; /* [n_people][n_traits] the variables of class membership */
 } mixing_spec;

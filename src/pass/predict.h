@@ -42,6 +42,7 @@ static posterior open_posterior(const job *j, workspace *w, int person, int clas
   conditional_prepare(j, w, person, class_number);
   posterior p = {open_draws(j, w, person, class_number, 0), 0, person};
   variances variance;
+  p.source.repeats = 0;
   p.log_total = simulated_likelihood(j, w, &p.source, &variance, NULL, NULL) + log(j->draws.n) -
                 p.source.log_factor;
   return p;
@@ -91,7 +92,7 @@ static void predict_block(const job *j, workspace *w) {
 /* The sum of the weights of plain draws, by which they are divided so that probabilities sum to 1.
  */
 static double plain_total(const job *j, workspace *w) {
-  const draw_source prior = {NULL, NULL, 0};
+  const draw_source prior = {0};
   if (j->model->mixing.n_tilts == 0)
     return j->draws.n;
   if (j->own_draws && j->draws.n == 1)
@@ -108,7 +109,7 @@ static double plain_total(const job *j, workspace *w) {
    predicted. To simulate choices, each needs draws of their own. */
 static void predict_by_draws(const job *j, workspace *w, int first_person, int last_person) {
   lanes *at = &w->at;
-  const draw_source prior = {NULL, NULL, 0};
+  const draw_source prior = {0};
   fill_uniforms(j, w, 0, j->draws.replicate);
   at->key = situation_key(j, 0, 1);
   for (int person = first_person; person < last_person; person++) {
@@ -173,7 +174,7 @@ static void posterior_draws(const job *j, workspace *w, int person) {
 
 /* Sets out[person][r] to the log-likelihood at the job's point r. */
 static void integrand_at_points(const job *j, workspace *w, int first_person, int last_person) {
-  const draw_source plain = {NULL, NULL, 0};
+  const draw_source plain = {0};
   const size_t n = j->draws.n;
   for (int d = 0; d < j->model->mixing.dim; d++)
     memcpy(w->uniform + d * w->uniform_stride, j->uniform + d * n, sizeof(double) * n);

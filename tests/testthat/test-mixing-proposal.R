@@ -96,3 +96,24 @@ test_that("the electricity fit has the reference results", {
     expect_lt(max(abs(coef(many) - reference) / sqrt(diag(vcov(many)))), 1)
   }
 })
+
+test_that("mixtures, repeats and the cap give the integral, and the gradient of their value", {
+  homes <- electricity[electricity$id <= 60, ]
+  start <- c(scale = 0, cl = -0.2, loc = 2, sd.scale = 2, sd.cl = 0.5)
+  fit <- suppressWarnings(fit_long(
+    choice ~ pf + cl + loc | 0, homes, id = "id", wtp = "pf", random = c(scale = "ln", cl = "n"),
+    start = start, draws = 256, control = at_start
+  ))
+  nodes <- (seq_len(256) - 0.5) / 256
+  plain <- exp(integrand_at(problem_of(fit), as.matrix(expand.grid(nodes, nodes))))
+  expect_lt(abs(fit$loglik - sum(log(colMeans(plain)))), 0.1)
+  problem <- problem_of(fit)
+  expect_gt(max(problem$now$likelihood$proposal[1, ]), 2)
+  # Away from where the proposals were fitted, and on few draws, the cap is reached.
+  par <- problem$par * 1.6
+  value <- function(par) evaluate_problem(problem, par, n_draws = 32L)$value
+  expect_equal(
+    evaluate_problem(problem, par, "gradient", 32L)$gradient, c(difference_jacobian(value, par)),
+    tolerance = 1e-5
+  )
+})
