@@ -14,7 +14,7 @@ relative_step <- 1e-5
 #' @param counted As in `scenario_model()`.
 #' @noRd
 changeable_data <- function(given, newdata, counted = TRUE) {
-  table <- if (is.null(newdata)) used_data(given) else plain_rows(newdata)
+  table <- if (is.null(newdata)) used_data(given) else plain_rows(as_rows(given, newdata))
   model <- scenario_model(given, table, counted && !is.null(newdata))
   numbers <- names(Filter(function(kind) is.null(kind$levels), model$reader$spec$kinds))
   for (name in intersect(unquoted(numbers), names(Filter(is.character, table)))) {

@@ -15,7 +15,7 @@
 #' of a factor or a dummy, compare scenarios with [shares()].
 #' @inheritParams shares
 #' @param variable Character: numeric columns of the data.
-#' @param newdata A data frame like that of the fit; by default that data.
+#' @param newdata A data frame like that of the fit, by default that data; or a [market()].
 #' @param type String: `"elasticity"` for `d log P / d log x`, `"marginal"` for `dP / dx`.
 #' @param aggregate Logical: `FALSE` gives the effects in each choice situation.
 #' @param alternatives Character: the alternatives whose attribute is changed; by default all.
@@ -144,7 +144,8 @@ changed_predictor <- function(change, base, sign) {
   x[change$rows] <- x[change$rows] + sign * change$step
   model <- changed_model(base, stats::setNames(list(x), change$variable))
   if (is.null(model)) abort_no_derivative(change$variable)
-  new_predictor(base$given, with_held_values(model, base$given$coefficients, base$model))
+  model <- with_held_values(model, base$given$coefficients, base$model)
+  new_predictor(base$given, model, isTRUE(base$conditional))
 }
 
 abort_no_derivative <- function(variable) {

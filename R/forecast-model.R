@@ -90,13 +90,14 @@ scenario_model <- function(given, newdata, counted = FALSE) {
       ". The result describes the others only.", class = "rumfit_dropped"
     )
   }
-  warn_unnested(choices, given$model)
+  warn_unnested(model, choices_of(given$model))
   model
 }
 
-warn_unnested <- function(choices, model) {
+warn_unnested <- function(model, fitted) {
   if (length(model$nests$leaf) == 0L || !is.null(model$nests$column)) return(invisible())
-  new <- setdiff(choices$alternatives, c(choices_of(model)$alternatives, model$nests$leaf))
+  like <- names(model$reader$spec$like)
+  new <- setdiff(choices_of(model)$alternatives, c(fitted$alternatives, model$nests$leaf, like))
   if (length(new) == 0L) return(invisible())
   warn(
     "The model's nests do not hold ", enumerate(new),

@@ -58,8 +58,8 @@ expected <- function(given, f, conditional = FALSE, n = n_mean_draws, at_draw = 
 #'
 #' At a draw of the parameters each person has the one that goes with it, and otherwise all.
 #' @param given A `"rum_model"` with `people`, whose model is whole.
-#' @return A list of the class `shares`, and `own`: `n`, and for each class the `draws` by draw,
-#'   dimension and person, and their `weights`.
+#' @return A list of the class `shares`, and `own`: `n`, and for each class the `draws`: a matrix
+#'   with a column for each person, of `n` weights and then `n` draws in each dimension.
 #' @noRd
 own_draws_at <- function(given, theta) {
   people <- given$posterior$people
@@ -78,10 +78,9 @@ own_draws_at <- function(given, theta) {
   class <- t(people$class[, used, drop = FALSE] %||% matrix(1L, size[2L], length(used)))
   counts <- vapply(seq_along(laws), function(k) colSums(class == k), numeric(size[2L]))
   dim(counts) <- c(size[2L], length(laws))
-  weights <- lapply(
-    seq_along(laws), function(k) (class == k) / rep(pmax(counts[, k], 1), each = length(used))
-  )
-  list(
-    shares = counts / length(used), own = list(n = length(used), draws = draws, weights = weights)
-  )
+  draws <- lapply(seq_along(laws), function(k) {
+    weight <- (class == k) / rep(pmax(counts[, k], 1), each = length(used))
+    rbind(weight, matrix(draws[[k]], ncol = size[2L]))
+  })
+  list(shares = counts / length(used), own = list(n = length(used), draws = draws))
 }

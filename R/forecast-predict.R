@@ -13,7 +13,8 @@
 #' Intervals show the uncertainty of the parameters. Those of the delta method for probabilities are
 #' symmetric in the log-odds, and so stay between 0 and 1.
 #' @param object A `"rum"` object, or a result of [rum_model()].
-#' @param newdata A data frame like that of the fit; by default that data.
+#' @param newdata A data frame like that of the fit; by default that data. For a [market()], the
+#'   result has a row for each person and a column for each product.
 #' @param type String: what to predict. `"response"` and `"probs"` mean `"probability"`, and
 #'   `"class"` means `"choice"`. For `residuals()`, `"pearson"` divides by `sqrt(P (1 - P))`.
 #' @param conditional Logical: whether to use each person's choices in the fit.
@@ -50,6 +51,7 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   if (isTRUE(type %in% names(peer_types))) type <- peer_types[[type]]
   type <- check_choice(type, c("probability", "utility", "choice"), "type")
   plan <- interval_plan(object, interval, level, ...)
+  if (is_market(newdata)) return(predict_market(given, newdata, type, conditional, plan))
   if (!is.null(newdata)) return(predict_rows(given, newdata, type, conditional, plan))
   own <- predict_rows(given, NULL, type, conditional, plan)
   # Rows with the frequency 0 took no part in the fit, but have predictions like any others.
@@ -63,6 +65,18 @@ predict.rum <- function(object, newdata = NULL, type = c("probability", "utility
   if (is.null(more)) own else with_rows(own, choices$unseen, more)
 }
 
+# As for wide data: a row for each person, and a column for each product.
+predict_market <- function(given, offers, type, conditional, plan) {
+  table <- as_rows(given, offers)
+  model <- scenario_model(given, table)
+  choices <- choices_of(model)
+  wide <- choices
+  n <- max(table$.situation)
+  wide$row <- as.integer(choices$obs)[situation_of_rows(choices)] + n * (choices$alt - 1L)
+  wide[c("one_row", "n_rows", "n_added")] <- list(TRUE, n * length(choices$alternatives), NULL)
+  predict_rows(given, table, type, conditional, plan, wide)
+}
+
 # A prediction, or a list of them, with other values in some rows.
 with_rows <- function(x, rows, values) {
   if (is.list(x)) x[] <- Map(with_rows, x, list(rows), values)
@@ -70,14 +84,16 @@ with_rows <- function(x, rows, values) {
   x
 }
 
-predict_rows <- function(given, newdata, type, conditional, plan) {
+#' @param shape `NULL`, or choices that lay out the result in place of the scenario's own.
+#' @noRd
+predict_rows <- function(given, newdata, type, conditional, plan, shape = NULL) {
   # A prediction is for one row, whatever that weighs.
   unweighed <- given
   if (!is.null(given$model$reader$spec$frequency)) {
     unweighed$model$reader$spec["frequency"] <- list(NULL)
   }
   model <- scenario_model(if (is.null(newdata)) given else unweighed, newdata)
-  choices <- choices_of(model)
+  choices <- shape %||% choices_of(model)
   predictor <- new_predictor(given, first_choice_model(model), conditional)
   if (type == "choice") {
     check_probabilities(model, "likeliest choice")

@@ -11,14 +11,19 @@
 #' @param model The fit's model, or a result of `model_on()`.
 #' @param conditional Logical: whether the people of the fit, found by their id, get the
 #'   distribution of coefficients that their choices there imply.
+#' @param first_choice As in `new_mixture_predictor()`.
+#' @param past `NULL`, or what takes the place of `past_choices()`.
 #' @noRd
-new_predictor <- function(given, model = given$model, conditional = FALSE) {
+new_predictor <- function(given, model = given$model, conditional = FALSE, first_choice = FALSE,
+                          past = NULL) {
   check_forecast(model$rule, model, given$coefficients)
   model <- with_held_values(model, given$coefficients)
-  predict_mixture <- new_mixture_predictor(in_basis(model, given$basis), given$threads)
+  predict_mixture <- new_mixture_predictor(
+    in_basis(model, given$basis), given$threads, first_choice
+  )
   plan <- whole_draws(model, given$draws)
-  past <- if (check_flag(conditional, "conditional") && is_mixture(model)) {
-    past_choices(given, choices_of(model))
+  if (check_flag(conditional, "conditional") && is_mixture(model)) {
+    past <- past_choices(given, choices_of(model))
   }
   at <- function(theta, money = NULL, own_plan = plan) {
     known <- if (!is.null(past)) past(theta)
@@ -52,6 +57,7 @@ known_shares <- function(model, theta, known) {
 
 # A function from parameters to what C needs of the fit's own people.
 past_choices <- function(given, choices) {
+  if (!is.null(given$calibration)) return(uncalibrated_past(given, choices))
   refuse_strangers(given$model)
   whole <- whole_of(given)
   own <- choices_of(whole$model)
@@ -83,5 +89,19 @@ past_choices <- function(given, choices) {
         plan = whole_plan(problem)
       )
     )
+  }
+}
+
+# People's answers were given under the constants that the model had before it was calibrated.
+uncalibrated_past <- function(given, choices) {
+  source <- given$calibration$source
+  past <- past_choices(source, choices)
+  kept <- setdiff(names(source$coefficients), given$calibration$constants)
+  function(theta) {
+    draw <- attr(theta, "draw")
+    if (is.null(draw) || !has_own_draws(source)) {
+      return(past(replace(source$coefficients, kept, theta[kept])))
+    }
+    past(structure(source$posterior$people$theta[, draw], draw = draw))
   }
 }

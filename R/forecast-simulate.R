@@ -26,6 +26,7 @@ simulate.rum <- function(object, nsim = 1, seed = NULL, newdata = NULL, ..., # n
   given <- outcome_to_forecast(object, outcome, "object")
   refuse_extra_arguments(list(...), c("nsim", "seed", "newdata", "outcome"), "simulate")
   nsim <- check_count(nsim, "nsim")
+  newdata <- as_rows(given, newdata)
   model <- scenario_model(given, newdata)
   choices <- choices_of(model)
   check_result_size(as.double(nsim) * n_table_rows(choices), "The simulations")

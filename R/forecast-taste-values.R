@@ -222,10 +222,11 @@ own_sums <- function(known, loading, class, m) {
     return(.Call(ffi_posterior_draws, known$engine, known$slots, known$plan, request))
   }
   n <- nrow(known$shares)
-  z <- aperm(own$draws[[class]], c(2L, 1L, 3L))
+  draws <- array(own$draws[[class]], c(own$n, ncol(loading) + 1L, n))
+  z <- aperm(draws[, -1L, , drop = FALSE], c(2L, 1L, 3L))
   sums <- array(loading %*% matrix(z, nrow(z)), c(nrow(loading), own$n, n))
   all <- array(0, c(m, 1L + nrow(loading), n))
-  all[seq_len(own$n), 1L, ] <- own$weights[[class]]
+  all[seq_len(own$n), 1L, ] <- draws[, 1L, ]
   all[, -1L, ] <- aperm(sums, c(2L, 1L, 3L))[rep_len(seq_len(own$n), m), , ]
   matrix(all, ncol = n)
 }

@@ -26,6 +26,7 @@ with_values <- function(given, coef, covariance, like) {
     }
     given$posterior <- list(theta = copied(given$posterior$theta))
   }
+  if (length(coef) > 0L) given$calibration <- NULL
   given$covariance <- if (!is.null(covariance)) complete_covariance(covariance, model, added$origin)
   given
 }
@@ -102,6 +103,7 @@ on_other_data <- function(given, data) {
     model <- model_on(given$model, data)
   }
   model$reader$subset <- NULL
+  given$calibration <- NULL
   given[c("model", "data", "centre", "expansion")] <- list(
     model, derive_columns(model$reader, data), "afresh", NULL
   )

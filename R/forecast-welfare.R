@@ -38,6 +38,7 @@ logsum <- function(fit, newdata = NULL, conditional = FALSE, outcome = NULL) {
   given <- outcome_to_forecast(fit, outcome)
   check_logsum(given$model)
   check_valuation(given$model$rule, "logsum")
+  newdata <- as_rows(given, newdata)
   model <- scenario_model(given, newdata)
   situations <- situations_in_order(model, newdata %||% given$data)
   by_situation(new_predictor(given, model, conditional)()$logsum, situations)
@@ -59,6 +60,11 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
   }
   conditional <- check_flag(conditional, "conditional") && is_mixture(given$model)
   aggregate <- check_flag(aggregate, "aggregate")
+  if (is_market(newdata) != is_market(baseline)) {
+    abort("A market can be compared with another market only: give both `newdata` and `baseline`.")
+  }
+  newdata <- as_rows(given, newdata)
+  baseline <- as_rows(given, baseline)
   models <- list(
     before = scenario_model(given, baseline, aggregate), after = scenario_model(given, newdata)
   )

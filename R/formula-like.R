@@ -13,8 +13,7 @@ add_like <- function(model, like) {
   for (new in names(like)) {
     old <- like[[new]]
     model$reader$spec$like[new] <- original_of(old, model$reader$spec)
-    model$nests <- nests_with_like(model$nests, new, old)
-    model["rule"] <- list(rule_with_like(model$rule, new, old))
+    model <- with_place_of(model, new, old)
     names <- paste0("(Intercept):", c(new, old))
     rows <- constant_like(model, names)
     origin[rows$name] <- rows$origin
@@ -42,14 +41,6 @@ check_like <- function(like, model) {
   old <- check_known(as_labels(unname(like)), known, "like", "an alternative of the model")
   if (any(old %in% spec$outside$label)) abort("No alternative can be like the `outside` one.")
   stats::setNames(old, names(like))
-}
-
-# Character: labels, with those of new alternatives replaced by their originals'. To compare the
-# alternatives themselves, a forecast has all offers `seen_as` one of them.
-original_of <- function(labels, spec) {
-  if (!is.null(spec$seen_as)) labels[!labels %in% spec$outside$label] <- spec$seen_as
-  new <- labels %in% names(spec$like)
-  replace(labels, new, spec$like[labels[new]])
 }
 
 #' Data frame: the parameters of a new constant, with the `origin` of each
@@ -86,16 +77,6 @@ add_own_constant <- function(model, alternative, rows, read) {
   }
   model$parameters <- list2DF(Map(c, model$parameters, rows[names(model$parameters)]))
   add_constants(model, alternative, stats::setNames(list(slot), label))
-}
-
-# The new leaf gets the edges of the old one. Nests that a column names are read from the data.
-nests_with_like <- function(nests, new, old) {
-  edges <- which(nests$leaf %in% old)
-  if (length(edges) == 0L) return(nests)
-  for (field in c("parent", "nest", "offset")) {
-    nests[[field]] <- c(nests[[field]], nests[[field]][edges])
-  }
-  replace(nests, "leaf", list(c(nests$leaf, rep(new, length(edges)))))
 }
 
 # The table as the variables of a formula see it, in which new alternatives are their originals.

@@ -33,7 +33,7 @@ with_constant_columns <- function(model, rows) {
   # C multiplies dense columns only.
   if (model$multiplier > 0L) {
     dummy <- function(a) replace(numeric(choices$n_rows), choices$row[choices$alt %in% a], 1)
-    return(replace(rows, "dense", list(c(rows$dense, lapply(alt, dummy)))))
+    return(replace(rows, "dense", list(c(rows$dense, lapply(unname(split(alt, coef)), dummy)))))
   }
   while (length(alt) > 0L) {
     first <- !duplicated(alt)

@@ -72,8 +72,12 @@ attach_outcomes <- function(model, rows, table) {
 #' @param need_choice Logical.
 #' @noRd
 model_on <- function(model, newdata, need_choice = FALSE) {
+  if (inherits(newdata, "rum_market")) abort("A market holds no choices, which this needs.")
   newdata <- derive_columns(model$reader, newdata)
+  sells <- is.list(newdata) && market_roles$alt %in% names(newdata)
+  if (sells) model <- for_products(model, newdata)
   rows <- read_rows(model$reader, newdata, extra_columns(model), need_choice)
+  if (sells) rows$choices <- products_only(rows$choices, newdata)
   check_not_merged(rows$choices, choices_of(model), !is.null(model$reader$spec$alt))
   model$unanswered <- if (!need_choice && !rows$choices$has_choice) TRUE
   attach_data(model, rows, newdata, need_choice)

@@ -5,8 +5,9 @@
 #' The function takes all parameters; the matrix `shares` of people by classes; a `plan` of draws;
 #' `past`, a value of `past_choices()` or `NULL`; whether each person has draws of their own; and
 #' `NULL`, or a value of `new_money()`.
+#' @param first_choice Logical: whether at each draw the highest utility takes all.
 #' @noRd
-new_mixture_predictor <- function(model, threads) {
+new_mixture_predictor <- function(model, threads, first_choice = FALSE) {
   model <- with_forecast_errors(forecast_model(unstaged_model(model)))
   engine <- new_engine(model, threads, differenced = FALSE)
   map <- slot_map(model_slots(model), parameter_names(model), character())
@@ -16,7 +17,9 @@ new_mixture_predictor <- function(model, threads) {
     slots <- slot_values(map, theta)
     by_class <- lapply(seq_len(ncol(shares)), function(class) {
       own <- money[[class]]
-      request <- list(class = class - 1L, own_draws = as.integer(own_draws), past = past)
+      request <- list(
+        class = class - 1L, own_draws = own_draws, past = past, first_choice = first_choice
+      )
       if (!is.null(own)) request$money <- list(value = own$value, kind = own$kind - 1L)
       found <- .Call(ffi_predict, engine, slots, plan, request)
       # C divides only where there are draws.

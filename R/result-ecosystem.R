@@ -87,8 +87,8 @@ glance.rum <- function(x, ...) {
 augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = NULL,
                         data = NULL) {
   warn_unused(names_of_dots(...), "augment")
-  newdata <- newdata %||% data
   x <- outcome_to_forecast(x, outcome, "x")
+  newdata <- as_rows(x, newdata %||% data)
   model <- scenario_model(x, newdata)
   choices <- choices_of(model)
   probability <- new_predictor(x, first_choice_model(model), conditional)()$probability

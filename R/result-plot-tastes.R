@@ -1,4 +1,4 @@
-# Plots of tastes, part-worths and importances.
+# Plots of tastes, part-worths, importances and share curves.
 
 #' @rdname tastes
 #' @param x A result of `tastes()`.
@@ -53,5 +53,26 @@ plot.rum_importances <- function(x, ...) {
     row_labels(x, "importance"), x$importance, pmax(x$importance - x$sd, 0), x$importance + x$sd,
     "Importance in per cent: mean and standard deviation", list(...)
   )
+  invisible(x)
+}
+
+#' @rdname share_curve
+#' @param x A result of `share_curve()`.
+#' @export
+plot.rum_share_curve <- function(x, ...) {
+  labels <- attr(x, "labels") %||% c("value", "the product")
+  title <- paste("Share of", labels[2L])
+  lower <- x$lower %||% x$share
+  upper <- x$upper %||% x$share
+  if (!is.numeric(x$value)) {
+    plot_ranges(as_labels(x$value), x$share, lower, upper, title, list(...))
+    return(invisible(x))
+  }
+  at <- order(x$value)
+  empty_plot(range(x$value), range(0, upper), list(xlab = labels[1L], ylab = title), list(...))
+  graphics::polygon(
+    x$value[c(at, rev(at))], c(lower[at], upper[rev(at)]), col = "grey88", border = NA
+  )
+  graphics::lines(x$value[at], x$share[at], col = plot_colour, lwd = 2)
   invisible(x)
 }

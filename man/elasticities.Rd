@@ -23,7 +23,7 @@ elasticities(
 
 \item{variable}{Character: numeric columns of the data.}
 
-\item{newdata}{A data frame like that of the fit; by default that data.}
+\item{newdata}{A data frame like that of the fit, by default that data; or a \code{\link[=market]{market()}}.}
 
 \item{type}{String: \code{"elasticity"} for \verb{d log P / d log x}, \code{"marginal"} for \code{dP / dx}.}
 

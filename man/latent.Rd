@@ -35,9 +35,10 @@ Such likelihoods have many maxima. The fit assigns people to the classes at rand
 EM steps, and climbs from there. After 8 starts, every other one regroups the people of two or
 three classes of the best maximum so far. The search stops when that maximum has been reached
 twice and has stood for 9 to 48 starts, longer where there are more maxima; or after 128 starts
-(32 with random coefficients, where only the four best are taken on to all the draws).
-\code{summary()} says how many starts reached it. The rule was measured with up to 8 classes. From 6
-classes on, a higher maximum can remain: compare seeds, or raise \code{starts}.
+(32 with random coefficients, where only the four best are taken on to all the draws). Each class
+beyond five raises both limits by one and a half times. \code{summary()} says how many starts reached
+it. The rule was measured with up to 8 classes. From 6 classes on, a higher maximum can remain:
+compare seeds, or raise \code{starts}.
 
 \code{starts} in \code{\link[=rum_control]{rum_control()}} sets the number of starts, and \code{seed} selects them. A \code{start} that
 gives every coefficient is the only one. One that tells the classes apart but leaves values open

@@ -30,7 +30,8 @@
 \arguments{
 \item{object}{A \code{"rum"} object, or a result of \code{\link[=rum_model]{rum_model()}}.}
 
-\item{newdata}{A data frame like that of the fit; by default that data.}
+\item{newdata}{A data frame like that of the fit; by default that data. For a \code{\link[=market]{market()}}, the
+result has a row for each person and a column for each product.}
 
 \item{type}{String: what to predict. \code{"response"} and \code{"probs"} mean \code{"probability"}, and
 \code{"class"} means \code{"choice"}. For \code{residuals()}, \code{"pearson"} divides by \code{sqrt(P (1 - P))}.}

@@ -12,14 +12,17 @@ shares(
   interval = c("none", "delta", "krinsky_robb"),
   level = 0.95,
   ...,
-  outcome = NULL
+  outcome = NULL,
+  by = NULL,
+  baseline = NULL,
+  rule = c("preference", "first_choice")
 )
 }
 \arguments{
 \item{fit}{A \code{"rum"} object, or a result of \code{\link[=rum_model]{rum_model()}}.}
 
-\item{newdata}{A data frame like that of the fit, by default that data; or a named list of
-scenarios, in which \code{NULL} stands for the fit's data.}
+\item{newdata}{A data frame like that of the fit, by default that data; a \code{\link[=market]{market()}}; or a named
+list of such scenarios, in which \code{NULL} stands for the fit's data.}
 
 \item{weights}{String: a column of weights, constant within a situation. By default the fit's
 column of weights, where the data have it; \code{FALSE} gives equal weights.}
@@ -33,11 +36,20 @@ column of weights, where the data have it; \code{FALSE} gives equal weights.}
 \item{...}{For intervals: \code{vcov}, \code{replications} and \code{seed}, as in \code{\link[=delta_method]{delta_method()}}.}
 
 \item{outcome}{For a fit of \code{\link[=rum_joint]{rum_joint()}}: the name of an outcome; by default the first.}
+
+\item{by}{Character: columns that describe the choosers, for shares within each of their groups.}
+
+\item{baseline}{String: the scenario that is subtracted from each. Intervals are then those of
+the differences.}
+
+\item{rule}{String. With \code{"first_choice"}, each draw of a person's tastes gives all to the
+highest utility, or equal parts to ties. Such shares have no \code{"delta"} interval.}
 }
 \value{
 A vector named by the alternatives, or for a list a matrix of scenarios by alternatives.
-With an interval, a data frame of \code{scenario} (for a list), \code{alternative}, \code{estimate}, \code{se},
-\code{lower} and \code{upper}.
+With \code{by}, a matrix of groups by alternatives. With an interval, or with both a list and \code{by},
+a data frame of \code{scenario} (for a list), the columns of \code{by}, \code{alternative} and \code{estimate}, and
+any \code{se}, \code{lower} and \code{upper}.
 }
 \description{
 The weighted mean of each alternative's probability over the choice situations, in one scenario
@@ -51,5 +63,6 @@ With \code{conditional = TRUE}, an interval also counts that the respondents are
 fit <- rum(choice ~ gcost + wait, travel_mode, obs = "obs", alt = "alt")
 toll <- transform(travel_mode, gcost = gcost + 20 * (alt == "car"))
 shares(fit, list(today = NULL, toll = toll, no_bus = subset(travel_mode, alt != "bus")))
+shares(fit, list(today = NULL, toll = toll), baseline = "today", interval = "delta")
 shares(fit, toll, weights = "size", interval = "delta")
 }

@@ -205,8 +205,27 @@ SEXP ffi_posterior_draws(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
                       (j.n_sums + (size_t)1) * j.draws.n);
 }
 
-/* `request` has `class` and `own_draws`; and perhaps `money`, a list of value and kind, and `past`,
-   a list of engine, slots, plan and person. */
+/* Reads `own` and `pool`, if `list` has them. Returns the number of people or pools. */
+static int read_given_draws(field list, const job *j, job *past) {
+  const field own = member(list, "own"), pool = member(list, "pool");
+  if (!is_present(own))
+    return past->model->sets.n_people;
+  const field draws = item(member(own, "draws"), j->class_number);
+  past->n_given = as_int(member(own, "n"), 1, j->money ? j->draws.n : INT_MAX);
+  const R_xlen_t size = (R_xlen_t)past->n_given * (j->model->mixing.dim + 1);
+  const int n_people = (int)(length_of(draws) / size);
+  past->given_draws = as_doubles(draws, size * n_people);
+  if (!is_present(pool))
+    return n_people;
+  const int n = length_of(member(pool, "member")), n_pools = length_of(member(pool, "first")) - 1;
+  past->member = as_ints(member(pool, "member"), n, 0, n_people - 1);
+  past->first_member = as_offsets(member(pool, "first"), n_pools, n);
+  past->member_weight = as_doubles(item(member(pool, "weight"), j->class_number), n);
+  return n_pools;
+}
+
+/* `request` has `class`, `first_choice` and `own_draws`; and perhaps `money`, a list of value and
+   kind, and `past`, a list of engine, slots, plan and person. */
 SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
   const model m = model_from(ARGUMENT(engine));
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan)), past_job;
@@ -217,6 +236,7 @@ SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
     j.money = as_doubles(member(money, "value"), (R_xlen_t)n_kinds * j.draws.n);
     j.money_kind = as_ints(member(money, "kind"), m.sets.n_situations, 0, n_kinds - 1);
   }
+  j.first_choice = as_flag(member(ARGUMENT(request), "first_choice"));
   j.own_draws = as_flag(member(ARGUMENT(request), "own_draws"));
   pass p = pass_of(TASK_PREDICT, &j, engine, plan);
   const field past = member(ARGUMENT(request), "past");
@@ -227,17 +247,9 @@ SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
                       past_model.mixing.n_classes == m.mixing.n_classes);
     past_job = job_from(&past_model, member(past, "slots"), member(past, "plan"));
     require(past, !j.money || past_job.draws.n == j.draws.n);
-    const field own = member(member(past, "own"), "draws");
-    if (is_present(own)) {
-      const field weights = item(member(member(past, "own"), "weights"), j.class_number);
-      past_job.n_given = as_int(member(member(past, "own"), "n"), 1, j.money ? j.draws.n : INT_MAX);
-      const R_xlen_t size = (R_xlen_t)past_job.n_given * past_model.sets.n_people;
-      past_job.given_weights = as_doubles(weights, size);
-      past_job.given_draws = as_doubles(item(own, j.class_number), size * m.mixing.dim);
-    }
+    const int n_known = read_given_draws(past, &j, &past_job);
     j.past = p.past = &past_job;
-    j.past_person =
-        as_ints(member(past, "person"), m.sets.n_people, -1, past_model.sets.n_people - 1);
+    j.past_person = as_ints(member(past, "person"), m.sets.n_people, -1, n_known - 1);
     p.past_spec = point_spec_from(member(member(past, "plan"), "points"));
   }
   const char *names[] = {"probability", "utility", "logsum", ""};

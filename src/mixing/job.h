@@ -52,9 +52,13 @@ struct job {
   int class_number;
   const job *past;        /* earlier choices to condition on, or NULL */
   const int *past_person; /* [n_people] who each person is in `past`, or -1 */
-  /* Of a `past` job, or NULL: its people's draws as a sampler gave them, `n_given` to each. */
-  const double *given_draws, *given_weights; /* [n_people][dim][n_given], [n_people][n_given] */
+  /* Of a `past` job, or NULL: people's own draws, each with its weight first. */
+  const double *given_draws; /* [people][1 + dim][n_given] */
   int n_given;
+  /* With these, or NULL: `past_person` then names a pool, whose members' draws count together. */
+  const int *first_member, *member;       /* [pools + 1], [members] */
+  const double *member_weight;            /* [members] */
+  bool first_choice;                      /* the highest utility takes all */
   const double *money;                    /* [kinds][draws.n] what divides logsums, or NULL */
   const int *money_kind;                  /* [n_situations] */
   bool own_draws;                         /* people do not share one set of draws */

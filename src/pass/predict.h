@@ -5,6 +5,21 @@
 #include "mixing/exact.h"
 #include "mixing/simulated.h"
 
+/* Sets the probabilities to 1 for the highest utility, which ties share. */
+static void choose_highest(tile *t) {
+  for (int lane = 0; lane < (t->across_draws ? BLOCK : t->n_situations); lane++) {
+    const int *first = t->model->sets.first_row + t->first, s = t->across_draws ? 0 : lane;
+    const int *place = t->place + (first[s] - first[0]), n = first[s + 1] - first[s];
+    double peak = -INFINITY, ties = 0;
+    for (int i = 0; i < n; i++)
+      peak = fmax(peak, t->value[place[i]].lane[lane]);
+    for (int i = 0; i < n; i++)
+      ties += t->value[place[i]].lane[lane] == peak;
+    for (int i = 0; i < n; i++)
+      t->slope[place[i]].lane[lane] = (t->value[place[i]].lane[lane] == peak) / ties;
+  }
+}
+
 static void predict_exactly(const job *j, workspace *w, int first_person, int last_person) {
   const model *m = j->model;
   const tile *t = &w->tile;
@@ -15,6 +30,8 @@ static void predict_exactly(const job *j, workspace *w, int first_person, int la
     const int n = last - first < BLOCK ? last - first : BLOCK, *bound = m->sets.first_row + first;
     exact_utilities(m, w, slot, first, n);
     tile_predict(&w->tile);
+    if (j->first_choice)
+      choose_highest(&w->tile);
     for (int s = 0; s < n; s++) {
       j->logsum[first + s] = t->log_p.lane[s];
       for (int r = bound[s]; r < bound[s + 1]; r++) {
@@ -29,18 +46,11 @@ static void predict_exactly(const job *j, workspace *w, int first_person, int la
 typedef struct {
   draw_source source;
   double log_total;
-  int person;
 } posterior;
 
-INLINE int posterior_size(const job *j) {
-  return j->given_draws ? j->n_given : j->draws.n;
-}
-
 static posterior open_posterior(const job *j, workspace *w, int person, int class_number) {
-  if (j->given_draws)
-    return (posterior){.person = person};
   conditional_prepare(j, w, person, class_number);
-  posterior p = {open_draws(j, w, person, class_number, 0), 0, person};
+  posterior p = {open_draws(j, w, person, class_number, 0), 0};
   variances variance;
   p.source.repeats = 0;
   p.log_total = simulated_likelihood(j, w, &p.source, &variance, NULL, NULL) + log(j->draws.n) -
@@ -51,15 +61,6 @@ static posterior open_posterior(const job *j, workspace *w, int person, int clas
 /* As next_draws(), with weights that sum to 1 over all blocks. */
 static void next_posterior(const job *j, workspace *w, const posterior *p, int first) {
   lanes *at = &w->at;
-  if (j->given_draws) {
-    const size_t n = j->n_given, dim = j->model->mixing.dim, left = n - first;
-    const double *weight = j->given_weights + p->person * n + first;
-    const double *draw = j->given_draws + p->person * dim * n + first;
-    BY_LANE(&at->weight, (size_t)i < left ? weight[i] : 0);
-    for (size_t d = 0; d < dim; d++, draw += n)
-      BY_LANE(at->z + d, draw[(size_t)i < left ? i : 0]);
-    return;
-  }
   next_draws(j, w, &p->source, first);
   conditional_likelihood(j->model, w, false);
   take_logs(at);
@@ -81,6 +82,8 @@ static void predict_block(const job *j, workspace *w) {
     conditional_tile(m, w, s, 0);
     t->errors.key = at->key; /* the same in every situation */
     tile_predict(t);
+    if (j->first_choice)
+      choose_highest(t);
     j->logsum[s] += vec_sum(block_dot(&money, &t->log_p));
     for (int i = 0, r = m->sets.first_row[s]; i < rows_in(m, s); i++, r++) {
       j->probability[r] += vec_sum(block_dot(&at->weight, t->slope + t->place[i]));
@@ -105,6 +108,35 @@ static double plain_total(const job *j, workspace *w) {
   return total;
 }
 
+static void predict_on_given_draws(const job *j, workspace *w, int person, double weight) {
+  lanes *at = &w->at;
+  const size_t n = j->past->n_given, dim = j->model->mixing.dim;
+  for (size_t first = 0; first < n; first += BLOCK) {
+    const double *from = j->past->given_draws + person * (dim + 1) * n + first;
+    const size_t left = n - first;
+    BY_LANE(&at->weight, (size_t)i < left ? weight * from[i] : 0);
+    for (size_t d = 0; d < dim; d++) {
+      from += n;
+      if (left >= BLOCK)
+        block_load(at->z + d, from);
+      else
+        BY_LANE(at->z + d, from[(size_t)i < left ? i : 0]);
+    }
+    at->first_draw = (int)first;
+    predict_block(j, w);
+  }
+}
+
+static void predict_pool(const job *j, workspace *w, int pool) {
+  const job *past = j->past;
+  if (!past->member) {
+    predict_on_given_draws(j, w, pool, 1);
+    return;
+  }
+  for (int k = past->first_member[pool]; k < past->first_member[pool + 1]; k++)
+    predict_on_given_draws(j, w, past->member[k], past->member_weight[k]);
+}
+
 /* People without a past share one set of draws, so that a prediction does not depend on who else is
    predicted. To simulate choices, each needs draws of their own. */
 static void predict_by_draws(const job *j, workspace *w, int first_person, int last_person) {
@@ -118,12 +150,17 @@ static void predict_by_draws(const job *j, workspace *w, int first_person, int l
       at->key = situation_key(j, person, 1);
     }
     const bool known = j->past && j->past_person[person] >= 0;
+    if (known && j->past->given_draws) {
+      conditional_prepare(j, w, person, j->class_number);
+      predict_pool(j, w, j->past_person[person]);
+      continue;
+    }
     const posterior p =
         known ? open_posterior(j->past, w->past, j->past_person[person], j->class_number)
-              : (posterior){prior, 0, person};
+              : (posterior){prior, 0};
     conditional_prepare(j, w, person, j->class_number);
     const double total = known ? 1 : plain_total(j, w);
-    for (int first = 0; first < posterior_size(known ? j->past : j); first += BLOCK) {
+    for (int first = 0; first < (known ? j->past : j)->draws.n; first += BLOCK) {
       if (known) {
         next_posterior(j->past, w->past, &p, first);
         memcpy(at->z, w->past->at.z, sizeof(block) * j->model->mixing.dim);
