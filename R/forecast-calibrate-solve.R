@@ -32,6 +32,8 @@ solve_constants <- function(task, share, theta, inverse = NULL) {
     newton <- -drop(inverse %*% gap) / max(1, abs(gap) / calibration_search$longest)
     parts <- if (fresh) 2^-seq_len(calibration_search$most_halvings)
     moves <- c(list(newton), lapply(2 * parts, `*`, -gap), lapply(parts, `*`, newton))
+    # Where shares are flat in a constant, only a long step shows any gain.
+    moves <- c(moves, lapply(1 / parts, `*`, -gap))
     found <- first_better(
       moves, function(move) gap_at(replace(theta, moved, theta[moved] + move)), gap
     )

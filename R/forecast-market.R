@@ -137,7 +137,7 @@ market_people <- function(given, offers, taken, also = NULL) {
   people[setdiff(names(people), c(taken, spec$response_inputs))]
 }
 
-people_of_fit <- function(given, needed) {
+people_of_fit <- function(given, needed, arg = "products") {
   choices <- real_people(choices_of(given$model))
   people <- plain_rows(given$data, person_rows(choices))
   for (name in intersect(needed, names(people))) {
@@ -145,7 +145,8 @@ people_of_fit <- function(given, needed) {
     own <- people[[name]][person_of_rows(choices)[!is_outside(choices)]]
     if (any(values != own, na.rm = TRUE)) {
       abort(
-        "`products` has no column `", name, "`. It is no trait of the people: in the fit's data ",
+        "`", arg, "` has no column `", name,
+        "`. It is no trait of the people: in the model's data ",
         "it differs between the rows of one person."
       )
     }

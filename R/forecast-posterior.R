@@ -37,8 +37,9 @@ posterior_points <- function(given, n, conditional = FALSE) {
 #' @param f Function from all parameters to numbers, or to a list of them.
 #' @param conditional Logical: whether it uses people's own answers.
 #' @param at_draw `f`, or a cheaper function with the same mean.
+#' @param smooth Logical: `FALSE` if it jumps with the parameters.
 #' @noRd
-expected <- function(given, f, conditional = FALSE, n = n_mean_draws, at_draw = f) {
+expected <- function(given, f, conditional = FALSE, n = n_mean_draws, at_draw = f, smooth = TRUE) {
   if (is.null(given$posterior)) return(f(given$coefficients))
   own <- conditional && has_own_draws(given)
   if (own && given$posterior$people$complete) return(f(given$coefficients))
@@ -46,9 +47,9 @@ expected <- function(given, f, conditional = FALSE, n = n_mean_draws, at_draw = 
     if (!is.list(x)) return((sum %||% 0) + weight * x)
     replace(x, TRUE, Map(add, sum %||% list(NULL), x, weight))
   }
-  points <- posterior_points(given, if (own) 4L * n else n, own)
+  points <- posterior_points(given, if (own || !smooth) 4L * n else n, own)
   total <- Reduce(function(sum, theta) add(sum, at_draw(theta), 1 / length(points)), points, NULL)
-  if (own) return(total)
+  if (own || !smooth) return(total)
   # The mean of these few draws is a control variate.
   centre <- rowMeans(do.call(cbind, points))
   add(add(total, f(given$coefficients), 1), f(centre), -1)

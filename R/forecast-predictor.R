@@ -37,7 +37,7 @@ new_predictor <- function(given, model = given$model, conditional = FALSE, first
   }
   function(theta = NULL, money = NULL) {
     if (!is.null(theta)) return(at(theta, money))
-    mean <- expected(given, at, !is.null(past), at_draw = roughly)
+    mean <- expected(given, at, !is.null(past), at_draw = roughly, smooth = !first_choice)
     if (!is.null(given$posterior) && has_probabilities(model)) {
       mean$probability <- pmax(mean$probability, 0)
     }

@@ -46,6 +46,12 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_maximize, 3),
     ENTRY(ffi_sample_chains, 3),
 
+    /* designs */
+    ENTRY(ffi_random_design, 2),
+    ENTRY(ffi_anneal_designs, 2),
+    ENTRY(ffi_measure_design, 1),
+    ENTRY(ffi_balance, 1),
+
     /* sampling */
     ENTRY(ffi_sample, 4),
     ENTRY(ffi_inclusion, 2),

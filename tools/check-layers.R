@@ -11,7 +11,7 @@ r_layers <- list(
 )
 c_layers <- list(
   "bridge", "mcmc", "pass", "mixing", c("kernel", "utility"), "model",
-  c("choices", "optim", "sampling"),
+  c("choices", "design", "optim", "sampling"),
   "draws", "simd"
 )
 

@@ -15,6 +15,12 @@ SEXP ffi_int_range(SEXP x);
 SEXP ffi_counts_at(SEXP x, SEXP row);
 SEXP ffi_number_within(SEXP label, SEXP first_row, SEXP n_labels);
 
+/* ffi_design.c */
+SEXP ffi_random_design(SEXP plan, SEXP request);
+SEXP ffi_anneal_designs(SEXP plan, SEXP request);
+SEXP ffi_measure_design(SEXP request);
+SEXP ffi_balance(SEXP request);
+
 /* ffi_draws.c */
 SEXP ffi_points(SEXP spec_list, SEXP stream, SEXP replicate, SEXP count);
 SEXP ffi_lattice(SEXP n, SEXP dim, SEXP weight_list);
