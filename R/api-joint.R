@@ -35,6 +35,7 @@
 #'   belongs to one outcome.
 #' @param scale String: a column that puts rows in groups. The utilities of the choices in each
 #'   group but the first are multiplied by a parameter `scale.<group>`. Or a formula, as in [rum()].
+#' @param frequency String: a column with the number of equal rows that each row stands for.
 #' @return An object of class `"rum"`.
 #' @seealso `vignette("hybrid")`
 #' @examples
@@ -64,14 +65,14 @@ rum_joint <- function(outcomes, data, start, id = NULL, random = NULL, define = 
                       na.action, # nolint: object_name_linter.
                       classes = NULL, scale = NULL, draws = rum_draws(), fixed = NULL, lower = NULL,
                       upper = NULL, constraints = NULL, control = rum_control(), prior = NULL,
-                      mcmc = NULL) {
+                      mcmc = NULL, frequency = NULL) {
   if (any(missing(outcomes), missing(data), missing(start))) {
     abort("`rum_joint()` needs `outcomes`, `data` and `start`.")
   }
   refuse_arguments(match.call(expand.dots = FALSE)$..., "rum_joint", outcome_only_arguments)
-  check_quoted(c("id", "weights", "scale"))
+  check_quoted(c("id", "weights", "scale", "frequency"))
   check_outcomes(outcomes)
-  args <- mget(utility_arguments)
+  args <- mget(c(utility_arguments, "frequency"))
   if (!missing(subset)) args$keep <- rows_to_keep(substitute(subset), data, parent.frame())
   if (!missing(na.action)) args$na_action <- na.action
   built <- outcomes_model(outcomes, data, args, parent.frame())
@@ -81,7 +82,6 @@ rum_joint <- function(outcomes, data, start, id = NULL, random = NULL, define = 
 outcome_only_arguments <- c(
   nests = "give them to `outcome_choice()`", avail = "give it to `outcome_choice()`",
   link = "give it to each outcome", codes = "give them to `outcome_choice()`",
-  frequency = "repeat the rows, or give `weights`",
   obs = "each row of `data` is one choice or answer",
   correlated = "put one draw in several definitions, as in `s21 * z1 + z2`"
 )

@@ -68,7 +68,7 @@ choice_design <- function(attributes, n_alts, n_tasks, formula = NULL, prior = N
     progress = if (!is.null(progress)) check_flag(progress, "progress")
   )
   level <- search_design(plan, experiment_points(prior, model, how$seed), how)
-  check_identified(searched_rows(plan, level), plan, model$names)
+  check_design_rank(searched_rows(plan, level), plan, model$names)
   block <- balanced_blocks(plan, level, n_blocks, how$seed)
   structure(
     design_table(experiment, level, block), class = c("rum_design", "data.frame"),
@@ -152,7 +152,7 @@ experiment_plan <- function(experiment, model, n_tasks, overlap) {
 
 #' @param x Matrix of coefficients by rows.
 #' @noRd
-check_identified <- function(x, plan, names) {
+check_design_rank <- function(x, plan, names) {
   first <- rep(plan$n_alternatives * (seq_len(plan$n_tasks) - 1L) + 1L, each = plan$n_alternatives)
   parts <- qr(t(x - x[, first, drop = FALSE]))
   if (parts$rank == nrow(x)) return(invisible())

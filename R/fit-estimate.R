@@ -38,6 +38,7 @@ estimate <- function(model, draws = rum_draws(), control = rum_control(), call =
   prior <- as_prior(prior)
   mcmc <- as_mcmc(mcmc)
   model <- check_model(model)
+  warn_many_dropped(choices_of(model))
   fit <- if (is.null(mcmc)) {
     find_maximum(model, draws, control, prior)
   } else {
@@ -111,4 +112,17 @@ announce_findings <- function(fit) {
   if (!is.null(poor)) warn(poor, " Try a second seed.", class = "rumfit_poor_draws")
   noisy <- describe_noisy_errors(fit)
   if (!is.null(noisy) && fit$optimum$converged) warn(noisy, class = "rumfit_noisy_errors")
+}
+
+# So many gaps are seldom by chance.
+most_quietly_dropped <- 0.1
+
+warn_many_dropped <- function(choices) {
+  lost <- choices$dropped[["missing"]] %||% 0
+  all <- lost + n_situations(choices)
+  if (lost <= most_quietly_dropped * all) return(invisible())
+  warn(
+    "Missing values leave out ", big_number(lost), " of ", count_of(all, "situation"), ", from ",
+    name_rows(choices$incomplete), ". The fit describes the others only.", class = "rumfit_dropped"
+  )
 }

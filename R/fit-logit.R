@@ -16,7 +16,8 @@ whole_logit <- function(problem, check = NULL) {
   }
   if (!is.null(check)) check(-at_zero$hessian, model)
   size <- coefficient_sizes(-at_zero$hessian, model)
-  wanted <- anyNA(problem$theta) && !is_plain_logit(model)
+  # Of a whole question the logit sees only the first choice, which alone may have no maximum.
+  wanted <- anyNA(problem$theta) && !is_plain_logit(model) && !stays_whole(model)
   list(size = size, coefs = if (wanted) logit_estimates(problem, size, 1L, if (plain) at_zero))
 }
 
@@ -32,7 +33,7 @@ coefficient_sizes <- function(information, model) {
 #' @noRd
 thinned_logit <- function(problem) {
   n_coefs <- length(problem$model$coefs)
-  large <- problem$size$cells >= fewest_cells_to_thin &&
+  large <- problem$size$cells >= fewest_cells_to_thin && !stays_whole(problem$model) &&
     problem$size$answers >= fewest_thinned_answers * start_thinning * n_coefs
   if (!large || !anyNA(problem$theta) || problem$control$method != "auto") return(NULL)
   on_part <- function(coefs, ...) {

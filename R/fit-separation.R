@@ -68,7 +68,9 @@ never_preferred <- function(model) {
   size <- situation_sizes(choices)[situation]
   kind <- choices$answers$kind %||% "choice"
   above <- switch(kind,
-    counts = choices$answers$count > 0, best_worst = , pairs = place != 2L,
+    counts = choices$answers$count > 0, best_worst = , marginal = ,
+    pairs = place != c(2L, 0L, 1L, 0L)[(choices$answers$part[situation] %||% 0L) + 1L] &
+      (place == 1L | !(choices$answers$part[situation] %||% 0L) %in% 1L),
     place <= (choices$answers$depth[situation] %||% 1L) & place < size
   )
   counted <- above & (choices$weight[situation] %||% 1) > 0

@@ -53,6 +53,7 @@ root_likelihoods <- function(given) {
   chance <- new_predictor(given, first_choice_model(model), TRUE)()$probability
   count <- (choices$answers$count %||% first_choices(choices)) *
     (choices$frequency[situation_of_rows(choices)] %||% 1)
+  count[is.na(count)] <- 0
   sums <- rowsum(cbind(ifelse(count > 0, count * log(chance), 0), count), person_of_rows(choices))
   stats::setNames(exp(sums[, 1L] / sums[, 2L])[match(people, as_labels(choices$id))], people)
 }

@@ -63,15 +63,30 @@ withdrawals <- function(base) {
   }
   offered <- sort(unique(choices$alt))
   lapply(stats::setNames(offered, choices$alternatives[offered]), function(alt) {
-    model <- base$model
-    model$data$offset <- (model$data$offset %||% 0) + withdrawn_utility * (choices$alt == alt)
+    model <- without_alternative(base, alt)
     # A predictor holds a copy of the rows, so only a few are kept.
     build <- function() new_predictor(base$given, model, base$conditional)
     held <- if (length(offered) <= most_numeric_levels) build()
     function(theta, before) {
-      sum_by_alternative((held %||% build())(theta)$probability - before, base$weight, choices)
+      sum_by_alternative((held %||% build())(theta)$probability, base$weight, choices_of(model)) -
+        sum_by_alternative(before, base$weight, choices)
     }
   })
+}
+
+without_alternative <- function(base, alt) {
+  model <- base$model
+  if (is_linear(model)) {
+    model$data$offset <- (model$data$offset %||% 0) + withdrawn_utility * (base$choices$alt == alt)
+    return(model)
+  }
+  # Utilities that are not linear have no offset. Where it is the only one, it stays.
+  others <- count_by_situation(
+    base$choices$alt != alt, base$choices
+  )[situation_of_rows(base$choices)]
+  base$table$.stays <- in_data_order(others == 0L, base$choices, FALSE)[, alt] %in% TRUE
+  model$reader$avail[[base$choices$alternatives[alt]]] <- quote(.stays)
+  model_on(model, base$table)
 }
 
 # As `withdrawals()`, with the slopes of the shares.

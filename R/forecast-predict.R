@@ -135,7 +135,8 @@ chosen_probabilities <- function(object, conditional, outcome) {
   check_probabilities(given$model, "probability of its outcome")
   if (!is.null(choices$answers$count)) abort("Counts have no single outcome in a situation.")
   p <- new_predictor(given, first_choice_model(given$model), conditional)()$probability
-  by_situation(p[first_choices(choices) == 1], situations_in_order(given$model, given$data))
+  chance <- rowsum(p * (first_choices(choices) > 0), situation_of_rows(choices))
+  by_situation(as.vector(chance), situations_in_order(given$model, given$data))
 }
 
 #' @rdname predict.rum

@@ -106,14 +106,22 @@ sum_by_alternative <- function(values, weight, choices) {
 # Numeric, parallel to `choices$row`: 1 for what was chosen first, or its share of the counts.
 observed_choices <- function(choices) {
   count <- choices$answers$count
-  if (is.null(count)) return(as.double(flag_rows(leading_rows(choices), length(choices$row))))
+  if (is.null(count)) {
+    # Tied first choices share. A question that has a worst alone has no first choice.
+    first <- cumsum(!(choices$answers$tied %||% logical(length(choices$row))))
+    situation <- situation_of_rows(choices)
+    share <- (first == first[leading_rows(choices)][situation]) / tabulate(first)[first]
+    return(replace(share, choices$answers$part[situation] %in% 2L, NA))
+  }
   count / pmax(count_totals(choices), 1e-300)[situation_of_rows(choices)]
 }
 
 # As `observed_choices()`, for the predictions of `first_choice_model()`.
 first_choices <- function(choices) {
   if (!identical(choices$answers$kind, "dual_response")) return(observed_choices(choices))
-  as.double(flag_rows(leading_rows(choices) + choices$answers$depth - 1L, length(choices$row)))
+  row <- leading_rows(choices) + choices$answers$depth - 1L
+  unknown <- is_outside(choices)[row][situation_of_rows(choices)]
+  replace(as.double(flag_rows(row, length(choices$row))), unknown, NA)
 }
 
 #' The rows of a fit's data that it used, as a plain data frame, with their numbers as row names

@@ -22,6 +22,12 @@ answer_simulator <- function(given, choices) {
     },
     ranks = rank_simulator(given, choices),
     best_worst = function(drawn) simulate_best_worst(drawn$utility, drawn$utility, choices),
+    marginal = function(drawn) {
+      pick <- function(sign) {
+        as_response(best_rows(with_errors(sign * drawn$utility), choices), choices)
+      }
+      cbind(best = pick(1), worst = pick(-1))
+    },
     pairs = function(drawn) {
       simulate_best_worst(best_of_pairs(drawn$utility, choices), drawn$utility, choices)
     },
@@ -60,6 +66,7 @@ count_simulator <- function(totals, choices) {
 
 # As many alternatives are ranked as in the data, or if these have no ranks, as in the fit.
 rank_simulator <- function(given, choices) {
+  if (!is.null(given$model$nests)) abort("Rankings with `nests` cannot be simulated.")
   own <- choices_of(given$model)
   size <- situation_sizes(choices)
   scales <- evaluate_calls(given$model$stage_scales, given$coefficients)

@@ -16,6 +16,8 @@ outcome_simulator <- function(given, model, table) {
   everyone$data <- data_of_people(model$data, match(seq_len(max(person)), own, nomatch = 1L))
   first <- everyone$data$choices$first_row[everyone$data$choices$first_situation + 1L]
   rows <- sequence(diff(first)[own], first[own] + 1L)
+  # Amounts are solved for once, at the drawn errors, so only the utilities are needed here.
+  if (!is.null(model$rule$n_forecast_errors)) everyone$rule$n_forecast_errors <- 0L
   draw <- new_sampler(given, everyone)
   answer <- answer_of_outcome(given, model)
   outcomes <- names(given$whole$model$outcomes)
@@ -78,15 +80,35 @@ amount_simulator.default <- function(rule, model, theta) {
 #' @export
 amount_simulator.mdcev_rule <- function(rule, model, theta) { # nolint: object_name.
   slots <- evaluate_calls(rule$slots, theta)
-  last <- length(slots)
+  n <- length(rule$market$amounts)
+  sigma <- slots[[n + 1L]]
+  choices <- choices_of(model)
   known <- new_model(new_parameters(character()), list(), NULL, kernel = model$kernel)
-  known$rule <- replace(rule, "slots", list(as.list(replace(slots, last, 0))))
+  known$rule <- replace(rule, "slots", list(as.list(replace(slots, n + 1L, 0))))
   known$data <- c(model$data[c("choices", "observed")], list(dense = list()))
   function(drawn) {
-    known$data$offset <- drawn$utility - slots[last] * log(stats::rexp(length(drawn$utility)))
+    known$data$offset <- drawn$utility + sigma *
+      errors_of_goods(choices, slots[-seq_len(2L * n + 1L)], n)
     amounts <- predict_population(known, numeric(), rum_draws(1L))$probability
     in_data_order(amounts, choices_of(model))
   }
+}
+
+#' Numeric, parallel to `choices$row`: extreme value errors, which a stable variable ties in a nest
+#' @param nesting Numeric: the nest of each of the `n` goods, and then the nests' parameters.
+#' @noRd
+errors_of_goods <- function(choices, nesting, n) {
+  error <- -log(stats::rexp(length(choices$row)))
+  thetas <- nesting[-seq_len(n)]
+  for (k in which(thetas < 1)) {
+    theta <- thetas[[k]]
+    angle <- stats::runif(n_situations(choices), 0, pi)
+    shared <- theta * log(sin(theta * angle)) - log(sin(angle)) +
+      (1 - theta) * log(sin((1 - theta) * angle) / stats::rexp(length(angle)))
+    own <- nesting[choices$alt] == k
+    error[own] <- theta * error[own] + shared[situation_of_rows(choices)[own]]
+  }
+  error
 }
 
 #' @export

@@ -52,9 +52,14 @@ consumer_surplus <- function(fit, newdata, price = NULL, baseline = NULL, aggreg
                              outcome = NULL) {
   given <- outcome_to_forecast(fit, outcome)
   plan <- interval_plan(fit, interval, level, ...)
+  if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
+  if (inherits(given$model$rule, "mdcev_rule")) {
+    if (!is.null(price)) abort("An MDCEV model has prices of its own, so it takes no `price`.")
+    aggregate <- check_flag(aggregate, "aggregate")
+    return(compensating_variation(given, newdata, baseline, aggregate, weights, conditional, plan))
+  }
   check_logsum(given$model)
   check_valuation(given$model$rule, "consumer surplus")
-  if (missing(newdata)) abort("`consumer_surplus()` needs the data after the change, as `newdata`.")
   if (isFALSE(given$model$data$graph$homogeneous)) {
     abort("Non-normalised nests do not maximise utility, so they have no consumer surplus.")
   }

@@ -3,7 +3,7 @@
 # They are matched as calls and never run, so they mask nothing.
 survey_forms <- list(
   ranks = function(rank, stage_scales = FALSE) NULL,
-  best_worst = function(best, worst = NULL, sequential = TRUE) NULL,
+  best_worst = function(best, worst = NULL, sequential = TRUE, marginal = FALSE) NULL,
   counts = function(n) NULL,
   dual_response = function(choice, buy) NULL
 )
@@ -29,6 +29,10 @@ survey_response <- function(response, env) {
   options <- Filter(is.logical, formals)
   for (name in intersect(names(options), names(given))) {
     options[[name]] <- check_flag(tryCatch(eval(given[[name]], env), error = identity), name)
+  }
+  if (isTRUE(options$marginal)) {
+    if (!options$sequential) abort("A best-worst model is `marginal` or paired, but not both.")
+    kind <- "marginal"
   }
   list(
     kind = if (isFALSE(options$sequential)) "pairs" else kind,

@@ -4,7 +4,8 @@
 #' formula, in columns of long data, and are not functions of their own.
 #'
 #' - `ranks(rank)`: 1 is the best; `NA`, or a shared last rank, is unranked. Each stage is a choice
-#'   among those left.
+#'   among those left. Tied ranks, as in 1, 2, 2, 4 or 1, 2, 2, 3, have the chance of all the orders
+#'   that agree with them.
 #' - `best_worst(best, worst)`: two flags, or one column of 1, 0 and -1. The best is chosen, and
 #'   then the worst of the rest on minus the utilities.
 #' - `counts(n)`: how many chose each, or shares. The log-likelihood is the sum of `n log P`, with
@@ -14,14 +15,21 @@
 #'
 #' `ranks(rank, stage_scales = TRUE)` multiplies the utilities of later stages by `scale.stage2`,
 #' `scale.stage3` and so on. `best_worst(best, worst, sequential = FALSE)` is one choice among all
-#' ordered pairs, on the difference of their utilities. In a dual response the chance of buying is
+#' ordered pairs, on the difference of their utilities. With `marginal = TRUE` the worst is chosen
+#' among all alternatives, the best included. In a dual response the chance of buying is
 #' `S / (S + exp(none))`, where `S` sums `exp(V)` over the offers; `buy` is the same in all rows of
 #' a question, or given in the chosen row alone.
 #'
-#' All of them combine with `random`, `classes`, `scale`, `wtp`, `weights` and `frequency`. Only
-#' counts take `nests` or another `link`. A tie that is not a shared last rank, a gap in the ranks,
-#' a best that is also the worst and a negative count are errors that name the question. A question
-#' with a missing answer is dropped, and one whose counts are all zero is left out.
+#' All of them combine with `random`, `classes`, `scale`, `wtp`, `weights` and `frequency`. Counts
+#' take another `link`, and `nests`. So do ranks without ties take `nests`: each stage is then a
+#' nested logit among those left. A gap in the ranks, a best that is also the worst and a negative
+#' count are errors that name the question.
+#'
+#' @section Blanks:
+#' A blank beside an alternative that was picked means "not picked". A question that is answered in
+#' part counts for that part: a best without a worst, a worst without a best, a forced choice
+#' without `buy`, or a refusal to buy without a choice. One with no answer is dropped, and so is one
+#' that would buy but says not what. Blanks among counts drop their question, with a warning.
 #'
 #' @section Counts:
 #' Whole numbers count choices, so write percentages as fractions. With random coefficients or
@@ -29,9 +37,9 @@
 #' repeated choices, and must be whole. Shares have robust errors by default. Forecasts such as
 #' [shares()] weigh each question by its total in the data that they are given, if there is one.
 #'
-#' Time and memory grow with the alternatives of a question times those that have a count, and for a
-#' person of a mixture times the counts themselves. Laid out so, any answers may take 50
-#' million rows.
+#' Time and memory are linear in the alternatives. The exceptions are `nests`, another `link`,
+#' `stage_scales`, and the counts of a mixture without `id`, where they grow with the square and may
+#' take 50 million rows.
 #'
 #' @section An opt-out:
 #' `outside` is the label of an alternative such as "none of these". It always has a constant,
@@ -52,7 +60,8 @@
 #' - [shares()], [elasticities()] and [logsum()] are of first choices too, always with the opt-out
 #'   among the alternatives.
 #' - [simulate.rum()] gives ranks as deep as the data's; a column of 1, 0 and -1; counts with the
-#'   data's totals; or a matrix of `choice` and `buy`.
+#'   data's totals; a matrix of `best` and `worst` for the marginal model; or one of `choice`
+#'   and `buy`. Rankings with nests are not simulated.
 #' @seealso [as_long()] for wide data, [cross_validate()], and `vignette("conjoint")`.
 #' @examples
 #' # Simulated answers of 100 people to 6 questions with 4 products each.

@@ -7,14 +7,18 @@
 # | ranks          | each ranked row, among those from it on                              |
 # | dual_response  | the same, for the ranks that `read_dual_response()` gives            |
 # | best_worst     | the best; then the worst among the rest, on minus the utilities      |
+# | marginal       | the same, with the worst among all                                   |
 # | pairs          | the best and the worst, among all ordered pairs, on their difference |
 # | counts         | each row that somebody chose, as often as it was                     |
+#
+# Ties have no stages, and those of many alternatives would fill the memory. Such questions stay
+# whole, for the kernels of src/kernel/question.h.
 
 max_stage_rows <- 5e7
 
 answer_titles <- c(
   ranks = "rank-ordered", best_worst = "best-worst", pairs = "paired best-worst",
-  dual_response = "dual-response"
+  marginal = "marginal best-worst", dual_response = "dual-response"
 )
 
 # `NULL` for one choice. A model without answers knows their kind from its formula.
@@ -39,14 +43,21 @@ refuse_strangers <- function(model) {
 #' mixture has one weight, so what they repeat is laid out again; elsewhere it is weighted.
 #' `copies` is the number of people that a stage stands for.
 #' @param model A model description with data.
+#' @param mixture Logical: whether the model is a mixture, or part of one.
 #' @noRd
-stage_choices <- function(model) {
+stage_choices <- function(model, mixture = is_mixture(model)) {
   choices <- choices_of(model)
   if (!has_stages(choices)) return(choices)
-  stages <- stages_of_questions(choices)
-  times <- (stages$count %||% 1) * (choices$frequency[stages$question] %||% 1)
+  stages <- if (stays_whole(model)) {
+    size <- as.double(situation_sizes(choices))
+    list(question = seq_along(size), lead = rep(1L, length(size)), size = size)
+  } else {
+    stages_of_questions(choices)
+  }
+  times <- (stages$count %||% rep(1, length(stages$question))) *
+    (choices$frequency[stages$question] %||% 1)
   weight <- sampling_weights(choices)
-  if (is_mixture(model) && !is.null(choices$id)) {
+  if (mixture && !is.null(choices$id)) {
     check_stage_rows(sum(times * stages$size), choices)
     stages <- lapply(stages, rep, times)
     weight <- weight[stages$question]
@@ -58,7 +69,8 @@ stage_choices <- function(model) {
   strangers <- counts_strangers(model)
   ends <- c(0L, cumsum(tabulate(question, n_situations(choices))))
   list(
-    question = question, lead = stages$lead, alternatives = choices$alternatives,
+    question = question, lead = stages$lead, second = stages$second,
+    alternatives = choices$alternatives,
     first_row = c(0L, cumsum(as.integer(stages$size))),
     first_situation = if (strangers) 0:length(question) else ends[choices$first_situation + 1L],
     weight = weight, copies = copies_of_people(choices)[question], obs = choices$obs[question],
@@ -76,13 +88,20 @@ stages_of_questions <- function(choices) {
     lead <- at - choices$first_row[question]
     return(list(question = question, lead = lead, size = size[question], count = answers$count[at]))
   }
-  paired <- identical(answers$kind, "pairs")
-  depth <- pmax(pmin(if (paired) 1L else answers$depth %||% 1L, size - 1), 1L)
+  kind <- answers$kind %||% "choice"
+  part <- answers$part %||% integer(length(size))
+  depth <- switch(kind, pairs = 1L, marginal = 2L - part %in% 1:2, answers$depth %||% 1L)
+  depth <- pmax(pmin(depth, size - (kind != "marginal")), 1L)
+  skipped <- kind == "dual_response" & part == 2L
+  depth[skipped] <- 1L
   question <- rep.int(seq_along(size), depth)
-  lead <- sequence(depth)
+  number <- sequence(depth) + skipped[question]
+  lead <- replace(number, part[question] == 3L, 1L)
   list(
-    question = question, lead = lead,
-    size = if (paired) size * (size - 1) else size[question] - lead + 1
+    question = question, lead = lead, second = number == 2L | part[question] == 2L,
+    size = switch(kind,
+      pairs = size * (size - 1), marginal = size[question], size[question] - lead + 1
+    )
   )
 }
 
@@ -97,22 +116,24 @@ check_stage_rows <- function(n, choices) {
 #' The model with a situation for each stage
 #' @param model A model description with data.
 #' @noRd
-staged_model <- function(model) {
+staged_model <- function(model, mixture = is_mixture(model)) {
   choices <- choices_of(model)
   if (!has_stages(choices)) return(model)
-  stages <- stage_choices(model)
+  whole <- stays_whole(model)
+  stages <- stage_choices(model, mixture)
+  if (whole) model <- with_question_kernel(model)
   question <- stages$question
   stage <- situation_of_rows(stages)
   before <- choices$first_row[question][stage]
   size <- situation_sizes(choices)[question][stage]
   place <- sequence(situation_sizes(stages)) - 1L
-  kind <- choices$answers$kind %||% "choice"
+  kind <- (if (!whole) choices$answers$kind) %||% "choice"
   at <- before + 1L +
     if (kind == "pairs") place %/% (size - 1L) else (place + stages$lead[stage] - 1L) %% size
   people <- if (counts_strangers(model)) question else seq_len(n_people(choices))
   data <- data_at(model$data, at, question, people)
   data$choices <- c(stages, list(row = dense_rows(model$data)[at], alt = choices$alt[at]))
-  if (kind == "best_worst") data <- negate_rows(data, stages$lead[stage] == 2L)
+  if (kind %in% c("best_worst", "marginal")) data <- negate_rows(data, stages$second[stage])
   if (kind == "pairs") {
     other <- before + 1L + place %% (size - 1L)
     data <- subtract_rows(data, model$data, other + (other >= at))
@@ -200,11 +221,15 @@ check_answers <- function(model) {
 }
 
 check_logit_stages <- function(model, title) {
-  if (!is.null(model$nests) || !facts_of(model)$is_logit) {
+  nested <- !is.null(model$nests) && answer_kind(model) != "ranks"
+  if (nested || !facts_of(model)$is_logit) {
     abort(
-      "A ", title, " model is a product of logits, so it takes no `nests` and no other `link`. ",
-      "For correlated alternatives, give them a random coefficient."
+      "A ", title, " model is a product of logits, so it takes no ", if (nested) "`nests` and no ",
+      "other `link`. For correlated alternatives, give them a random coefficient."
     )
+  }
+  if (!is.null(choices_of(model)$answers$tied) && length(c(model$nests, model$stage_scales)) > 0L) {
+    abort("Ranks that are tied, but for the last, take no `nests` and no `stage_scales`.")
   }
   if (isTRUE(model$tape$situation_draws) && !is.null(choices_of(model)$id)) {
     abort("A ", title, " model cannot have draws both for people and for their situations.")

@@ -46,7 +46,7 @@ joint_engine <- function(model, threads) {
     steady <- !is_simulated(replace(outcome, "shapes", list(character()))) &&
       length(outcome$spreads$coef) == 0L && all(outcome$step < 0L)
     if (!is_mixture(model)) outcome$data$choices$first_situation <- c(0L, cumsum(answered))
-    engine <- part_engine(staged_model(outcome), model, threads)
+    engine <- part_engine(staged_model(outcome, is_mixture(model)), model, threads)
     step <- outcome$step %||% rep(-1L, length(outcome$link))
     c(engine, list(slot = places - 1L, step = step, steady = steady))
   }, outcomes, model$data$answered, slot_places(model, outcomes))

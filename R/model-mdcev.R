@@ -1,9 +1,10 @@
 # Amounts of goods that spend a budget; see src/kernel/mdcev.h.
 #
 # A `market` is a list of `amounts`, the column of each good; `prices`, a column or a number for
-# each; and, or `NULL`, the name of the `outside` good and the column of the `budget`.
+# each; and, or `NULL`, the name of the `outside` good and the column of the `budget`. Its
+# `profile` and `nests` are the user's.
 
-#' The model with a `gamma` for each good but the outside one, and perhaps `sigma`
+#' The model with the parameters of its profile and its nests, and perhaps `sigma`
 #' @param model A model description with the kernel `"mdcev"`.
 #' @param estimate_sigma Logical.
 #' @param table A data frame.
@@ -19,17 +20,42 @@ add_satiation <- function(model, market, estimate_sigma, table, choices) {
     abort("Nobody consumes ", enumerate(goods[is.na(typical)]), ", so leave it out of `amounts`.")
   }
   inside <- !goods %in% market$outside
-  names <- paste0("gamma.", goods[inside])
-  slots <- replace(as.list(numeric(length(goods))), inside, lapply(names, symbol_of))
+  profile <- market$profile
+  gammas <- if (profile != "alpha") paste0("gamma.", goods[inside])
+  alphas <- switch(profile, alpha = paste0("alpha.", goods), hybrid = "alpha")
+  nests <- market$nests
+  thetas <- sprintf("lambda.%s", names(nests))
+  slots <- as.list(as.double(inside))
+  if (profile != "alpha") slots[inside] <- lapply(gammas, symbol_of)
+  slots <- c(slots, if (estimate_sigma) quote(sigma) else 1)
+  if (profile != "gamma" || length(nests) > 0L) {
+    slots <- c(
+      slots, rep_len(if (profile == "gamma") 0 else lapply(alphas, symbol_of), length(goods))
+    )
+  }
+  if (length(nests) > 0L) {
+    nest <- c(rep(seq_along(nests), lengths(nests)), 0)
+    slots <- c(slots, nest[match(goods, unlist(nests), length(nest))], lapply(thetas, symbol_of))
+  }
   model <- add_rule(
-    model, c(slots, if (estimate_sigma) quote(sigma) else 1), "mdcev_rule", market = market,
-    n_forecast_errors = length(goods),
+    model, slots, "mdcev_rule", market = market,
+    n_forecast_errors = length(goods) + 2L * length(nests),
     columns = unique(c(market_columns(market), if (is.null(market$budget)) market$amounts))
   )
   model <- add_parameters(
-    model, names, "satiation", typical[inside] / 2, lower = 1e-6 * typical[inside]
+    model, gammas, "satiation", typical[inside] / 2, lower = 1e-6 * typical[inside]
   )
+  model <- add_parameters(model, alphas, "curvature", 0, upper = 1 - smallest_scale)
+  model <- add_parameters(model, thetas, "similarity", 0.9, lower = smallest_scale, upper = 1)
   if (estimate_sigma) add_parameters(model, "sigma", "sigma", 1, lower = smallest_scale) else model
+}
+
+#' @export
+check_rule.mdcev_rule <- function(rule, table) { # nolint: object_name.
+  bad <- table$role == "curvature" & table$start >= 1
+  if (any(bad)) abort(enumerate(table$name[bad]), " must be below 1.")
+  bad <- table$role == "similarity" & (table$start <= 0 | table$start > 1)
+  if (any(bad)) abort(enumerate(table$name[bad]), " must be above 0 and at most 1.")
 }
 
 # Character: the columns of the prices and the budget.
@@ -84,6 +110,20 @@ check_consumption <- function(market, amount, spent, choices) {
   }
 }
 
+check_unavailable <- function(market, table, choices, likelihood) {
+  if (length(choices$unavailable) == 0L) return(invisible())
+  absent <- replace(choices, "row", list(choices$unavailable))
+  absent$alt <- (absent$row - 1L) %/% n_table_rows(choices) + 1L
+  if (!likelihood && !is.null(market$budget)) return(invisible())
+  consumed <- vapply(seq_along(market$amounts), function(k) {
+    table_column(as_table(table), market$amounts[[k]]) > 0
+  }, logical(n_table_rows(choices)))[absent$row] %in% TRUE
+  refuse_goods(
+    consumed, "good", market$amounts, absent, " is consumed though it is not available",
+    if (!likelihood) ", and no column `budget` says what there is to spend,"
+  )
+}
+
 #' Double, by situation
 #' @param spent `NULL`, or what the budgets must equal.
 #' @noRd
@@ -111,9 +151,10 @@ observed_values.mdcev_rule <- function(rule, rows, table, likelihood) { # nolint
   spent <- NULL
   if (likelihood || is.null(market$budget)) {
     amount <- read_amounts(market, table, choices)
-    spent <- colSums(matrix(price * amount, length(market$amounts)))
+    spent <- as.vector(rowsum(price * amount, situation_of_rows(choices), reorder = FALSE))
   }
   if (likelihood) check_consumption(market, amount, spent, choices)
+  check_unavailable(market, table, choices, likelihood)
   budget <- read_budget(market, spent, table, choices)
   list(amount = amount, price = price, budget = budget[situation_of_rows(choices)])
 }

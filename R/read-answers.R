@@ -5,15 +5,17 @@
 # `layout$all` whose answer lies outside the subset; and `outside`, the value for an opt-out that
 # has no row, in each of these.
 
-#' @param kind String: `"ranks"`, `"best_worst"`, `"pairs"`, `"counts"` or `"dual_response"`; or
-#'   `NULL` for one choice, whose `value` is logical.
+#' @param kind String: `"ranks"`, `"best_worst"`, `"pairs"`, `"marginal"`, `"counts"` or
+#'   `"dual_response"`; or `NULL` for one choice, whose `value` is logical.
 #' @param columns Named list: the response's values in each table row.
 #' @param layout A result of `with_outside()`.
 #' @noRd
 read_answer <- function(kind, columns, layout) {
   reader <- switch(kind %||% "choice",
     choice = read_single_choice, ranks = read_ranks, counts = read_counts,
-    best_worst = , pairs = read_best_worst, dual_response = read_dual_response
+    best_worst = , pairs = read_best_worst,
+    marginal = function(...) read_best_worst(..., marginal = TRUE),
+    dual_response = read_dual_response
   )
   added <- !is.null(layout$without_outside)
   own <- layout$without_outside %||% layout
@@ -29,11 +31,18 @@ read_answer <- function(kind, columns, layout) {
 #' @param added Logical: whether an opt-out that has no row is added to each situation.
 #' @noRd
 read_single_choice <- function(columns, layout, added) {
-  chosen <- read_chosen(columns[[1L]], names(columns), layout)
+  chosen <- unpicked_blanks(read_chosen(columns[[1L]], names(columns), layout), layout)
   list(
     value = chosen, known = chosen, lost = left_out(layout, chosen),
     outside = if (added) opted_out(chosen, columns[[1L]], names(columns), layout)
   )
+}
+
+# Where one alternative is picked, a blank beside it can only mean that another was not.
+unpicked_blanks <- function(flag, layout) {
+  if (!anyNA(flag)) return(flag)
+  rows <- keep_situations(layout$all, count_flags(layout$all, flag) > 0L)$row
+  replace(flag, rows[is.na(flag[rows])], FALSE)
 }
 
 read_ranks <- function(columns, layout, added) {
@@ -50,13 +59,19 @@ read_ranks <- function(columns, layout, added) {
   sorted <- without_shared_last(rank[row], situation, sets)
   rank <- replace(rep(NA_real_, layout$n), row, sorted)
   flagged <- function(flag) tabulate(situation[which(flag)], length(sets$origin)) > 0L
+  # After a tie the ranks may go on from the next number, or count the places that it took.
+  fresh <- c(TRUE, diff(sorted) != 0 | diff(situation) != 0L) %in% c(TRUE, NA)
+  group <- cumsum(fresh)
+  place <- sequence(set_sizes(sets))[fresh][group]
+  size <- tabulate(group)[group]
+  dense <- group - group[sets$first[situation] + 1L] + 1L
   refuse_situations(
-    layout, sets, flagged(c(FALSE, diff(sorted) == 0 & diff(situation) == 0L)),
-    "`", name, "` has a tie", advice = "Only the last rank may be shared."
+    layout, sets, flagged(sorted != dense) & flagged(sorted < place | sorted > place + size - 1L),
+    "`", name, "` has a gap",
+    advice = "The ranks of the available alternatives must be 1, 2, 3 and so on, but for ties."
   )
   refuse_situations(
-    layout, sets, flagged(sorted != sequence(set_sizes(sets))), "`", name, "` has a gap",
-    advice = "The ranks of the available alternatives must be 1, 2, 3 and so on."
+    layout, sets, flagged(size > most_tied), "`", name, "` ties more than ", most_tied, " ranks"
   )
   blank <- count_flags(layout$all, !is.na(rank)) == 0L
   list(
@@ -64,6 +79,9 @@ read_ranks <- function(columns, layout, added) {
     lost = !blank & count_flags(layout$all, !is.na(rank) & (layout$keep %||% TRUE)) == 0L
   )
 }
+
+# `MOST_TIED` in C.
+most_tied <- 100L
 
 #' @param rank Numeric, sorted within each situation with `NA` last.
 #' @param situation Integer, parallel to it.
@@ -74,7 +92,8 @@ without_shared_last <- function(rank, situation, sets) {
   replace(rank, last & shared[situation], NA)
 }
 
-read_best_worst <- function(columns, layout, added) {
+# The value is 1 for the best and 2 for the worst; and 1.5 for a row that is both.
+read_best_worst <- function(columns, layout, added, marginal = FALSE) {
   if (added) abort("With `best_worst()`, the `outside` alternative needs rows of its own.")
   names <- rep_len(names(columns), 2L)
   flags <- if (length(columns) == 1L) {
@@ -82,17 +101,26 @@ read_best_worst <- function(columns, layout, added) {
   } else {
     Map(read_chosen, columns, names, list(layout))
   }
-  best <- flags[[1L]]
-  worst <- flags[[2L]]
-  known <- best == worst
-  sets <- complete_sets(asked_sets(layout), known)
-  check_chosen(layout, sets, best, names[1L], "best")
-  check_chosen(layout, sets, worst, names[2L], "worst")
+  flags <- lapply(flags, unpicked_blanks, layout)
+  # A part is not answered if it picks nothing and has a blank.
+  skipped <- lapply(flags, function(flag) {
+    blank <- count_flags(layout$all, is.na(flag) & is_offered(layout)) > 0L
+    count_flags(layout$all, flag) == 0L & blank
+  })
+  known <- missing_in(layout, skipped[[1L]] & skipped[[2L]])
+  asked <- asked_sets(layout)
+  for (k in 1:2) {
+    sets <- keep_situations(asked, !skipped[[k]][asked$origin])
+    check_chosen(layout, sets, flags[[k]], names[k], c("best", "worst")[k])
+  }
+  best <- flags[[1L]] %in% TRUE
+  worst <- flags[[2L]] %in% TRUE
   refuse_situations(
-    layout, sets, count_flags(sets, best & worst) > 0L, "The best alternative is also the worst"
+    layout, asked, !marginal & count_flags(asked, best & worst) > 0L,
+    "The best alternative is also the worst"
   )
   list(
-    value = ifelse(best, 1, ifelse(worst, 2, NA)), known = known,
+    value = (best + 2 * worst) / ifelse(best | worst, best + worst, NA), known = known,
     lost = left_out(layout, best | worst)
   )
 }
@@ -103,7 +131,12 @@ signed_flags <- function(code, name, layout) {
     layout, sets, count_flags(sets, !code %in% c(-1, 0, 1, NA)) > 0L,
     "`", name, "` must be 1 for the best, -1 for the worst and 0 for the rest, but is not"
   )
-  list(code == 1, code == -1)
+  # Where a question has a best but no worst, or the reverse, that part is blank.
+  flags <- list(code == 1, code == -1)
+  picked <- lapply(flags, function(flag) count_flags(layout$all, flag) > 0L)
+  Map(function(flag, own, other) {
+    if (any(own)) replace(flag, keep_situations(layout$all, !own & other)$row, NA) else flag
+  }, flags, picked, rev(picked))
 }
 
 read_counts <- function(columns, layout, added) {
@@ -113,6 +146,14 @@ read_counts <- function(columns, layout, added) {
   refuse_situations(layout, sets, count_flags(sets, count < 0) > 0L, "`", name, "` is negative")
   check_available(layout, count > 0, name, "chosen")
   total <- sum_over_sets(layout$all, count)
+  partial <- sum(count_flags(sets, is.na(count)) > 0L & count_flags(sets, !is.na(count)) > 0L)
+  if (partial > 0L) {
+    warn(
+      "`", name, "` is blank for some alternatives of ", count_of(partial, "question"),
+      ", which are left out. If a blank means that nobody chose it, make it 0. If it was not on ",
+      "offer, say so in `avail`.", class = "rumfit_dropped"
+    )
+  }
   if (!added && all(count == 0) %in% TRUE) abort("`", name, "` is zero in every row.")
   if (added) {
     refuse_situations(
@@ -128,18 +169,21 @@ read_counts <- function(columns, layout, added) {
 }
 
 # Who would buy ranks their choice first among the offers and the opt-out. Who would not ranks the
-# opt-out first, and their choice second.
+# opt-out first, and their choice second. Where `buy` is blank, the opt-out has the rank 0, and its
+# stage is skipped. Who would not buy, and gave no choice, ranks the opt-out alone.
 read_dual_response <- function(columns, layout, added) {
   if (!added) {
     abort("With `dual_response()`, the data hold the offers alone, and no row for the opt-out.")
   }
   names <- names(columns)
-  chosen <- read_chosen(columns[[1L]], names[1L], layout)
+  chosen <- unpicked_blanks(read_chosen(columns[[1L]], names[1L], layout), layout)
   flags <- read_flags(columns[[2L]])
   check_flags(flags, columns[[2L]], layout, layout$sets, paste0("response `", names[2L]))
   buy <- flags$flag
-  known <- ifelse(chosen, buy, TRUE)
-  sets <- complete_sets(asked_sets(layout), known)
+  sets <- complete_sets(asked_sets(layout), chosen)
+  any_of <- function(flag) count_flags(layout$all, flag) > 0L
+  declined <- any_of(is.na(chosen)) & any_of(!buy) & !any_of(buy)
+  known <- missing_in(layout, any_of(is.na(chosen) & is_offered(layout)) & !declined)
   check_chosen(layout, sets, chosen, names[1L])
   # Data that say it on the chosen row alone are as clear as those that repeat it.
   if (any(count_flags(sets, buy & !chosen) > 0L)) {
@@ -149,8 +193,10 @@ read_dual_response <- function(columns, layout, added) {
     )
   }
   list(
-    value = ifelse(chosen, 2 - buy, NA), known = known, lost = left_out(layout, chosen),
-    outside = ifelse(count_flags(layout$all, chosen & !buy) > 0L, 1, NA)
+    value = ifelse(chosen, 2 - buy %in% TRUE, NA), known = known, lost = left_out(layout, chosen),
+    outside = ifelse(
+      any_of(chosen & !buy) | declined, 1, ifelse(any_of(chosen & is.na(buy)), 0, NA)
+    )
   )
 }
 
@@ -182,7 +228,10 @@ missing_in <- function(layout, blank) {
 #'
 #' Each situation's rows are sorted: by rank, the best then the worst, or by falling count. In
 #' `choices$answers`, `depth` is the number of ranked rows of each situation, `count` is parallel to
-#' `choices$row`, and `whole` says whether the counts are of choices rather than shares.
+#' `choices$row`, and `whole` says whether the counts are of choices rather than shares. Only
+#' where some answer needs them: `tied` flags the rows that share the rank of the one before, and
+#' `part` is 1 for a question that has only its first part, 2 for only its second, and 3 where one
+#' row is both; else 0.
 #' @param choices A result of `new_choices()`.
 #' @param kind String, as for `read_answer()`.
 #' @param value Numeric for each long row: its count, or its rank or `NA`.
@@ -194,10 +243,25 @@ with_answers <- function(choices, kind, value) {
   choices[c("row", "alt", "has_choice")] <- list(choices$row[sorted], choices$alt[sorted], TRUE)
   if (!counted) {
     choices$answers <- list(kind = kind, depth = count_by_situation(!is.na(value), choices))
+    choices$answers <- c(choices$answers, answer_details(kind, value[sorted], choices))
     return(choices)
   }
   choices$answers <- list(kind = kind, count = value[sorted], whole = all(value == round(value)))
   reweigh(choices)
+}
+
+answer_details <- function(kind, value, choices) {
+  first <- value[leading_rows(choices)]
+  if (kind == "ranks") {
+    tied <- c(FALSE, diff(value) == 0) %in% TRUE & sequence(situation_sizes(choices)) > 1L
+    return(if (any(tied)) list(tied = tied))
+  }
+  part <- if (kind == "dual_response") {
+    2L * (first %in% 0)
+  } else {
+    match(first, c(1, 2, 1.5), 0L) * (choices$answers$depth == 1L)
+  }
+  if (any(part > 0L)) list(part = part)
 }
 
 #' List: the optional fields of `choices`, for some of its rows and situations
@@ -207,6 +271,8 @@ answers_at <- function(choices, rows, situations) {
   answers <- choices$answers
   answers$count <- answers$count[rows]
   answers$depth <- answers$depth[situations]
+  answers$part <- answers$part[situations]
+  answers$tied <- answers$tied[rows]
   Filter(length, list(
     answers = answers, outside = choices$outside, frequency = choices$frequency[situations],
     copies = choices$copies[situations], sampling = lapply(choices$sampling, `[`, situations)

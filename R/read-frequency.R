@@ -68,12 +68,14 @@ count_totals <- function(choices) {
   if (!is.null(count)) as.vector(rowsum(count, situation_of_rows(choices), reorder = FALSE))
 }
 
-# The questions that were asked, or for whole counts the choices that were made.
+# The questions that were asked, or for whole counts the choices that were made. Those with the
+# weight 0 do not count.
 n_observations <- function(choices) {
   if (!is.null(choices$aggregate)) return(sum(choices$aggregate$closes))
   totals <- if (isTRUE(choices$answers$whole)) count_totals(choices)
-  if (is.null(totals) && is.null(choices$frequency)) return(n_situations(choices))
-  n <- sum((choices$frequency %||% 1) * (totals %||% 1))
+  counted <- if (any(sampling_weights(choices) == 0)) sampling_weights(choices) > 0
+  if (is.null(c(totals, choices$frequency, counted))) return(n_situations(choices))
+  n <- sum((choices$frequency %||% 1) * (totals %||% 1) * (counted %||% 1))
   if (n <= .Machine$integer.max) as.integer(n) else n
 }
 

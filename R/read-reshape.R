@@ -32,7 +32,9 @@
 #' @param sep String: what stands between the variable and the alternative in a column's name.
 #' @param outside The label of an opt-out that has no columns. It gets rows even if nobody chose it.
 #' @param ranking Character: the columns with the label of the first choice, the second and so on.
-#'   They become one column, `rank`.
+#'   They become one column, `rank`. Orderings, and best and worst, need no `varying` columns.
+#' @param unlisted String: whether an alternative that a row's `ranking` does not list came after
+#'   those that it does, or was not offered and gets no row.
 #' @return A plain data frame, sorted by situation and alternative, with the columns:
 #'
 #'   | column | holds |
@@ -55,14 +57,24 @@
 #' head(long, 4)
 #' rum(mode ~ time, long)
 #' @export
-as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ranking = NULL) {
+as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ranking = NULL,
+                    unlisted = c("unranked", "not_offered")) {
   if (length(ranking) == 0L) ranking <- NULL
   if (missing(choice) && !is.null(ranking)) choice <- NULL
   if (missing(data) || missing(choice)) abort("`as_long()` needs `data` and `choice`.")
   table <- as_table(data)
   answers <- labelled_answers(table, choice, ranking, check_string(sep, "sep"))
-  cells <- varying_cells(varying, table, answers$named, sep)
-  alts <- long_alternatives(answers, cells, table, sep, outside)
+  unlisted <- check_choice(unlisted, c("unranked", "not_offered"), "unlisted")
+  # Orderings and picks need no attributes: their labels are the alternatives.
+  bare <- length(varying) == 0L && length(answers$labels) > 1L &&
+    all(is.na(final_label(names(table$columns), answers$named, sep)))
+  if (bare) {
+    cells <- list()
+    alts <- union(answers$order, c(label_values(answers$named)$levels, outside))
+  } else {
+    cells <- varying_cells(varying, table, answers$named, sep)
+    alts <- long_alternatives(answers, cells, table, sep, outside)
+  }
   fixed <- table$columns[!names(table$columns) %in% c(cells$column, answers$ranking)]
   check_long_names(c(
     ".obs", ".alt", unique(names(fixed)), unique(cells$variable), if (!is.null(ranking)) "rank"
@@ -79,7 +91,11 @@ as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ran
     stacked <- stack_columns(table, own$column, variable)
     long[[variable]] <- long_column(stacked, (match(alts, own$alt)[alt] - 1) * table$n + obs)
   }
-  structure(long, class = "data.frame", row.names = .set_row_names(length(obs)))
+  if (unlisted == "not_offered") {
+    if (is.null(ranking)) abort("`unlisted = \"not_offered\"` needs the columns of a `ranking`.")
+    long <- lapply(long, long_column, which(!is.na(long$rank)))
+  }
+  structure(long, class = "data.frame", row.names = .set_row_names(length(long$.obs)))
 }
 
 #' The columns `choice` and `ranking` that hold labels; their `labels`, as from `label_values()`;

@@ -61,6 +61,7 @@ role_titles <- c(
   coefficient = "Utility parameters", spread = "Utility parameters", threshold = "Thresholds",
   nest = "Nest parameters", allocation = "Allocation parameters", scale = "Scale parameters",
   error = "Error parameters", sigma = "Error parameters", satiation = "Satiation parameters",
+  curvature = "Satiation parameters", similarity = "Error parameters",
   log_scale = "Scale parameters", shift = "Shifts by traits", membership = "Membership parameters",
   other = "Other parameters"
 )

@@ -25,6 +25,11 @@ anova.rum <- function(object, ...) {
     paste0(model_title(fit$model), ", ", deparse1(formula.rum(fit)))
   }, "")
   if (length(fits) == 1L) {
+    if (is.na(null_loglik(object$model))) {
+      abort(
+        "Amounts have no model of equal probabilities to test against. Give `anova()` two fits."
+      )
+    }
     loglik <- c(null_loglik(fits[[1L]]$model), loglik)
     df <- c(0, df)
     titles <- c("Equal probabilities", titles)

@@ -2,7 +2,13 @@
 #'
 #' A fit works with sandwich (`sandwich()`, `vcovHC()`, `vcovCL()`, `vcovOPG()`), lmtest
 #' (`coeftest()`, `lrtest()`, `waldtest()`), car (`linearHypothesis()`, `Anova()`), broom (`tidy()`,
-#' `glance()`, `augment()`) and, through broom, texreg (`screenreg()`, `texreg()`).
+#' `glance()`, `augment()`) and, through broom, texreg and modelsummary. For robust errors there,
+#' ask for `"HC0"`: a choice model has no `"HC3"`. `tidy()` also takes every other result of ours.
+#'
+#' emmeans gives means and contrasts on the utility scale, or an ordered answer's latent scale,
+#' where the coefficients of a formula are the mean tastes. marginaleffects takes ordered answers
+#' and wide data; for long data use [elasticities()]. `insight::get_data()` gives the rows that the
+#' fit used.
 #'
 #' `estfun()` has a row for each person, or without `id` for each choice situation, in the order of
 #' the data, and a column for each parameter. So `sandwich(fit)` is `vcov(fit, "robust")`. The
@@ -53,9 +59,7 @@ tidy.rum <- function(x, conf.int = FALSE, conf.level = 0.95, vcov = NULL, ...,
   if (!is.null(cluster) || !is.null(robust)) {
     vcov <- vcov.rum(x, vcov_type(x, robust_type(vcov, robust), cluster), cluster)
   }
-  tests <- z_table(x$coefficients, standard_errors(covariance_from(x, vcov)), 0)
-  colnames(tests) <- c("estimate", "std.error", "statistic", "p.value")
-  table <- data.frame(term = rownames(tests), tests, row.names = NULL)
+  table <- tidy_estimates(x$coefficients, covariance_from(x, vcov), FALSE)
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint.rum(x, level = conf.level, vcov = vcov))
   }
@@ -94,6 +98,12 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = N
   probability <- new_predictor(x, first_choice_model(model), conditional)()$probability
   table <- plain_rows(newdata %||% x$data)
   fitted <- in_data_order(probability, choices)
+  if (NCOL(fitted) == 1L && !has_probabilities(model)) {
+    table$.fitted <- c(fitted)
+    answer <- table[[model$reader$answers[1L]]]
+    if (is.numeric(answer)) table$.resid <- answer - table$.fitted
+    return(as_tibble(table))
+  }
   table[if (choices$one_row) paste0(".fitted.", colnames(fitted)) else ".fitted"] <- unname(fitted)
   if (!has_probabilities(model)) return(as_tibble(table))
   table$.predicted <- as_response(best_rows(probability, choices), choices)
@@ -107,48 +117,6 @@ augment.rum <- function(x, newdata = NULL, conditional = FALSE, ..., outcome = N
 augment.rum_model <- augment.rum
 
 #' @rdname rum-ecosystem
-#' @method estfun rum
-#' @rawNamespace S3method(sandwich::estfun, rum)
-estfun.rum <- function(x, ...) {
-  x <- check_maximum(x, "estfun", "x")
-  caller <- parent.frame()
-  in_sandwich <- environmentName(topenv(caller)) == "sandwich"
-  if (in_sandwich) check_sandwich_cluster(x, get0("cluster", caller, inherits = FALSE))
-  choices <- real_people(choices_of(x$model))
-  check_copies(choices, "`estfun()`")
-  scores <- unit_scores(x) / (copies_of_people(choices) %||% 1)
-  if (nrow(scores) > n_people(choices)) scores <- rowsum(scores, person_of_situations(choices))
-  names <- names(x$coefficients)
-  labels <- as_labels(person_labels(choices))
-  all <- matrix(0, nrow(scores), length(names), dimnames = list(labels, names))
-  all[, colnames(scores)] <- scores
-  # vcovOPG() inverts the outer product, in which a fixed parameter would be a row of zeros.
-  if (in_sandwich && identical(sys.function(sys.parent()), sandwich::vcovOPG)) {
-    all <- all[, colnames(scores), drop = FALSE]
-  }
-  all[people_behind(choices)[order(respondent_rows(choices))], , drop = FALSE]
-}
-
-#' @rdname rum-ecosystem
-#' @method bread rum
-#' @rawNamespace S3method(sandwich::bread, rum)
-bread.rum <- function(x, ...) {
-  vcov.rum(check_maximum(x, "bread", "x"), "hessian") * n_respondents(choices_of(x$model))
-}
-
-#' @rdname rum-ecosystem
-#' @method vcovHC rum
-#' @rawNamespace S3method(sandwich::vcovHC, rum)
-vcovHC.rum <- function(x, type = c("HC0", "HC1"), ..., sandwich = TRUE) {
-  warn_unused(names_of_dots(...), "vcovHC")
-  x <- check_maximum(x, "vcovHC", "x")
-  n <- n_respondents(choices_of(x$model))
-  k <- if (check_choice(type, c("HC0", "HC1"), "type") == "HC1") degrees_of_freedom(x) else 0L
-  if (!check_flag(sandwich, "sandwich")) return(over_all_parameters(x, x$meat) / (n - k))
-  vcov.rum(x, "robust") * n / (n - k)
-}
-
-#' @rdname rum-ecosystem
 #' @method coeftest rum
 #' @rawNamespace S3method(lmtest::coeftest, rum)
 coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
@@ -160,24 +128,3 @@ coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
 # nolint end
 
 as_tibble <- function(table) structure(table, class = c("tbl_df", "tbl", "data.frame"))
-
-# sandwich reads one row of each person, and cannot know that the others differ from it.
-check_sandwich_cluster <- function(fit, cluster) {
-  advice <- "Use `vcov(fit, cluster = )`."
-  if (inherits(cluster, "formula")) {
-    if (!is.null(fit$call$subset)) abort("sandwich cannot match a formula to a `subset`. ", advice)
-    cluster <- stats::model.frame(cluster, plain_rows(fit$data), na.action = stats::na.pass)
-  }
-  choices <- real_people(choices_of(fit$model))
-  cluster <- as.data.frame(cluster)
-  if (nrow(cluster) %in% c(0L, n_respondents(choices))) return(invisible())
-  if (nrow(cluster) != n_table_rows(choices)) {
-    abort("`cluster` must have a value for each row of the data, or for each row of `estfun()`.")
-  }
-  own <- person_rows(choices)[person_of_situations(choices)[situation_of_rows(choices)]]
-  splits <- function(values) any(values[cell_rows(choices)] != values[own], na.rm = TRUE)
-  if (any(vapply(cluster, splits, NA))) {
-    if (is.null(choices$id)) abort("`cluster` must be the same within each choice situation.")
-    abort("For sandwich, `cluster` must be the same within each person. ", advice)
-  }
-}

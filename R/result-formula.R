@@ -22,7 +22,12 @@ columns_formula <- function(model) {
 #' @rdname update.rum
 #' @export
 terms.rum <- function(x, ...) {
-  stats::terms(Formula::as.Formula(formula.rum(x)), data = utils::head(plain_rows(x$data), 1L))
+  terms <- stats::terms(
+    Formula::as.Formula(formula.rum(x)), data = utils::head(plain_rows(x$data), 1L)
+  )
+  calls <- x$model$reader$spec$calls
+  learnt <- lapply(as.list(attr(terms, "variables")), function(own) calls[[deparse1(own)]] %||% own)
+  structure(terms, predvars = as.call(learnt))
 }
 
 #' @rdname update.rum
@@ -36,7 +41,12 @@ model.frame.rum <- function(formula, ..., data = NULL) {
   reader <- model$reader
   own <- reader$spec$variables %||% reader$variables %||%
     c(reader$choice, reader$inputs, reader$roles$id, reader$roles$weights)
-  data[intersect(c(own, extra_columns(model)), names(data))]
+  frame <- data[intersect(c(own, extra_columns(model)), names(data))]
+  # The frame holds the columns as they are in the data, and so do its terms.
+  answer <- names(frame)[1L] %in% c(reader$spec$response_inputs, reader$choice)
+  columns <- lapply(names(frame), as.name)
+  sides <- c(if (answer) columns[1L], Reduce(sum_of, if (answer) columns[-1L] else columns) %||% 1)
+  structure(frame, terms = stats::terms(eval(as.call(c(quote(`~`), sides)), globalenv())))
 }
 
 # A list of the fit's data, under their name in its call if they have one.

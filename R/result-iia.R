@@ -24,6 +24,7 @@ iia_test <- function(fit, drop) {
   if (missing(drop) || length(drop) == 0L) abort("Name the alternatives to leave out in `drop`.")
   drop <- check_known(as_labels(drop), choices_of(model)$alternatives, "drop", "an alternative")
   warn_if_weighted(fit)
+  if (stays_whole(model)) abort("The test takes no ties, and no long rankings or counts.")
   if (identical(choices_of(model)$answers$kind, "pairs")) {
     abort("A paired best-worst model chooses among pairs, so no alternative can be left out.")
   }

@@ -186,6 +186,7 @@ segment_shares <- function(fit, by, newdata) {
   weight <- scenario_weights(NULL, NULL, model)
   probability <- new_predictor(fit, model)()$probability
   observed <- observed_choices(choices)
+  if (anyNA(observed)) abort("This plot needs a first choice in every question.")
   members <- Filter(function(i) sum(weight[i]) > 0, split(seq_along(own), own))
   stack_tables(column = "segment", lapply(members, function(i) {
     inside <- replace(0 * weight, i, weight[i] / sum(weight[i]))

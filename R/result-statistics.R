@@ -25,6 +25,10 @@ null_loglik <- function(model) sum(vapply(outcomes_of(model), outcome_null_logli
 outcome_null_loglik <- function(model) {
   if (!has_probabilities(model)) return(NA_real_)
   choices <- choices_of(model)
+  if (stays_whole(model)) {
+    weight <- (sampling_weights(choices) %||% 1) * (choices$frequency %||% 1)
+    return(sum(weight * null_of_questions(choices)))
+  }
   if (!is.null(choices$answers)) choices <- stage_choices(model)
   correction <- model$data$correction
   by_situation <- if (is.null(correction)) {

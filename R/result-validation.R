@@ -75,5 +75,5 @@ hit_rate <- function(given) {
   choices <- choices_of(model)
   if (!has_probabilities(model) || n_situations(choices) == 0L) return(NA_real_)
   best <- best_rows(new_predictor(given, first_choice_model(model))()$probability, choices)
-  stats::weighted.mean(first_choices(choices)[best], weights_or_ones(choices))
+  stats::weighted.mean(first_choices(choices)[best], weights_or_ones(choices), na.rm = TRUE)
 }

@@ -22,6 +22,10 @@ outcomes_model <- function(outcomes, data, args, env) {
   values <- parameter_values(args$start, args$fixed, args$lower, args$upper)
   declared <- declared_names(values, layers, args$random, args$per_obs, args$discrete)
   args$keep <- subset_flags(args$keep, as_table(data)$n)
+  if (!is.null(args$frequency)) {
+    seen <- row_frequencies(as_table(data), check_string(args$frequency, "frequency"), args$keep)
+    args$keep <- (args$keep %||% TRUE) & seen > 0
+  }
   for (k in seq_along(outcomes)) outcomes[[k]]$unanswered <- args$unanswered
   written <- read_formulas(outcomes, args$define, declared, as_table(data), args$keep, env)
   for (name in names(written$outside)) data[[name]] <- written$outside[[name]]
@@ -39,6 +43,7 @@ outcomes_model <- function(outcomes, data, args, env) {
   model <- add_mixtures(built$model, declared$mixtures)
   unset <- add_layers(restrict_shares(model, declared$mixtures), layers, built$rows, data)
   model <- set_remaining_values(unset, values, written$parameters, args$constraints)
+  if (!is.null(args$frequency)) check_repeats_once(model)
   check_shares(declared$mixtures, model$parameters)
   list(model = with_checked_starts(model, unset$parameters, data), data = data)
 }
@@ -56,6 +61,7 @@ build_outcome <- function(outcome, common) {
     rows = outcome$rows$rows, once = outcome$once, ranked = outcome$ranked,
     variables = unique(c(outcome$answers, outcome$inputs, common$id, common$weights))
   )
+  reader$frequency <- common$frequency
   # A scale is for choices, so other answers count where its column is missing.
   if (facts_of(outcome)$absolute) {
     reader$unread <- setdiff(
@@ -74,4 +80,11 @@ build_outcome <- function(outcome, common) {
   built$model <- finish_outcome(outcome, built$model, built$rows, common$data)
   built$trees <- outcome$utilities
   if (common$hoist) hoist_outcome(built, table, common$keep) else built
+}
+
+# Only a person with tastes of their own can repeat some answers of a row and not others.
+check_repeats_once <- function(model) {
+  once <- vapply(model$reader$outcomes, function(own) own$once && !is.null(own$roles$id), NA)
+  if (!any(once) || is_mixture(model) && !is.null(choices_of(model)$id)) return(invisible())
+  abort("`frequency` with an outcome that has `once` needs draws or classes for each `id`.")
 }

@@ -10,6 +10,7 @@ joint_rows <- function(reader, outcomes, table) {
   layout <- read_layout(table, reader$roles, flag_rows(used, table$n), "answers")
   weight <- read_weights(table, reader$roles$weights, sort(unique(used)))[[1L]]
   choices <- new_choices(layout, layout$sets, NULL, layout$alt, weight[layout$sets$row])
+  choices <- with_wide_frequency(choices, reader$outcomes[[1L]]$frequency, table)
   if (reader$outcomes[[1L]]$clusters) choices <- people_as_clusters(choices)
   person <- person_columns(reader$person, reader$outcomes[[1L]], table, choices)
   list(choices = choices, dense = list(), outcomes = outcomes, person = person)

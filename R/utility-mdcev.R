@@ -2,7 +2,7 @@
 #'
 #' An outcome for [rum_joint()], in which people share a budget among goods and may leave some
 #' unbought, as they do with the hours of a day. This is the multiple discrete-continuous extreme
-#' value model of Bhat (2008), in its gamma profile.
+#' value model of Bhat (2008).
 #'
 #' @section Model:
 #' The amounts `x` maximise the sum over goods of `gamma * psi * log(x / gamma + 1)`, given that
@@ -10,6 +10,12 @@
 #' value errors. A larger `gamma` means slower satiation. An `outside` good has `psi * log(x)`
 #' instead, and so is always consumed. Only differences of the baselines matter, so one good has no
 #' constant.
+#'
+#' That is the `"gamma"` profile. In general a good gives
+#' `gamma * psi * ((x / gamma + 1)^alpha - 1) / alpha`, with `alpha` below 1 and perhaps negative.
+#' The `"alpha"` profile has an `alpha` for each good and every `gamma` at 1. The `"hybrid"` profile
+#' has the `gamma`s and one `alpha`. Goods in a nest have correlated errors (Pinjari and Bhat,
+#' 2010): a nest's `lambda` is at most 1, which means no correlation.
 #'
 #' For an outcome called `time`, the parameters `time.gamma.work`, ... are in the units of the
 #' amounts. They need no `start`, nor does `time.sigma`.
@@ -21,10 +27,13 @@
 #'
 #' @section Forecasts:
 #' [predict.rum()] gives the mean amounts over the fit's `draws` of the errors, found for each by
-#' the exact algorithm of Pinjari and Bhat (2011). They are never negative, and spend the budget.
-#' [shares()] gives the mean over rows of each good's share of the budget, and [elasticities()] the
-#' response of the amounts with the budget held. Logsums, consumer surplus and willingness to pay
-#' are those of discrete choices, and are refused.
+#' the algorithm of Pinjari and Bhat (2011), or with an `alpha` by Newton's method. They are never
+#' negative, and spend the budget. [shares()] gives the mean over rows of each good's share of the
+#' budget, and [elasticities()] the response of the amounts with the budget held.
+#' [consumer_surplus()] gives the compensating variation (Lloyd-Smith, 2018): the money that could
+#' be taken from a person after a change, and leave them as well off as before. It is a mean over
+#' the errors, whatever the person consumed. Logsums and willingness to pay are those of discrete
+#' choices, and are refused.
 #' @inheritParams outcomes
 #' @param amounts Named character vector: for each good, the column of its amounts.
 #' @param baseline A named list of one-sided formulas, written as in [rum_utilities()], one for each
@@ -36,11 +45,20 @@
 #'   default a row's budget is what it spent, in `newdata` too; so name a column to forecast a
 #'   change of prices, or for data without amounts.
 #' @param estimate_sigma Logical: whether `sigma` is a parameter, or is 1.
+#' @param avail As in [rum_utilities()]: where each good can be had.
+#' @param nests `NULL`, or a named list of groups of goods.
+#' @param profile String: which satiation parameters are estimated.
 #' @return A list of class `"rum_outcome"`.
 #' @references
 #' Bhat, C. R. (2008). The multiple discrete-continuous extreme value (MDCEV) model: role of utility
 #' function parameters, identification considerations, and model extensions. *Transportation
 #' Research Part B*, 42, 274-303.
+#'
+#' Lloyd-Smith, P. (2018). A new approach to calculating welfare measures in Kuhn-Tucker demand
+#' models. *Journal of Choice Modelling*, 26, 19-27.
+#'
+#' Pinjari, A. R. and Bhat, C. R. (2010). A multiple discrete-continuous nested extreme value
+#' (MDCNEV) model. *Transportation Research Part B*, 44, 562-583.
 #'
 #' Pinjari, A. R. and Bhat, C. R. (2011). *Computationally efficient forecasting procedures for
 #' Kuhn-Tucker consumer demand model systems*. Technical paper, University of South Florida.
@@ -61,7 +79,8 @@
 #' predict(fit, outcome = "time")
 #' @export
 outcome_mdcev <- function(amounts, baseline, outside = NULL, prices = NULL, ..., budget = NULL,
-                          estimate_sigma = FALSE, once = FALSE, rows = NULL) {
+                          estimate_sigma = FALSE, once = FALSE, rows = NULL, avail = NULL,
+                          nests = NULL, profile = c("gamma", "alpha", "hybrid")) {
   if (missing(amounts) || missing(baseline)) abort("MDCEV needs `amounts` and `baseline`.")
   refuse_arguments(match.call(expand.dots = FALSE)$..., "outcome_mdcev", NULL)
   check_quoted(c("outside", "budget"))
@@ -70,11 +89,14 @@ outcome_mdcev <- function(amounts, baseline, outside = NULL, prices = NULL, ...,
   if (!is.null(outside)) check_known(check_string(outside, "outside"), goods, "outside", "a good")
   market <- list(
     amounts = amounts, outside = outside, prices = as_prices(prices, goods),
-    budget = if (!is.null(budget)) check_string(budget, "budget")
+    budget = if (!is.null(budget)) check_string(budget, "budget"),
+    profile = check_choice(profile, c("gamma", "alpha", "hybrid"), "profile"),
+    nests = as_nests_of_goods(nests, goods)
   )
+  if (any(names(avail) %in% outside)) abort("The `outside` good is always available.")
   new_outcome(
     "mdcev_outcome", as_baselines(baseline, goods), unique(c(amounts, market_columns(market))),
-    c("baseline", "amounts"), once, rows, "mdcev", market = market,
+    c("baseline", "amounts"), once, rows, "mdcev", avail = avail, market = market,
     estimate_sigma = check_flag(estimate_sigma, "estimate_sigma")
   )
 }
@@ -82,6 +104,16 @@ outcome_mdcev <- function(amounts, baseline, outside = NULL, prices = NULL, ...,
 #' @export
 finish_outcome.mdcev_outcome <- function(outcome, model, rows, table) { # nolint: object_name.
   add_satiation(model, outcome$market, outcome$estimate_sigma, table, rows$choices)
+}
+
+as_nests_of_goods <- function(nests, goods) {
+  if (length(nests) == 0L) return(NULL)
+  valid <- is.list(nests) && has_distinct_names(nests) && all(vapply(nests, is.character, NA))
+  if (!valid || any(lengths(nests) < 2L) || anyDuplicated(unlist(nests))) {
+    abort("`nests` must be a named list of two or more goods each, and no good may be in two.")
+  }
+  check_known(unlist(nests, use.names = FALSE), goods, "nests", "a good of `amounts`")
+  nests
 }
 
 as_amounts <- function(amounts) {

@@ -74,6 +74,9 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   reader$plan$parts <- Map(function(x, part) x$call %||% part, read$parts, reader$plan$parts)
   reader$avail <- layout$avail_calls
   reader$learnt <- TRUE
+  if (!isTRUE(reader$once) || is.null(reader$roles$id)) {
+    choices <- with_wide_frequency(choices, reader$frequency, table)
+  }
   list(
     choices = if (reader$clusters) people_as_clusters(choices) else choices,
     values = lapply(read$parts, `[[`, "value"), reader = reader
@@ -102,6 +105,28 @@ wide_answers <- function(reader, table, layout, read, chosen) {
     wide_chosen(replace(reader, "choice", column), table, layout)
   })
   with_answers(choices, "ranks", wide_ranks(ranked, reader$answers, layout, read$sets))
+}
+
+#' @param name `NULL` or a string: the column of frequencies, which new data need not have.
+#' @noRd
+with_wide_frequency <- function(choices, name, table) {
+  if (!isTRUE(name %in% names(table$columns))) return(choices)
+  used <- flag_rows(choices$obs, table$n)
+  with_frequency(choices, row_frequencies(table, name, used)[choices$obs])
+}
+
+# Double, for each row of a table. It is checked in those that are `used`, or in all.
+row_frequencies <- function(table, name, used) {
+  check_columns(table, name, "frequency")
+  x <- as.double(numbers_from_text(table_column(table, name), name, NULL, always = TRUE))
+  bad <- !(is.finite(x) & x >= 0 & x == round(x)) & (used %||% TRUE)
+  if (any(bad)) {
+    abort(
+      "The `frequency` column `", name, "` is no whole number from 0 in ", name_rows(which(bad)),
+      "."
+    )
+  }
+  replace(x, is.na(x), 0)
 }
 
 # Each situation becomes a person, and `cluster` says whose it is.

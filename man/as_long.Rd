@@ -10,7 +10,8 @@ as_long(
   varying = NULL,
   sep = ".",
   outside = NULL,
-  ranking = NULL
+  ranking = NULL,
+  unlisted = c("unranked", "not_offered")
 )
 }
 \arguments{
@@ -29,7 +30,10 @@ alternatives that nobody chose.}
 \item{outside}{The label of an opt-out that has no columns. It gets rows even if nobody chose it.}
 
 \item{ranking}{Character: the columns with the label of the first choice, the second and so on.
-They become one column, \code{rank}.}
+They become one column, \code{rank}. Orderings, and best and worst, need no \code{varying} columns.}
+
+\item{unlisted}{String: whether an alternative that a row's \code{ranking} does not list came after
+those that it does, or was not offered and gets no row.}
 }
 \value{
 A plain data frame, sorted by situation and alternative, with the columns:\tabular{ll}{

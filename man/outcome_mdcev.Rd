@@ -13,7 +13,10 @@ outcome_mdcev(
   budget = NULL,
   estimate_sigma = FALSE,
   once = FALSE,
-  rows = NULL
+  rows = NULL,
+  avail = NULL,
+  nests = NULL,
+  profile = c("gamma", "alpha", "hybrid")
 )
 }
 \arguments{
@@ -40,6 +43,12 @@ attitude does. It may be repeated on all the person's rows or be missing on some
 it nor the columns of its formulas may vary among them.}
 
 \item{rows}{A one-sided formula that is \code{TRUE} in the rows where the outcome applies.}
+
+\item{avail}{As in \code{\link[=rum_utilities]{rum_utilities()}}: where each good can be had.}
+
+\item{nests}{\code{NULL}, or a named list of groups of goods.}
+
+\item{profile}{String: which satiation parameters are estimated.}
 }
 \value{
 A list of class \code{"rum_outcome"}.
@@ -47,7 +56,7 @@ A list of class \code{"rum_outcome"}.
 \description{
 An outcome for \code{\link[=rum_joint]{rum_joint()}}, in which people share a budget among goods and may leave some
 unbought, as they do with the hours of a day. This is the multiple discrete-continuous extreme
-value model of Bhat (2008), in its gamma profile.
+value model of Bhat (2008).
 }
 \section{Model}{
 
@@ -56,6 +65,12 @@ they spend the budget. \code{psi = exp(baseline + sigma * error)}, with independ
 value errors. A larger \code{gamma} means slower satiation. An \code{outside} good has \code{psi * log(x)}
 instead, and so is always consumed. Only differences of the baselines matter, so one good has no
 constant.
+
+That is the \code{"gamma"} profile. In general a good gives
+\code{gamma * psi * ((x / gamma + 1)^alpha - 1) / alpha}, with \code{alpha} below 1 and perhaps negative.
+The \code{"alpha"} profile has an \code{alpha} for each good and every \code{gamma} at 1. The \code{"hybrid"} profile
+has the \code{gamma}s and one \code{alpha}. Goods in a nest have correlated errors (Pinjari and Bhat,
+2010): a nest's \code{lambda} is at most 1, which means no correlation.
 
 For an outcome called \code{time}, the parameters \code{time.gamma.work}, ... are in the units of the
 amounts. They need no \code{start}, nor does \code{time.sigma}.
@@ -69,10 +84,13 @@ one, times the price of that one, which makes it the same whichever is left out.
 \section{Forecasts}{
 
 \code{\link[=predict.rum]{predict.rum()}} gives the mean amounts over the fit's \code{draws} of the errors, found for each by
-the exact algorithm of Pinjari and Bhat (2011). They are never negative, and spend the budget.
-\code{\link[=shares]{shares()}} gives the mean over rows of each good's share of the budget, and \code{\link[=elasticities]{elasticities()}} the
-response of the amounts with the budget held. Logsums, consumer surplus and willingness to pay
-are those of discrete choices, and are refused.
+the algorithm of Pinjari and Bhat (2011), or with an \code{alpha} by Newton's method. They are never
+negative, and spend the budget. \code{\link[=shares]{shares()}} gives the mean over rows of each good's share of the
+budget, and \code{\link[=elasticities]{elasticities()}} the response of the amounts with the budget held.
+\code{\link[=consumer_surplus]{consumer_surplus()}} gives the compensating variation (Lloyd-Smith, 2018): the money that could
+be taken from a person after a change, and leave them as well off as before. It is a mean over
+the errors, whatever the person consumed. Logsums and willingness to pay are those of discrete
+choices, and are refused.
 }
 
 \examples{
@@ -94,6 +112,12 @@ predict(fit, outcome = "time")
 Bhat, C. R. (2008). The multiple discrete-continuous extreme value (MDCEV) model: role of utility
 function parameters, identification considerations, and model extensions. \emph{Transportation
 Research Part B}, 42, 274-303.
+
+Lloyd-Smith, P. (2018). A new approach to calculating welfare measures in Kuhn-Tucker demand
+models. \emph{Journal of Choice Modelling}, 26, 19-27.
+
+Pinjari, A. R. and Bhat, C. R. (2010). A multiple discrete-continuous nested extreme value
+(MDCNEV) model. \emph{Transportation Research Part B}, 44, 562-583.
 
 Pinjari, A. R. and Bhat, C. R. (2011). \emph{Computationally efficient forecasting procedures for
 Kuhn-Tucker consumer demand model systems}. Technical paper, University of South Florida.

@@ -26,7 +26,8 @@ rum_joint(
   constraints = NULL,
   control = rum_control(),
   prior = NULL,
-  mcmc = NULL
+  mcmc = NULL,
+  frequency = NULL
 )
 }
 \arguments{
@@ -76,6 +77,8 @@ linear, as in \code{"a * b^2 = 1"}; it may use \code{exp}, \code{log} and \code{
 \item{prior}{A result of \code{\link[=rum_prior]{rum_prior()}}. Without \code{mcmc}, the estimates are the posterior mode.}
 
 \item{mcmc}{\code{TRUE} or a result of \code{\link[=rum_mcmc]{rum_mcmc()}}, to sample the posterior.}
+
+\item{frequency}{String: a column with the number of equal rows that each row stands for.}
 }
 \value{
 An object of class \code{"rum"}.

@@ -14,7 +14,8 @@ formula, in columns of long data, and are not functions of their own.
 \details{
 \itemize{
 \item \code{ranks(rank)}: 1 is the best; \code{NA}, or a shared last rank, is unranked. Each stage is a choice
-among those left.
+among those left. Tied ranks, as in 1, 2, 2, 4 or 1, 2, 2, 3, have the chance of all the orders
+that agree with them.
 \item \code{best_worst(best, worst)}: two flags, or one column of 1, 0 and -1. The best is chosen, and
 then the worst of the rest on minus the utilities.
 \item \code{counts(n)}: how many chose each, or shares. The log-likelihood is the sum of \verb{n log P}, with
@@ -25,15 +26,24 @@ that of the choice, times the chance that the best offer beats \code{(Intercept)
 
 \code{ranks(rank, stage_scales = TRUE)} multiplies the utilities of later stages by \code{scale.stage2},
 \code{scale.stage3} and so on. \code{best_worst(best, worst, sequential = FALSE)} is one choice among all
-ordered pairs, on the difference of their utilities. In a dual response the chance of buying is
+ordered pairs, on the difference of their utilities. With \code{marginal = TRUE} the worst is chosen
+among all alternatives, the best included. In a dual response the chance of buying is
 \code{S / (S + exp(none))}, where \code{S} sums \code{exp(V)} over the offers; \code{buy} is the same in all rows of
 a question, or given in the chosen row alone.
 
-All of them combine with \code{random}, \code{classes}, \code{scale}, \code{wtp}, \code{weights} and \code{frequency}. Only
-counts take \code{nests} or another \code{link}. A tie that is not a shared last rank, a gap in the ranks,
-a best that is also the worst and a negative count are errors that name the question. A question
-with a missing answer is dropped, and one whose counts are all zero is left out.
+All of them combine with \code{random}, \code{classes}, \code{scale}, \code{wtp}, \code{weights} and \code{frequency}. Counts
+take another \code{link}, and \code{nests}. So do ranks without ties take \code{nests}: each stage is then a
+nested logit among those left. A gap in the ranks, a best that is also the worst and a negative
+count are errors that name the question.
 }
+\section{Blanks}{
+
+A blank beside an alternative that was picked means "not picked". A question that is answered in
+part counts for that part: a best without a worst, a worst without a best, a forced choice
+without \code{buy}, or a refusal to buy without a choice. One with no answer is dropped, and so is one
+that would buy but says not what. Blanks among counts drop their question, with a warning.
+}
+
 \section{Counts}{
 
 Whole numbers count choices, so write percentages as fractions. With random coefficients or
@@ -41,9 +51,9 @@ classes, counts without \code{id} are the choices of different people. With \cod
 repeated choices, and must be whole. Shares have robust errors by default. Forecasts such as
 \code{\link[=shares]{shares()}} weigh each question by its total in the data that they are given, if there is one.
 
-Time and memory grow with the alternatives of a question times those that have a count, and for a
-person of a mixture times the counts themselves. Laid out so, any answers may take 50
-million rows.
+Time and memory are linear in the alternatives. The exceptions are \code{nests}, another \code{link},
+\code{stage_scales}, and the counts of a mixture without \code{id}, where they grow with the square and may
+take 50 million rows.
 }
 
 \section{An opt-out}{
@@ -69,7 +79,8 @@ forced one. For counts they are shares.
 \item \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}} and \code{\link[=logsum]{logsum()}} are of first choices too, always with the opt-out
 among the alternatives.
 \item \code{\link[=simulate.rum]{simulate.rum()}} gives ranks as deep as the data's; a column of 1, 0 and -1; counts with the
-data's totals; or a matrix of \code{choice} and \code{buy}.
+data's totals; a matrix of \code{best} and \code{worst} for the marginal model; or one of \code{choice}
+and \code{buy}. Rankings with nests are not simulated.
 }
 }
 

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Builds the package and checks it as CRAN would, apart from the tests, which `make test` runs. Then
+# Builds the package and checks it as CRAN would, with the tests that CRAN would run. Then
 # installs the tarball as a user would, away from the checkout, and runs the README's example.
 set -euo pipefail
 source_dir=$(pwd)
@@ -9,7 +9,7 @@ cd "$work"
 
 R CMD build "$source_dir"
 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_FORCE_SUGGESTS_=false \
-  R CMD check --as-cran --no-manual --no-tests rumfit_*.tar.gz
+  R CMD check --as-cran --no-manual rumfit_*.tar.gz
 if grep -E '^Status: .*(ERROR|WARNING)' rumfit.Rcheck/00check.log; then exit 1; fi
 
 mkdir library

@@ -108,8 +108,9 @@ SEXP ffi_engine_limits(SEXP engine) {
   const size_t n_groups = m.kernel.graph.n_groups;
   int *count = (int *)R_alloc(2 * n_groups + 1, sizeof(int));
   const size_limits most = measure_limits(&m, count, count + n_groups);
-  require(ARGUMENT(engine),
-          m.kernel.n_errors == 0 || m.n_outcomes > 0 || most.rows <= m.kernel.n_alternatives);
+  require(ARGUMENT(engine), m.kernel.n_errors == 0 || m.n_outcomes > 0 ||
+                                kernel_facts_of(m.kernel.kind)->absolute ||
+                                most.rows <= m.kernel.n_alternatives);
   SEXP limits = Rf_allocVector(INTSXP, 4);
   INTEGER(limits)[0] = most.rows;
   INTEGER(limits)[1] = most.person_rows;

@@ -139,7 +139,9 @@ static void read_own(field list, int n_rows, kernel_spec *kernel) {
   kernel->n_alternatives = as_int(member(list, "n_alternatives"), 1, INT_MAX);
   kernel->alternative = as_ints(member(list, "alternative"), n_rows, 1, kernel->n_alternatives);
   kernel->own_coef = optional_ints(member(list, "own_coef"), kernel->n_own, 0, INT_MAX);
-  kernel->n_errors = optional_int(member(list, "n_errors"), 0, kernel->n_alternatives, 0);
+  kernel->n_errors =
+      optional_int(member(list, "n_errors"), 0,
+                   kernel->n_alternatives < INT_MAX / 2 ? 2 * kernel->n_alternatives : 0, 0);
   require(list, kernel_facts_of(kernel->kind)->accepts(kernel));
 }
 

@@ -10,21 +10,27 @@ INLINE int tile_alternative(const tile *t, int lane, int leaf) {
   return row < 0 ? -1 : t->spec->alternative[row] - 1;
 }
 
-/* Sets `to` to the slots of a leaf's alternatives, and to 1 in lanes that have none. */
-static void alternative_slots(const tile *t, int leaf, block *to) {
+/* Sets `to` to the slots of a leaf's alternatives, which begin at `first`, and to `otherwise` in
+   lanes that have none. */
+static void slots_from(const tile *t, int first, int leaf, double otherwise, block *to) {
   for (int lane = 0; lane < (t->across_draws ? 1 : BLOCK); lane++) {
     const int alternative = tile_alternative(t, lane, leaf);
-    set_lane(to, t->across_draws ? -1 : lane, alternative < 0 ? 1 : t->slot[alternative]);
+    set_lane(to, t->across_draws ? -1 : lane,
+             alternative < 0 ? otherwise : t->slot[first + alternative]);
   }
 }
 
-/* Adds the derivatives by what alternative_slots() gave. */
-static void add_alternative_slopes(tile *t, int leaf, const block *slope) {
+INLINE void alternative_slots(const tile *t, int leaf, block *to) {
+  slots_from(t, 0, leaf, 1, to);
+}
+
+/* Adds the derivatives by what slots_from() gave. */
+static void add_slopes_from(tile *t, int first, int leaf, const block *slope) {
   for (int lane = 0; lane < t->n_situations; lane++) {
     const int alternative = tile_alternative(t, lane, leaf);
     if (alternative < 0)
       continue;
-    block *to = t->kernel_slope + alternative;
+    block *to = t->kernel_slope + first + alternative;
     if (t->across_draws)
       BY_VEC(to, to->v[u] + slope->v[u]);
     else

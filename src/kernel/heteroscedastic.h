@@ -207,9 +207,9 @@ static void heteroscedastic_choose(tile *t, bool gradient) {
       by_scale.v[u] = q->level[j].v[u] * mean - q->rate[j].v[u] * times_w;
       by_own_scale.v[u] += times_w;
     }
-    add_alternative_slopes(t, j, &by_scale);
+    add_slopes_from(t, 0, j, &by_scale);
   }
-  add_alternative_slopes(t, 0, &by_own_scale);
+  add_slopes_from(t, 0, 0, &by_own_scale);
 }
 
 /* The expected maximum utility, less Euler's constant, is the logsum when all scales are 1. */

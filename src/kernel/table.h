@@ -10,6 +10,7 @@
 #include "kernel/normal.h"
 #include "kernel/ordered.h"
 #include "kernel/probit.h"
+#include "kernel/question.h"
 #include "kernel/regret.h"
 
 /* Stands for the outcomes of a joint model, which have the real ones. */
@@ -20,7 +21,8 @@ static const kernel joint_kernel = {
 static const kernel *const kernels[] = {
     &logit_kernel,          &gev_kernel,    &probit_kernel, &ordered_logit_kernel,
     &ordered_probit_kernel, &normal_kernel, &ghk_kernel,    &heteroscedastic_kernel,
-    &regret_kernel,         &mdcev_kernel,  &joint_kernel,
+    &regret_kernel,         &mdcev_kernel,  &joint_kernel,  &order_kernel,
+    &pair_kernel,
 };
 
 #endif

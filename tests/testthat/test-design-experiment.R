@@ -64,7 +64,7 @@ test_that("labels and an opt-out have constants, and go through a file", {
   )
   expect_setequal(
     summary(design)$coefficients,
-    c("(Intercept):shop", "(Intercept):web", "camerahigh", "price:shop", "price:web")
+    c("(Intercept):none", "(Intercept):web", "camerahigh", "price:shop", "price:web")
   )
   file <- tempfile(fileext = ".csv")
   write.csv(design, file, row.names = FALSE)

@@ -53,7 +53,7 @@ test_that("a malformed response says what form it must have", {
 
 test_that("a question without its answer is dropped and counted", {
   blank <- d
-  blank[second, c("rank", "worst", "n", "buy")] <- NA
+  blank[second, c("rank", "best", "worst", "n", "choice", "buy")] <- NA
   for (kind in names(survey_responses)) {
     fit <- survey_fit(survey_formula(kind), blank)
     expect_same_fit(fit, survey_fit(survey_formula(kind), d[!second, ]))
