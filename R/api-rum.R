@@ -39,8 +39,14 @@
 #' weight of the draw of `a` in the coefficient `b`, and `a` is not later in the formula than `b`.
 #' Spreads and the factor's diagonal are reported non-negative, and bounds and constraints apply to
 #' those values. For an error component, make a constant or a dummy random and fix its mean at 0.
-#' [random_coefficients()] gives the moments of the coefficients themselves, and
-#' [simulation_error()] says how accurate the simulation is.
+#' [random_coefficients()] gives the moments of the coefficients themselves.
+#'
+#' @section Draws:
+#' The likelihood is simulated on scrambled Sobol' points. On a panel it uses importance sampling:
+#' each person's points are moved to where their answers put their tastes, and weighted back.
+#' Without a number in `draws`, a fit starts with 1,024, and takes up to 16,384 until simulation
+#' moves no estimate by more than a tenth of its standard error. [simulation_error()] says how
+#' accurate the result is, and [rum_draws()] has the other choices.
 #'
 #' @section Tastes and scales that differ by trait:
 #' `traits = ~ age + income` adds `b.age * age + b.income * income` to the `b` of every random

@@ -157,7 +157,11 @@ abort_no_derivative <- function(variable) {
 
 aggregate_effects <- function(changes, base, weight, plan) {
   given <- base$given
-  total <- function(values) sum_by_alternative(values, weight, base$choices)
+  alternatives <- base$choices$alternatives
+  sums <- new_summer(
+    weight[situation_of_rows(base$choices)], base$choices$alt, length(alternatives)
+  )
+  total <- function(values) stats::setNames(sums(values), alternatives)
   divisor <- function(theta) {
     if (base$type == "marginal") return(1)
     total(

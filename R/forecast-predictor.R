@@ -25,7 +25,13 @@ new_predictor <- function(given, model = given$model, conditional = FALSE, first
   if (check_flag(conditional, "conditional") && is_mixture(model)) {
     past <- past_choices(given, choices_of(model))
   }
+  calls <- 0L
+  delayedAssign("by_kinds", new_kinds_predictor(given, model, first_choice))
   at <- function(theta, money = NULL, own_plan = plan) {
+    # Finding the repeats costs about as much as one pass.
+    calls <<- calls + 1L
+    often <- calls > 1L && is.null(past) && is.null(money) && has_random_terms(model)
+    if (often && !is.null(by_kinds)) return(by_kinds(theta, own_plan))
     known <- if (!is.null(past)) past(theta)
     predict_mixture(theta, known_shares(model, theta, known), own_plan, known, money = money)
   }
@@ -42,6 +48,18 @@ new_predictor <- function(given, model = given$model, conditional = FALSE, first
       mean$probability <- pmax(mean$probability, 0)
     }
     mean
+  }
+}
+
+# A function from parameters and a plan of draws to the population's predictions, which takes each
+# kind of situation once; or `NULL` if few of them repeat.
+new_kinds_predictor <- function(given, model, first_choice) {
+  kinds <- distinct_situations(model)
+  if (is.null(kinds)) return(NULL)
+  predict <- new_mixture_predictor(in_basis(kinds$model, given$basis), given$threads, first_choice)
+  function(theta, plan) {
+    found <- predict(theta, prior_probabilities(kinds$model, theta), plan)
+    Map(`[`, found, kinds[c("row", "row", "situation")])
   }
 }
 

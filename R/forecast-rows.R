@@ -103,6 +103,18 @@ sum_by_alternative <- function(values, weight, choices) {
   stats::setNames(as.vector(rowsum(terms, c(choices$alt, all))), choices$alternatives)
 }
 
+#' A function from values to their weighted sums in `n` cells, for use many times
+#' @param weight,cell Parallel to the values.
+#' @noRd
+new_summer <- function(weight, cell, n) {
+  rows <- split(
+    seq_along(cell),
+    structure(as.integer(cell), levels = as.character(seq_len(n)), class = "factor")
+  )
+  weights <- lapply(rows, function(own) weight[own])
+  function(values) vapply(seq_len(n), function(k) sum(weights[[k]] * values[rows[[k]]]), 0)
+}
+
 # Numeric, parallel to `choices$row`: 1 for what was chosen first, or its share of the counts.
 observed_choices <- function(choices) {
   count <- choices$answers$count

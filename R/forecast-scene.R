@@ -49,9 +49,11 @@ rows_scene <- function(newdata, given, how) {
     )
     sums[seq_along(own), , drop = FALSE]
   }
-  list(key = key, deviations = deviations, share = function(theta = NULL) {
-    c(sum_by_person(weight * predictor(theta)$probability, 1L, cell, c(1L, nrow(key))))
-  })
+  total <- new_summer(weight, cell, nrow(key))
+  list(
+    key = key, deviations = deviations,
+    share = function(theta = NULL) total(predictor(theta)$probability)
+  )
 }
 
 # As `row_groups()`, for situations.

@@ -144,8 +144,16 @@ Correlated coefficients have a Cholesky factor in place of their spreads: \code{
 weight of the draw of \code{a} in the coefficient \code{b}, and \code{a} is not later in the formula than \code{b}.
 Spreads and the factor's diagonal are reported non-negative, and bounds and constraints apply to
 those values. For an error component, make a constant or a dummy random and fix its mean at 0.
-\code{\link[=random_coefficients]{random_coefficients()}} gives the moments of the coefficients themselves, and
-\code{\link[=simulation_error]{simulation_error()}} says how accurate the simulation is.
+\code{\link[=random_coefficients]{random_coefficients()}} gives the moments of the coefficients themselves.
+}
+
+\section{Draws}{
+
+The likelihood is simulated on scrambled Sobol' points. On a panel it uses importance sampling:
+each person's points are moved to where their answers put their tastes, and weighted back.
+Without a number in \code{draws}, a fit starts with 1,024, and takes up to 16,384 until simulation
+moves no estimate by more than a tenth of its standard error. \code{\link[=simulation_error]{simulation_error()}} says how
+accurate the result is, and \code{\link[=rum_draws]{rum_draws()}} has the other choices.
 }
 
 \section{Tastes and scales that differ by trait}{

@@ -6,13 +6,33 @@
 \alias{rumfit-package}
 \title{rumfit: Fast and Accurate Estimation of Random Utility Models}
 \description{
-Estimates discrete choice models by maximum likelihood and maximum simulated likelihood: logit, nested, cross-nested and network generalised extreme value models, mixed logit and latent classes on panels, models on sampled alternatives, rankings, probit, regret and multiple discrete-continuous models, and ordered, joint and hybrid models. The likelihoods run in vectorised, threaded C, and every simulated fit reports its simulation error. Models are given as a formula, as one utility per alternative, or as a 'BisonBiogeme' model file.
+Estimates discrete choice models by maximum likelihood and maximum simulated likelihood: logit, nested, cross-nested and network generalised extreme value models, mixed logit and latent classes on panels, models on sampled alternatives, rankings, probit, regret and multiple discrete-continuous models, and ordered, joint and hybrid models. The likelihoods run in vectorised, threaded C, and every simulated fit reports its simulation error. Models are given as a formula, as one utility per alternative, or as a 'BisonBiogeme' model file. Also designs choice experiments, samples posteriors, and simulates markets.
 }
-\section{Where to start}{
+\section{Help by task}{
 
-\code{\link[=rum]{rum()}} fits a model from a formula, \code{\link[=rum_utilities]{rum_utilities()}} from one utility per alternative, and
-\code{\link[=run_biogeme]{run_biogeme()}} from a model file. \code{\link[=rum_ordered]{rum_ordered()}} fits answers on a scale, and \code{\link[=rum_joint]{rum_joint()}}
-several outcomes at once, as in hybrid choice models. \code{vignette("rumfit")} is a tour.
+\code{vignette("rumfit")} is a tour.
+\itemize{
+\item Design an experiment: \code{\link[=choice_design]{choice_design()}}, \code{\link[=design_error]{design_error()}}, \code{\link[=assign_blocks]{assign_blocks()}}, \code{\link[=sample_size]{sample_size()}}.
+\item Prepare data: \code{\link[=as_long]{as_long()}}, \link{surveys}, \code{\link[=sample_alternatives]{sample_alternatives()}}, \link{sampled_alternatives},
+\code{\link[=sampling_design]{sampling_design()}}.
+\item Fit a model: \code{\link[=rum]{rum()}}, \code{\link[=rum_utilities]{rum_utilities()}}, \code{\link[=rum_ordered]{rum_ordered()}}, \code{\link[=rum_joint]{rum_joint()}}, \link{outcomes},
+\code{\link[=outcome_mdcev]{outcome_mdcev()}}, \code{\link[=nesting]{nesting()}}, \code{\link[=latent]{latent()}}, \link{links}, \code{\link[=rum_prior]{rum_prior()}}, \code{\link[=rum_mcmc]{rum_mcmc()}},
+\code{\link[=rum_model]{rum_model()}}, \code{\link[=rum_draws]{rum_draws()}}, \code{\link[=rum_control]{rum_control()}}.
+\item Read and test a fit: \code{\link[=summary.rum]{summary.rum()}}, \code{\link[=summary.rum_posterior]{summary.rum_posterior()}}, \code{\link[=vcov.rum]{vcov.rum()}}, \code{\link[=confint.rum]{confint.rum()}},
+\code{\link[=anova.rum]{anova.rum()}}, \code{\link[=equality_tests]{equality_tests()}}, \code{\link[=iia_test]{iia_test()}}, \code{\link[=bootstrap]{bootstrap()}}, \code{\link[=cross_validate]{cross_validate()}},
+\code{\link[=simulation_error]{simulation_error()}}, \code{\link[=sampling_error]{sampling_error()}}, \code{\link[=iterations]{iterations()}}, \code{\link[=plot.rum]{plot.rum()}}, \code{\link[=update.rum]{update.rum()}},
+\code{\link[=write_report]{write_report()}}, \link{rum-methods}, \link{rum-generics}, \link{rum-ecosystem}.
+\item Describe tastes: \code{\link[=tastes]{tastes()}}, \code{\link[=part_worths]{part_worths()}}, \code{\link[=wtp]{wtp()}}, \code{\link[=random_coefficients]{random_coefficients()}},
+\code{\link[=conditionals]{conditionals()}}, \code{\link[=class_probabilities]{class_probabilities()}}, \code{\link[=delta_method]{delta_method()}}.
+\item Forecast: \code{\link[=predict.rum]{predict.rum()}}, \code{\link[=shares]{shares()}}, \code{\link[=elasticities]{elasticities()}}, \code{\link[=logsum]{logsum()}}, \code{\link[=simulate.rum]{simulate.rum()}}.
+\item Simulate a market: \code{\link[=market]{market()}}, \code{\link[=calibrate_shares]{calibrate_shares()}}, \code{\link[=diversion]{diversion()}}, \code{\link[=share_curve]{share_curve()}},
+\code{\link[=best_prices]{best_prices()}}, \code{\link[=best_products]{best_products()}}.
+\item Use BisonBiogeme's files: \code{\link[=run_biogeme]{run_biogeme()}}, \code{\link[=simulate_biogeme]{simulate_biogeme()}}, \code{\link[=read_biogeme_model]{read_biogeme_model()}},
+\code{\link[=read_biogeme_data]{read_biogeme_data()}}.
+\item Study draws and optimisers: \code{\link[=rum_points]{rum_points()}}, \code{\link[=compare_draws]{compare_draws()}}, \code{\link[=integrand_anova]{integrand_anova()}},
+\code{\link[=lattice_weights]{lattice_weights()}}, \code{\link[=compare_optimizers]{compare_optimizers()}}, \code{\link[=rum_maximize]{rum_maximize()}}.
+\item Data: \link{electricity}, \link{travel_mode}, \link{sim_trips}.
+}
 }
 
 \section{Vector instructions}{

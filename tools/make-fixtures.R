@@ -1,7 +1,7 @@
 # Saves small fits with their results in tests/testthat/fixtures. Later releases must open these
 # files and give the same results, so each release has files of its own and none is replaced.
 #
-#   Rscript tools/make-fixtures.R families | simulation | kinds
+#   Rscript tools/make-fixtures.R families | simulation | kinds | study
 
 library(rumfit)
 
@@ -109,6 +109,30 @@ kinds <- function() {
   })
 }
 
+# What a study stores beside fits. Each comes with a call on `x`, and its value.
+study <- function() {
+  design <- choice_design(
+    list(brand = c("A", "B", "C"), price = 1:3), 2, 6, outside = "none",
+    prior = rum_prior(c(price = -0.5), 0.2)
+  )
+  posterior <- suppressWarnings(
+    by_home(random = c(loc = "n", wk = "n"), mcmc = rum_mcmc(chains = 2, warmup = 200, draws = 100))
+  )
+  offers <- market(data.frame(product = c("air", "car"), gcost = 90, wait = c(50, 0)))
+  stored <- function(x, call) list(x = x, call = call, value = suppressWarnings(eval(call)))
+  list(
+    design = stored(design, quote(unclass(summary(x)))),
+    posterior = stored(posterior, quote(list(coef(x), shares(x, conditional = TRUE), shares(x)))),
+    model = stored(
+      rum_model(by_trip(), like = c(tram = "train")), quote(shares(x, interval = "delta"))
+    ),
+    calibrated = stored(
+      list(calibrate_shares(by_trip(), c(air = 0.3, car = 0.7), offers), offers),
+      quote(elasticities(x[[1]], "gcost", x[[2]], interval = "delta"))
+    )
+  )
+}
+
 with_expected <- function(fit) {
   stopifnot(converged(fit))
   list(fit = fit, expected = list(
@@ -119,8 +143,15 @@ with_expected <- function(fit) {
 }
 
 set <- commandArgs(trailingOnly = TRUE)[1]
-name <- switch(set, families = "fits-%s", simulation = "fits-%s-simulation", kinds = "kinds-%s")
+name <- switch(
+  set, families = "fits-%s", simulation = "fits-%s-simulation", kinds = "kinds-%s",
+  study = "study-%s"
+)
 file <- sprintf(paste0("tests/testthat/fixtures/", name, ".rds"), packageVersion("rumfit"))
 if (file.exists(file)) stop(file, " is released, and stays as it is.")
-fixtures <- if (set == "kinds") kinds() else lapply(match.fun(set)(), with_expected)
+fixtures <- if (set %in% c("kinds", "study")) {
+  match.fun(set)()
+} else {
+  lapply(match.fun(set)(), with_expected)
+}
 saveRDS(fixtures, file, compress = "xz", version = 3)

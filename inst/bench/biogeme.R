@@ -40,4 +40,4 @@ for (n in c(500, 5000)) {
 }
 growth$ratio <- growth$seconds_5000 / growth$seconds_500
 growth$met <- growth$ratio < 15
-show_table("Ten times the terms (target: under 15 times the time)", growth)
+show_table("Ten times the terms", growth)

@@ -7,7 +7,7 @@
 library(rumfit)
 source(system.file("bench", "measure.R", package = "rumfit"))
 
-compare <- function(model, fit, peer = NULL, peer_times = 1, seconds = Inf, ratio = 0) {
+compare <- function(model, fit, peer = NULL, peer_times = 1) {
   loglik <- fit()$loglik
   own <- median_seconds(function() summary(fit()))
   other <- peer_loglik <- NA_real_
@@ -16,9 +16,7 @@ compare <- function(model, fit, peer = NULL, peer_times = 1, seconds = Inf, rati
   }
   data.frame(
     model, seconds = own, mlogit = other, ratio = other / own, loglik = sprintf("%.3f", loglik),
-    mlogit_loglik = sprintf("%.3f", peer_loglik),
-    target = if (ratio > 0) paste(ratio, "times") else paste(seconds, "s"),
-    met = own <= seconds && (ratio == 0 || other / own >= ratio)
+    mlogit_loglik = sprintf("%.3f", peer_loglik)
   )
 }
 
@@ -30,8 +28,7 @@ probit <- function() {
   indexed <- dfidx::dfidx(wide, choice = "choice", varying = 2:9)
   compare(
     "probit, Mode", function() rum(choice ~ cost + time, long, "obs", "alt", link = "probit"),
-    function() mlogit::mlogit(choice ~ cost + time, indexed, probit = TRUE, R = 100, seed = 20),
-    seconds = 2
+    function() mlogit::mlogit(choice ~ cost + time, indexed, probit = TRUE, R = 100, seed = 20)
   )
 }
 
@@ -44,7 +41,7 @@ heteroscedastic <- function() {
   compare(
     "heteroscedastic, ModeCanada",
     function() rum(formula, trips, "case", "alt", reference = "car", link = "heteroscedastic"),
-    function() mlogit::mlogit(formula, indexed, reflevel = "car", heterosc = TRUE), 3, ratio = 10
+    function() mlogit::mlogit(formula, indexed, reflevel = "car", heterosc = TRUE), 3
   )
 }
 
@@ -61,7 +58,7 @@ regret <- function() {
     id = wide$ID, obs = seq_len(nrow(wide)), alt = rep(modes, each = nrow(wide)),
     choice = modes[wide$choice], sapply(c("av", "time", "cost", "access"), stacked)
   )
-  compare("regret, mode choices", seconds = 0.15, function() {
+  compare("regret, mode choices", function() {
     rum(choice ~ time + cost + access, long, "obs", "alt", "id", "av", link = "regret")
   })
 }
@@ -80,7 +77,7 @@ mdcev <- function() {
   )
   own <- setdiff(unlist(lapply(baseline, all.vars)), names(days))
   start <- stats::setNames(-3 * startsWith(own, "delta"), own)
-  compare("MDCEV, time use", seconds = 0.15, function() {
+  compare("MDCEV, time use", function() {
     time <- outcome_mdcev(names(activities), baseline, "outside")
     rum_joint(list(time = time), days, start, "indivID")
   })

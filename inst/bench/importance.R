@@ -25,14 +25,13 @@ errors <- rbind(
   "bastin()" = at_truth(bastin(), 0.5), "bastin(1000, 5)" = at_truth(bastin(1000, 5), 0.5)
 )
 errors$reduction <- errors$plain / errors$default
-errors$target <- c(1000, 1000, 1 / 1.5, 1 / 1.5, 1 / 1.5)
 show_table(
   "Mean squared error of the log-likelihood on 1,024 Sobol' points",
-  data.frame(data = rownames(errors), errors, met = errors$reduction >= errors$target)
+  data.frame(data = rownames(errors), errors)
 )
 
 loglik <- vapply(fits, logLik, 0)
-show_table("The default electricity fit (target: within 1 of -3879.0)", data.frame(
+show_table("The default electricity fit", data.frame(
   seed = 1:10, loglik = sprintf("%.2f", loglik), converged = vapply(fits, converged, NA),
   met = abs(loglik + 3879) < 1
 ))

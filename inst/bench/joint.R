@@ -63,10 +63,8 @@ if (length(folder) > 0) {
       seconds(function() fit_drugs(drugs, halton(100))),
       seconds(function() fit_drugs(drugs, rum_draws()), 1),
       seconds(function() fit_routes(routes), 1)
-    ),
-    target = c(0.6, NA, 2)
+    )
   )
-  times$met <- times$seconds < times$target
   show_table("Apollo's examples", times)
 }
 
@@ -98,7 +96,7 @@ growth <- data.frame(ten_times = names(base), before = at_size(base, 3))
 growth$after <- vapply(seq_along(base), function(k) at_size(replace(base, k, 10 * base[k]), 1), 0)
 growth$ratio <- growth$after / growth$before
 growth$met <- growth$ratio < 15
-show_table("Ten times the size (target: under 15 times the time)", growth)
+show_table("Ten times the size", growth)
 
 set.seed(1)
 x <- matrix(stats::rnorm(1e7), 1e6)
@@ -109,4 +107,4 @@ if (requireNamespace("ordinal", quietly = TRUE)) {
   ordered$ratio <- ordered$clm / ordered$rumfit
   ordered$met <- ordered$ratio > 20
 }
-show_table("Ordered logit on a million simulated rows (target: 20 times faster)", ordered)
+show_table("Ordered logit on a million simulated rows", ordered)

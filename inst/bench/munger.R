@@ -27,6 +27,6 @@ rates <- rbind(nets, do.call(measure, c(list(primes), lattices))[-1, ])
 rates$paper <- c(NA, 43, 150, 300, 230, NA, NA, NA)
 rates$met <- rates$reduction >= rates$paper / 2
 show_table(
-  "Reduction of the mean squared error at 10,000 points (target: half the paper's, or more)",
+  "Reduction of the mean squared error at 10,000 points",
   rates[c("draws", "rate", "reduction", "paper", "met")]
 )

@@ -42,7 +42,7 @@ paper_figure <- function(n_vars, repeats = 3) {
     pair <- result[match(sprintf("%s (%s)", c("btr", "btrda"), hessian), result$optimizer), ]
     optimising <- pair$seconds_per_iteration * pair$iterations
     cat(sprintf(
-      "With %s, btrda optimises %.2f times as fast as btr (target: 1.5); whole fit %.2f.\n",
+      "With %s, btrda optimises %.2f times as fast as btr; whole fit %.2f.\n",
       hessian, optimising[1] / optimising[2], pair$seconds[1] / pair$seconds[2]
     ))
   }

@@ -31,4 +31,4 @@ rows <- lapply(names(tastes), function(distribution) {
     converged = sum(vapply(fits, converged, NA)), met = abs(mean - truth) < 3 * spread / sqrt(40)
   )
 })
-show_table("Estimates (target: a mean within 3 of its standard errors)", do.call(rbind, rows))
+show_table("Estimates", do.call(rbind, rows))

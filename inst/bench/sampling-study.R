@@ -5,7 +5,7 @@
 #
 # corrected     logsums from a second sample D* of the same size
 # iterative     logsums from D, with expansion factors found by iteration
-# debiased      either of these with `correct_bias = TRUE` (target: lambda within 2% at 8 zones)
+# debiased      either of these with `correct_bias = TRUE`
 # unexpanded    logsums from D as if it were the whole nest; McFadden's correction is still applied
 # uncorrected   an ordinary nested logit on D, with McFadden's correction as an offset
 

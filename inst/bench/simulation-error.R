@@ -16,7 +16,7 @@ errors <- t(mapply(function(people, choices) {
 }, paper$people, paper$choices))
 met <- apply(abs(errors / paper[c("paper_sd", "paper_bias")] - 1) < 0.15, 1, all)
 show_table(
-  "Error per choice at the estimates, 1,000 Monte Carlo draws (target: within 15%)",
+  "Error per choice at the estimates, 1,000 Monte Carlo draws",
   cbind(paper, errors, met)
 )
 
@@ -43,7 +43,7 @@ designs <- list("bastin(1000, 5)" = bastin(1000, 5), electricity = electricity)
 for (name in names(designs)) {
   rows <- lapply(kinds, over_seeds, designs[[name]], coef(fit_design(designs[[name]])))
   show_table(
-    paste0(name, ", 512 draws: sd reported and over 50 seeds (target: within 1.5 times)"),
+    paste0(name, ", 512 draws: sd reported and over 50 seeds"),
     data.frame(draws = names(kinds), do.call(rbind, rows))
   )
 }

@@ -213,7 +213,7 @@ static int read_given_draws(field list, const job *j, job *past) {
   const field draws = item(member(own, "draws"), j->class_number);
   past->n_given = as_int(member(own, "n"), 1, j->money ? j->draws.n : INT_MAX);
   const R_xlen_t size = (R_xlen_t)past->n_given * (j->model->mixing.dim + 1);
-  const int n_people = (int)(length_of(draws) / size);
+  const int n_people = size > 0 ? (int)(length_of(draws) / size) : 0;
   past->given_draws = as_doubles(draws, size * n_people);
   if (!is_present(pool))
     return n_people;

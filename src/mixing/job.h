@@ -49,19 +49,18 @@ struct job {
   const centring *centring; /* for TASK_CENTRE, whose draws are the pilot's; else NULL */
 
   /* TASK_PREDICT, TASK_MOMENTS, TASK_POSTERIOR and TASK_INTEGRAND, for one class. */
-  int class_number;
+  int class_number, n_given;
   const job *past;        /* earlier choices to condition on, or NULL */
   const int *past_person; /* [n_people] who each person is in `past`, or -1 */
   /* Of a `past` job, or NULL: people's own draws, each with its weight first. */
   const double *given_draws; /* [people][1 + dim][n_given] */
-  int n_given;
   /* With these, or NULL: `past_person` then names a pool, whose members' draws count together. */
   const int *first_member, *member;       /* [pools + 1], [members] */
   const double *member_weight;            /* [members] */
-  bool first_choice;                      /* the highest utility takes all */
   const double *money;                    /* [kinds][draws.n] what divides logsums, or NULL */
   const int *money_kind;                  /* [n_situations] */
   bool own_draws;                         /* people do not share one set of draws */
+  bool first_choice;                      /* the highest utility takes all */
   double *probability, *utility, *logsum; /* [rows], [rows], [n_situations], zero at first */
   const double *uniform;                  /* [dim][draws.n] */
   int n_sums;                             /* of a person's draws, that TASK_POSTERIOR gives */

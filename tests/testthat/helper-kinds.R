@@ -115,6 +115,13 @@ fit_every_kind <- function() {
       list(work = ~ a_work + z, shop = ~ a_shop + b * x, play = ~a_play), id = "id",
       random = c(z = "normal"), draws = rum_draws(12, inner = 3)
     ),
+    traits = mixed(traits = ~age, scale = ~age),
+    ties = answers(ranks(rank - (rank == 3)) ~ size + price | 0),
+    part_pairs = answers(best_worst(best, ifelse(id > 3, worst, NA), FALSE) ~ size + price | 0),
+    nested_mdcev = rum_joint(
+      time_use(mdcev_baselines, profile = "hybrid", nests = list(out = c("shop", "play"))),
+      simulate_days(30, 3), c(a_work = 0, a_shop = 0, a_play = 0, b = 0), draws = 20
+    ),
     selection_bias = model_file(
       readLines(example_file("nested.mod")), "[Beta] W 0.3 -9 9 1", "[SelectionBias] 1 W"
     ),

@@ -198,3 +198,22 @@ test_that("faults in a market are named", {
   expect_error(shares(model, market(transform(shelf, size = c(1, NA, 2)))), "`size`.*`b`")
   expect_error(shares(model, market(shelf, data.frame(age = 1))), "`old`")
 })
+
+test_that("a forecast that takes repeated cards once is the same", {
+  given <- as_model(mixed_study())
+  given <- rum_model(given, subset(given$data, price < 3 & brand != "C"))
+  expect_lt(n_situations(choices_of(distinct_situations(given$model)$model)), 300)
+  predictor <- new_predictor(given)
+  first <- predictor()
+  expect_equal(predictor(), first, tolerance = 1e-12)
+})
+
+test_that("written-out utilities have diversion and calibration", {
+  utilities <- list(a = ~ k + b * x^l, b = ~ m + b * y^l, c = ~0)
+  model <- rum_model(utilities, data.frame(x = 1, y = 2), c(k = 1, m = 2, b = -1, l = 0.5))
+  s <- shares(model)
+  expect_equal(diversion(model)["a", -1], s[-1] / (1 - s[[1]]))
+  expect_equal(diversion(model, variable = "x")["a", -1], s[-1] / (1 - s[[1]]), tolerance = 1e-6)
+  target <- c(a = 0.1, b = 0.2, c = 0.7)
+  expect_equal(shares(calibrate_shares(model, target)), target)
+})

@@ -158,7 +158,7 @@ test_that("the constants-only model is that of the same response", {
 
 test_that("what is not a product of logits is refused, and counts take nests", {
   nests <- list(a = 1:2)
-  for (kind in setdiff(kinds, "counts")) {
+  for (kind in setdiff(kinds, c("counts", "ranks"))) {
     expect_refused(survey_fit(survey_formula(kind), d, nests = nests), "nests")
   }
   fit <- survey_fit(survey_formula("counts"), d, nests = nests, fixed = c(lambda.a = 0.7))

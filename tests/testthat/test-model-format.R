@@ -23,7 +23,17 @@ test_that("a saved fit of every kind gives the results that it gave", {
   for (i in seq_along(saved)) {
     expected <- saved[[i]]$results
     found <- stored_results(saved[[i]]$fit)[names(expected)]
+    # A later release may add to a result.
+    found$tastes <- found$tastes[names(expected$tastes)]
     expect_equal(found, expected, tolerance = 1e-6, label = names(saved)[i])
+  }
+})
+
+test_that("saved posteriors, models, markets and designs give the results that they gave", {
+  files <- list.files(test_path("fixtures"), "^study-.*[.]rds$", full.names = TRUE)
+  expect_gt(length(files), 0)
+  for (saved in unlist(lapply(files, readRDS), recursive = FALSE)) {
+    expect_equal(suppressWarnings(eval(saved$call, saved["x"])), saved$value, tolerance = 1e-6)
   }
 })
 

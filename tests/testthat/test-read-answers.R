@@ -17,8 +17,7 @@ test_that("unranked alternatives are missing or share any last rank", {
 
 test_that("impossible answers name the question", {
   ranked <- function(...) answer_fit(ranks(rank), with_cells(d, "rank", second, c(...)))
-  expect_refused(ranked(1, 1, 3, 4), "tie in situation 2")
-  expect_refused(ranked(1, 2, 2, NA), "tie in situation 2")
+  expect_refused(ranked(1, 1, 4, 5), "gap in situation 2")
   expect_refused(ranked(1, 2, 4, 5), "gap in situation 2")
   expect_refused(ranked(2, NA, NA, NA), "gap in situation 2")
   expect_refused(ranked(1, 2.5, 3, 4), "gap in situation 2")

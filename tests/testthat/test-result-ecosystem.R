@@ -19,7 +19,7 @@ test_that("sandwich() is the robust covariance, and vcovCL() the clustered one",
   expect_equal(sandwich::vcovHC(logit, "HC1"), sandwich::sandwich(logit, adjust = TRUE))
   part <- update(logit, subset = id > 7)
   expect_equal(sandwich::vcovCL(part, data$town, cadjust = FALSE), vcov(part, cluster = "town"))
-  expect_refused(sandwich::vcovCL(part, ~town), "`subset`")
+  expect_equal(sandwich::vcovCL(part, ~town, cadjust = FALSE), vcov(part, cluster = "town"))
 })
 
 test_that("clustered errors agree with survival::clogit()", {

@@ -15,7 +15,8 @@ test_that("sandwich's clusters follow the rows, whatever happened to them", {
     rum_ordered(y ~ x, d, subset = g != 1, na.action = na.omit),
     rum(choice ~ alt + wait | 0, trips, "obs", "alt", subset = income > 10, frequency = "n"),
     rum(
-      choice ~ wait, trips, "obs", "alt", nests = list(a = c("bus", "train")), na.action = na.omit
+      choice ~ wait, trips, "obs", "alt", nests = list(a = c("bus", "train", "car")),
+      na.action = na.omit
     ),
     rum(choice ~ wait + gcost, trips, "obs", "alt", random = c(wait = "n"), draws = 64)
   )
