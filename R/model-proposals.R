@@ -21,7 +21,10 @@ can_centre <- function(model) {
 most_mixture_dim <- 24L
 
 has_skewed_posteriors <- function(model) {
-  any(model$link[model$spreads$coef] != "identity") && length(model$shapes) <= most_mixture_dim
+  links <- model$link[model$spreads$coef]
+  # A joint model crosses kinks by long differences, which miss curvature on a mixture's draws.
+  if (is_joint(model) && "censored" %in% links) return(FALSE)
+  any(links != "identity") && length(model$shapes) <= most_mixture_dim
 }
 
 #' Where and how draws are centred. A fit keeps this, and its proposals are made again from it.

@@ -107,7 +107,12 @@ test_that("mixtures, repeats and the cap give the integral, and the gradient of 
   nodes <- (seq_len(256) - 0.5) / 256
   plain <- exp(integrand_at(problem_of(fit), as.matrix(expand.grid(nodes, nodes))))
   expect_lt(abs(fit$loglik - sum(log(colMeans(plain)))), 0.1)
-  problem <- problem_of(fit)
+  names <- c("cl", "loc", "wk", "tod", "seas")
+  problem <- problem_of(suppressWarnings(fit_long(
+    electricity_formula, homes, id = "id", wtp = "pf", draws = 256, control = at_start,
+    random = c(scale = "ln", setNames(rep("n", 5), names)),
+    start = c(scale = 0, sd.scale = 3, setNames(rep(4, 5), paste0("sd.", names)))
+  )))
   expect_gt(max(problem$now$likelihood$proposal[1, ]), 2)
   # Away from where the proposals were fitted, and on few draws, the cap is reached.
   par <- problem$par * 1.6
