@@ -58,8 +58,19 @@ rum_model <- function(x, data = NULL, coef = NULL, vcov = NULL, ..., like = NULL
   coef <- check_named_numbers(coef, names(coef), "coef")
   is_built <- inherits(x, c("rum", "rum_model"))
   if (!is_built && is.null(data)) abort("`rum_model()` needs `data`, unless `x` is a fit.")
-  env <- parent.frame()
-  given <- if (is_built) {
+  given <- open_model(x, data, coef, parent.frame(), ...)
+  inherited <- all(is_built, length(coef) == 0L) && has_covariance(x)
+  covariance <- if (any(!is.null(vcov), inherited)) given_covariance(vcov, if (is_built) x)
+  if (any(!inherited, !is.null(vcov))) given <- with_posterior(given, NULL)
+  if (!is_built) check_all_given(coef, given$model)
+  with_values(given, coef, covariance, like)
+}
+
+#' A `"rum_model"` without its values, from any kind of `x`
+#' @param env The user's frame.
+#' @noRd
+open_model <- function(x, data, coef, env, ...) {
+  if (inherits(x, c("rum", "rum_model"))) {
     model_from_fit(x, data, model_arguments(rum, c("draws", "control"), data, env, ...))
   } else if (inherits(x, "formula")) {
     model_from_formula(x, data, coef, model_arguments(rum, NULL, data, env, ...))
@@ -71,11 +82,6 @@ rum_model <- function(x, data = NULL, coef = NULL, vcov = NULL, ..., like = NULL
       "`rum_joint()` at your values with `rum_control(max_iter = 0)`, and pass that."
     )
   }
-  inherited <- is_built && length(coef) == 0L && has_covariance(x)
-  covariance <- if (!is.null(vcov) || inherited) given_covariance(vcov, if (is_built) x)
-  if (!inherited || !is.null(vcov)) given <- with_posterior(given, NULL)
-  if (!is_built) check_all_given(coef, given$model)
-  with_values(given, coef, covariance, like)
 }
 
 #' Named list: the arguments of a fitting function, with the defaults of those that are `allowed`

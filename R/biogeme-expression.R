@@ -93,11 +93,7 @@ negate_tree <- function(tree) if (is.numeric(tree)) -tree else call("-", tree)
 take_operand <- function(cursor) {
   if (peek_type(cursor) == "number") return(take_number(cursor, "a number"))
   if (peek_type(cursor) == "name") {
-    # The next of several constraints may begin with a bracket.
-    ends <- cursor$section == "NonLinearEqualityConstraints" &&
-      cursor$line[cursor$at + 1L] > cursor$line[cursor$at]
-    is_call <- cursor$text[cursor$at + 1L] == "(" && !ends
-    return(if (is_call) take_call(cursor) else take_coefficient(cursor))
+    return(take_named(cursor))
   }
   if (skip_token(cursor, "-")) return(negate_tree(take_operations(cursor, biogeme_minus_level)))
   if (skip_token(cursor, "+")) return(take_operations(cursor, biogeme_minus_level))
@@ -106,6 +102,14 @@ take_operand <- function(cursor) {
   tree <- take_operations(cursor, 1L)
   take_one_of(cursor, ")")
   tree
+}
+
+take_named <- function(cursor) {
+  # The next of several constraints may begin with a bracket.
+  ends <- cursor$section == "NonLinearEqualityConstraints" &&
+    cursor$line[cursor$at + 1L] > cursor$line[cursor$at]
+  is_call <- cursor$text[cursor$at + 1L] == "(" && !ends
+  if (is_call) take_call(cursor) else take_coefficient(cursor)
 }
 
 take_call <- function(cursor) {

@@ -91,23 +91,7 @@ experiment_points <- function(prior, model, seed) {
 #' A list of the attributes' `levels`, the labels of the `offers`, `labelled`, `outside`, `formula`
 #' @noRd
 new_experiment <- function(attributes, n_alts, labels, outside, formula, prior) {
-  if (!is.list(attributes) || length(attributes) == 0L || !has_distinct_names(attributes)) {
-    abort("`attributes` must be a list with a name and the levels for each attribute.")
-  }
-  for (name in intersect(names(attributes), c(design_roles, "id"))) {
-    abort("An attribute cannot be called `", name, "`, which is a column of every design.")
-  }
-  levels <- Map(function(x, name) {
-    usable <- is.atomic(x) && length(x) > 1L && !anyNA(x) && !anyDuplicated(x) &&
-      !any(is.infinite(x))
-    if (!usable) abort("`", name, "` needs two or more levels, none missing or repeated.")
-    if (is.numeric(x) || is.logical(x)) return(sort(unname(x)))
-    if (is.factor(x) && nlevels(x) == length(x)) {
-      sort(x)
-    } else {
-      factor(as.character(x), as.character(x))
-    }
-  }, attributes, names(attributes))
+  levels <- attribute_levels(attributes)
   if (!is.null(outside)) outside <- check_string(outside, "outside")
   room <- most_design_alternatives - length(outside)
   if (missing(n_alts)) abort("A design needs `n_alts`.")
@@ -123,6 +107,25 @@ new_experiment <- function(attributes, n_alts, labels, outside, formula, prior) 
     levels = levels, offers = offers, labelled = !is.null(labels), outside = outside,
     formula = formula
   )
+}
+
+attribute_levels <- function(attributes) {
+  if (!all(is.list(attributes), length(attributes) > 0L, has_distinct_names(attributes))) {
+    abort("`attributes` must be a list with a name and the levels for each attribute.")
+  }
+  for (name in intersect(names(attributes), c(design_roles, "id"))) {
+    abort("An attribute cannot be called `", name, "`, which is a column of every design.")
+  }
+  Map(function(x, name) {
+    usable <- is.atomic(x) && all(length(x) > 1L, !anyNA(x), !anyDuplicated(x), !is.infinite(x))
+    if (!usable) abort("`", name, "` needs two or more levels, none missing or repeated.")
+    if (any(is.numeric(x), is.logical(x))) return(sort(unname(x)))
+    if (is.factor(x) && nlevels(x) == length(x)) {
+      sort(x)
+    } else {
+      factor(as.character(x), as.character(x))
+    }
+  }, attributes, names(attributes))
 }
 
 # As `design_plan` in C, without the restrictions.

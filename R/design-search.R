@@ -107,8 +107,10 @@ search_design <- function(plan, points, how) {
 }
 
 is_maxdiff <- function(plan, draws) {
-  length(plan$n_levels) == 1L && plan$n_coefs == plan$n_levels - 1L && all(draws == 0) &&
-    length(plan$step) == 0L && !plan$labelled && plan$n_offers == plan$n_alternatives
+  all(
+    length(plan$n_levels) == 1L, plan$n_coefs == plan$n_levels - 1L, draws == 0,
+    length(plan$step) == 0L, !plan$labelled, plan$n_offers == plan$n_alternatives
+  )
 }
 
 # Sets of items in which all items and all pairs occur about equally often; `NULL` if one repeats.

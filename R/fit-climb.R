@@ -54,19 +54,25 @@ rough_fit <- function(problem, start) {
 #' @noRd
 run_centred <- function(problem, start, before, n_draws = n_draws_of(problem)) {
   rough <- n_draws < n_draws_of(problem)
-  far <- max(settled_gain$least, sum(problem$free) * settled_gain$per_parameter) *
-    max(1, problem$size$people / settled_gain$people) * if (rough) settled_gain$if_rough else 1
-  if (!rough && has_skewed_posteriors(problem$model)) far <- far * settled_gain$if_skewed
+  far <- unsettling_gain(problem, rough)
   for (run in seq_len(most_centred_runs)) {
     centre_at(problem, start, n_draws)
     before <- run_optimiser(problem, start, before, rough, n_draws)
     start <- before$par
-    if (!isTRUE(before$gain > far) || !(rough || before$converged)) return(before)
+    if (!isTRUE(before$gain > far) || !any(rough, before$converged)) return(before)
   }
   if (rough || before$gain <= unsettled_gain * far) return(before)
   with_verdict(
     before, "unsettled", "The estimates kept moving each time the proposals were fitted again."
   )
+}
+
+# The gain of a run after which the proposals are fitted again.
+unsettling_gain <- function(problem, rough) {
+  far <- max(settled_gain$least, sum(problem$free) * settled_gain$per_parameter) *
+    max(1, problem$size$people / settled_gain$people) * if (rough) settled_gain$if_rough else 1
+  if (!rough && has_skewed_posteriors(problem$model)) far <- far * settled_gain$if_skewed
+  far
 }
 
 #' The optimum on all the draws, with positive spreads

@@ -17,9 +17,8 @@ diagnose <- function(problem, found) {
   floored <- on_own_bounds(problem, optimum) & !is_closed_range(problem, optimum)
   faults <- rule_faults(problem, optimum, covariance)
   diverging <- diverging_parameters(problem, found)
-  suspect <- !optimum$converged || length(c(faults, diverging)) > 0L || any(
-    floored, is_loose(problem, covariance)
-  )
+  suspect <- any(!optimum$converged, length(c(faults, diverging)) > 0L) ||
+    any(floored, is_loose(problem, covariance))
   separated <- if (suspect) separated_parameters(problem)
   if (length(separated) > 0L) {
     return(with_divergence(problem, found, union(separated, users_names(diverging))))
@@ -36,24 +35,35 @@ diagnose <- function(problem, found) {
     }
   } else if (isTRUE(ridge$certain)) {
     warn_flat(flat)
-  } else if (length(diverging) > 0L || any(floored)) {
+  } else if (any(length(diverging) > 0L, floored)) {
     found$optimum$flat <- NULL
     found <- with_divergence(
       problem, found, users_names(union(diverging, running_with(problem, found, floored)))
     )
   } else {
-    warn_unconverged(replace(optimum, "par", list(users_parameters(problem, optimum$par))))
-    if (!optimum$converged && nrow(optimum$iterations) <= fewest_ridge_steps) {
-      return(replace(found, "optimum", list(optimum)))
-    }
-    unbent <- if (optimum$converged) users_names(attr(covariance, "flat"))
-    if (is.null(flat) && is_hessian_noise(problem, found)) {
-      warn_noisy_hessian(unbent, found$curvature$hessian_draws %||% n_draws_of(problem))
-    } else {
-      warn_flat(union(unbent, flat))
-    }
-    warn_on_bounds(problem, optimum)
+    found <- with_last_warnings(problem, found, optimum, users_names)
   }
+  found
+}
+
+#' What is left to say where no specific cause was found
+#' @param optimum That of `found` before its `flat` parameters were noted.
+#' @param users_names Function from names in the basis to the user's.
+#' @noRd
+with_last_warnings <- function(problem, found, optimum, users_names) {
+  covariance <- found$curvature$covariance
+  flat <- found$optimum$flat
+  warn_unconverged(replace(optimum, "par", list(users_parameters(problem, optimum$par))))
+  if (!optimum$converged && nrow(optimum$iterations) <= fewest_ridge_steps) {
+    return(replace(found, "optimum", list(optimum)))
+  }
+  unbent <- if (optimum$converged) users_names(attr(covariance, "flat"))
+  if (is.null(flat) && is_hessian_noise(problem, found)) {
+    warn_noisy_hessian(unbent, found$curvature$hessian_draws %||% n_draws_of(problem))
+  } else {
+    warn_flat(union(unbent, flat))
+  }
+  warn_on_bounds(problem, optimum)
   found
 }
 

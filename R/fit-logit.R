@@ -33,9 +33,10 @@ coefficient_sizes <- function(information, model) {
 #' @noRd
 thinned_logit <- function(problem) {
   n_coefs <- length(problem$model$coefs)
-  large <- problem$size$cells >= fewest_cells_to_thin && !stays_whole(problem$model) &&
+  large <- problem$size$cells >= fewest_cells_to_thin &&
     problem$size$answers >= fewest_thinned_answers * start_thinning * n_coefs
-  if (!large || !anyNA(problem$theta) || problem$control$method != "auto") return(NULL)
+  wanted <- all(large, anyNA(problem$theta), problem$control$method == "auto")
+  if (!wanted || stays_whole(problem$model)) return(NULL)
   on_part <- function(coefs, ...) {
     ask_problem(problem, "evaluate_logit", coefs, "hessian", ..., thinning = start_thinning)
   }

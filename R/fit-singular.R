@@ -6,7 +6,7 @@
 #' @noRd
 settle_factor <- function(problem, optimum) {
   at <- factor_cells(problem$model)$at
-  if (is.null(at) || !optimum$converged || has_spread_prior(problem)) return(optimum)
+  if (any(is.null(at), !optimum$converged, has_spread_prior(problem))) return(optimum)
   pivoted <- pivot_factor(problem, optimum$par)
   if (!is.null(pivoted)) optimum <- settle_draws(problem, pivoted, optimum)
   rank <- ncol(at)

@@ -22,11 +22,7 @@ new_audience <- function(given, offers, taken, weights = NULL, by = NULL, condit
   if (any(by %in% taken)) abort("`by` must name traits of the people, not of the products.")
   people <- market_people(given, offers, taken, c(chosen, check_strings(by, "by")))
   traits <- setdiff(utility_columns(given$model), taken)
-  weight <- if (is.null(weights)) people$.weight else if (is.null(chosen)) 1 else people[[chosen]]
-  if (!is.numeric(weight) || !all(is.finite(weight) & weight >= 0) || sum(weight) == 0) {
-    abort("The people's weights must be numbers that are not missing, negative or all zero.")
-  }
-  weight <- rep_len(as.double(weight), nrow(people))
+  weight <- people_weights(people, weights, chosen)
   complete <- Reduce(`&`, lapply(people[traits], stats::complete.cases), TRUE)
   if (!all(complete)) {
     warn(
@@ -54,6 +50,16 @@ new_audience <- function(given, offers, taken, weights = NULL, by = NULL, condit
     weight = total, group = groups$index[first], labels = groups$labels,
     past = if (!is.null(own)) pooled_past(given, own, kind, weight / total[kind])
   )
+}
+
+#' @param chosen `NULL`, or the column that the user's `weights` names.
+#' @noRd
+people_weights <- function(people, weights, chosen) {
+  weight <- if (is.null(weights)) people$.weight else if (is.null(chosen)) 1 else people[[chosen]]
+  if (!is.numeric(weight) || !all(is.finite(weight) & weight >= 0) || sum(weight) == 0) {
+    abort("The people's weights must be numbers that are not missing, negative or all zero.")
+  }
+  rep_len(as.double(weight), nrow(people))
 }
 
 # Integer: where people are among the fit's own, or `NA`.
@@ -193,3 +199,5 @@ check_all_offered <- function(choices, products) {
 share_names <- function(given, products) {
   c(as.character(products$.product), given$model$reader$spec$outside$label)
 }
+
+share_columns <- c("scenario", "alternative", "estimate", "se", "lower", "upper")

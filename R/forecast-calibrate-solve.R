@@ -37,7 +37,7 @@ solve_constants <- function(task, share, theta, inverse = NULL) {
     found <- first_better(
       moves, function(move) gap_at(replace(theta, moved, theta[moved] + move)), gap
     )
-    if (is.null(found) && fresh) break
+    if (all(is.null(found), fresh)) break
     if (is.null(found)) {
       inverse <- NULL
       next

@@ -47,11 +47,8 @@ person_inputs <- function(tree, given) {
 #' @param columns Named list: the values of `n` kinds of people.
 #' @noRd
 definition_form <- function(tree, columns, n, model) {
-  while (is.call(tree) && function_name(tree) == "(") tree <- tree[[2L]]
-  floor <- if (is.call(tree) && function_name(tree) == "pmax" && length(tree) == 3L) {
-    which(vapply(as.list(tree)[-1L], identical, NA, 0))
-  }
-  if (length(floor) == 1L) tree <- tree[[4L - floor]]
+  inner <- without_floor(tree)
+  tree <- inner$tree
   dim <- length(model$shapes)
   value <- function(z, theta, class) {
     own <- substitute_all(list(tree), model$classes$rename[[class]])[[1L]]
@@ -59,7 +56,7 @@ definition_form <- function(tree, columns, n, model) {
     rep_len(suppressWarnings(eval(own, values, model$reader$env)), n)
   }
   arbitrary <- generic_parameters(model$parameters) / 100
-  for (link in if (length(floor) == 1L) "censored" else c("identity", "exp", "negative_exp")) {
+  for (link in if (inner$censored) "censored" else c("identity", "exp", "negative_exp")) {
     index <- function(z, theta, class) {
       x <- value(z, theta, class)
       suppressWarnings(switch(link, exp = log(x), negative_exp = log(-x), x))
@@ -79,6 +76,16 @@ definition_form <- function(tree, columns, n, model) {
     if (all(holds, is.finite(own$location))) return(list(link = link, law = law))
   }
   NULL
+}
+
+# A list of a `tree` without its brackets and any `pmax(0, )`, and whether it was `censored` so.
+without_floor <- function(tree) {
+  while (is.call(tree) && function_name(tree) == "(") tree <- tree[[2L]]
+  floor <- if (is.call(tree) && function_name(tree) == "pmax" && length(tree) == 3L) {
+    which(vapply(as.list(tree)[-1L], identical, NA, 0))
+  }
+  if (length(floor) == 1L) tree <- tree[[4L - floor]]
+  list(tree = tree, censored = length(floor) == 1L)
 }
 
 is_coefficient <- function(form, model, coefs) {

@@ -97,14 +97,6 @@ check_effect <- function(variable, base) {
   }
 }
 
-# Character: the columns that the utilities, classes, scales, thresholds and a market come from.
-utility_columns <- function(model) {
-  c(
-    data_columns(model), model$classes$membership$variables, model$scale$terms$variables,
-    model$rule$terms$variables, market_columns(model$rule$market)
-  )
-}
-
 is_attribute <- function(given, variable) {
   choices <- choices_of(given$model)
   if (choices$one_row) return(FALSE)

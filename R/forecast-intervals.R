@@ -22,9 +22,11 @@ interval_plan <- function(x, method, level = 0.95, ..., vcov = NULL, replication
     method <- check_choice(method, c("none", interval_methods), "interval")
   }
   if (method == "none") return(NULL)
-  if (sampled && !is.null(vcov)) abort("A posterior has intervals of its own, and takes no `vcov`.")
+  if (all(sampled, !is.null(vcov))) {
+    abort("A posterior has intervals of its own, and takes no `vcov`.")
+  }
   if (sampled) method <- "posterior"
-  known <- !optional || !is.null(vcov) || has_covariance(x)
+  known <- any(!optional, !is.null(vcov)) || has_covariance(x)
   list(
     method = method, level = check_level(level), covariance = if (known) covariance_from(x, vcov),
     replications = check_count(replications, "replications", min = 20L, max = 1e6),

@@ -28,11 +28,11 @@ market <- function(products, people = NULL) {
   products <- plain_rows(products)
   names <- as_labels(products$product)
   if (length(names) == 0L) abort("`products` has no rows.")
-  if (anyNA(products$product) || !all(nzchar(names))) abort("Each `product` needs a name.")
+  if (any(is.na(products$product), !nzchar(names))) abort("Each `product` needs a name.")
   if (anyDuplicated(names)) {
     abort("`products` has the product ", enumerate(unique(names[duplicated(names)])), " twice.")
   }
-  if (!is.null(people) && (!is.data.frame(people) || nrow(people) == 0L)) {
+  if (!is.null(people) && !all(is.data.frame(people), NROW(people) > 0L)) {
     abort("`people` must be a data frame with a row for each person.")
   }
   structure(
@@ -88,6 +88,13 @@ market_products <- function(given, products) {
   products$.product <- factor(names, unique(names))
   products$.like <- names
   if (!names_alternatives_of(model)) return(products)
+  with_alternatives(products, names, spec)
+}
+
+#' The products with the alternative that each is, as `.like`
+#' @param names Character: theirs.
+#' @noRd
+with_alternatives <- function(products, names, spec) {
   known <- c(spec$alternatives, names(spec$like))
   own <- products[[spec$alt]]
   strangers <- if (is.null(own)) setdiff(names, known)
@@ -174,23 +181,10 @@ product_table <- function(products, people, set = rep(1L, nrow(products))) {
   structure(columns, class = "data.frame", row.names = .set_row_names(length(person)))
 }
 
-#' The sorted values that a column has among the offers of a model's data
-#' @param like A vector of the type that is wanted.
-#' @noRd
-values_in_data <- function(given, column, like) {
-  offered_values(list(given = given, table = stats::setNames(list(like), column)), column)
-}
-
-#' Warns of values beyond those that the model was fitted to
-#' @param values Numeric, named by their products.
-#' @noRd
-warn_beyond_data <- function(given, column, values) {
-  ends <- range(values_in_data(given, column, values))
-  beyond <- values < ends[1L] | values > ends[2L]
-  if (!any(beyond)) return(invisible())
-  warn(
-    "`", column, "` runs from ", format(ends[1L]), " to ", format(ends[2L]), " in the data, and ",
-    "lies outside that for ", enumerate(unique(names(values)[beyond])), ". The model ",
-    "extrapolates there.", class = "rumfit_extrapolation"
+# Character: the columns that the utilities, classes, scales, thresholds and a market come from.
+utility_columns <- function(model) {
+  c(
+    data_columns(model), model$classes$membership$variables, model$scale$terms$variables,
+    model$rule$terms$variables, market_columns(model$rule$market)
   )
 }

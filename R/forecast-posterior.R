@@ -47,9 +47,10 @@ expected <- function(given, f, conditional = FALSE, n = n_mean_draws, at_draw = 
     if (!is.list(x)) return((sum %||% 0) + weight * x)
     replace(x, TRUE, Map(add, sum %||% list(NULL), x, weight))
   }
-  points <- posterior_points(given, if (own || !smooth) 4L * n else n, own)
+  plain <- any(own, !smooth)
+  points <- posterior_points(given, if (plain) 4L * n else n, own)
   total <- Reduce(function(sum, theta) add(sum, at_draw(theta), 1 / length(points)), points, NULL)
-  if (own || !smooth) return(total)
+  if (plain) return(total)
   # The mean of these few draws is a control variate.
   centre <- rowMeans(do.call(cbind, points))
   add(add(total, f(given$coefficients), 1), f(centre), -1)

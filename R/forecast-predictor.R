@@ -18,23 +18,11 @@ new_predictor <- function(given, model = given$model, conditional = FALSE, first
                           past = NULL) {
   check_forecast(model$rule, model, given$coefficients)
   model <- with_held_values(model, given$coefficients)
-  predict_mixture <- new_mixture_predictor(
-    in_basis(model, given$basis), given$threads, first_choice
-  )
-  plan <- whole_draws(model, given$draws)
   if (check_flag(conditional, "conditional") && is_mixture(model)) {
     past <- past_choices(given, choices_of(model))
   }
-  calls <- 0L
-  delayedAssign("by_kinds", new_kinds_predictor(given, model, first_choice))
-  at <- function(theta, money = NULL, own_plan = plan) {
-    # Finding the repeats costs about as much as one pass.
-    calls <<- calls + 1L
-    often <- calls > 1L && is.null(past) && is.null(money) && has_random_terms(model)
-    if (often && !is.null(by_kinds)) return(by_kinds(theta, own_plan))
-    known <- if (!is.null(past)) past(theta)
-    predict_mixture(theta, known_shares(model, theta, known), own_plan, known, money = money)
-  }
+  plan <- whole_draws(model, given$draws)
+  at <- new_point_predictor(given, model, plan, past, first_choice)
   few <- if (has_random_terms(model) && !is.null(given$posterior)) {
     whole_draws(model, rum_draws(rough_forecast_draws, seed = given$draws$seed))
   }
@@ -48,6 +36,23 @@ new_predictor <- function(given, model = given$model, conditional = FALSE, first
       mean$probability <- pmax(mean$probability, 0)
     }
     mean
+  }
+}
+
+# As `new_predictor()`, at one vector of parameters and perhaps on another plan of draws.
+new_point_predictor <- function(given, model, plan, past, first_choice) {
+  predict_mixture <- new_mixture_predictor(
+    in_basis(model, given$basis), given$threads, first_choice
+  )
+  state <- list2env(list(calls = 0L))
+  function(theta, money = NULL, own_plan = plan) {
+    # Finding the repeats costs about as much as one pass.
+    state$calls <- state$calls + 1L
+    often <- all(state$calls > 1L, is.null(past), is.null(money), has_random_terms(model))
+    if (often) state$kinds <- state$kinds %||% list(new_kinds_predictor(given, model, first_choice))
+    if (often && !is.null(state$kinds[[1L]])) return(state$kinds[[1L]](theta, own_plan))
+    known <- if (!is.null(past)) past(theta)
+    predict_mixture(theta, known_shares(model, theta, known), own_plan, known, money = money)
   }
 }
 

@@ -167,3 +167,19 @@ check_price_maximum <- function(game, audience, rough, found) {
   bound <- as.character(game$products$.product[game$free][!found$open & game$lower < game$upper])
   if (length(bound) > 0L) message("The price of ", enumerate(bound), " is on its bound.")
 }
+
+#' As `new_market_view()`, with a `share` of all products by sets
+#' @param prices Matrix: those of the free products in each set.
+#' @noRd
+price_view <- function(game, audience, prices) {
+  n <- nrow(game$products)
+  all <- plain_rows(game$products, rep(seq_len(n), ncol(prices)))
+  all[[game$price]] <- c(replace(matrix(as.double(all[[game$price]]), n), cbind(
+    game$free, c(col(prices))
+  ), prices))
+  view <- new_market_view(audience, all, rep(seq_len(ncol(prices)), each = n))
+  function(theta = NULL) {
+    found <- view(theta)
+    list(share = matrix(found$share[seq_len(nrow(all))], n), logsum = c(found$logsum))
+  }
+}

@@ -4,10 +4,7 @@
 #' @param model The model on the `baseline`.
 #' @noRd
 surplus_money <- function(given, price, baseline, model) {
-  by_column <- is.character(price) && !all(
-    respell(price, coef_names(model)) %in% coef_names(model)
-  ) &&
-    all(respell(price, data_columns(model)) %in% data_columns(model))
+  by_column <- names_price_columns(price, model)
   k <- if (!by_column) price_position(model, price)
   terms <- coefficient_terms(model)
   if (!by_column && !terms$shared[k] && !terms$bent[k] && !has_siblings(model, k)) {
@@ -24,6 +21,11 @@ surplus_money <- function(given, price, baseline, model) {
     abort(no_mean_text(money$label, "consumer surplus"), no_mean_advice, class = "rumfit_no_mean")
   }
   c(money, list(base = base))
+}
+
+names_price_columns <- function(price, model) {
+  is.character(price) && !all(respell(price, coef_names(model)) %in% coef_names(model)) &&
+    all(respell(price, data_columns(model)) %in% data_columns(model))
 }
 
 # As `price_slopes()`, for a coefficient that is the whole marginal utility of the price.

@@ -90,22 +90,6 @@ new_price_game <- function(given, products, price, cost, owner, lower, upper) {
   game
 }
 
-#' As `new_market_view()`, with a `share` of all products by sets
-#' @param prices Matrix: those of the free products in each set.
-#' @noRd
-price_view <- function(game, audience, prices) {
-  n <- nrow(game$products)
-  all <- plain_rows(game$products, rep(seq_len(n), ncol(prices)))
-  all[[game$price]] <- c(replace(matrix(as.double(all[[game$price]]), n), cbind(
-    game$free, c(col(prices))
-  ), prices))
-  view <- new_market_view(audience, all, rep(seq_len(ncol(prices)), each = n))
-  function(theta = NULL) {
-    found <- view(theta)
-    list(share = matrix(found$share[seq_len(nrow(all))], n), logsum = c(found$logsum))
-  }
-}
-
 # A function from all parameters to the prices. To first order they follow from one Newton step.
 price_response <- function(game, audience, found, plan) {
   first <- profit_slopes(game, audience, cbind(found$price))

@@ -76,8 +76,8 @@ product_search <- list(
 #' @noRd
 new_launch <- function(given, offers, attributes, n, price, cost) {
   products <- market_products(given, offers$products)
-  valid <- is.list(attributes) && length(attributes) > 0L && has_distinct_names(attributes) &&
-    all(vapply(attributes, function(x) is.atomic(x) && length(x) > 0L && !anyNA(x), NA))
+  valid <- all(is.list(attributes), length(attributes) > 0L, has_distinct_names(attributes)) &&
+    all(vapply(attributes, function(x) all(is.atomic(x), length(x) > 0L, !anyNA(x)), NA))
   if (!valid) abort("`attributes` must be a named list with the levels of each attribute.")
   levels <- lapply(attributes, function(x) unique(unfactored(x)))
   alt <- if (names_alternatives_of(given$model)) given$model$reader$spec$alt

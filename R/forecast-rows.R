@@ -159,3 +159,21 @@ stack_tables <- function(tables, column) {
   key <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
   data.frame(key, do.call(rbind, unname(tables)), row.names = NULL, check.names = FALSE)
 }
+
+# Integer: where each situation of the baseline is among those of the new data.
+matching_situations <- function(before, after) {
+  by_person <- !is.null(before$id) && !is.null(after$id)
+  key <- function(choices) {
+    person <- if (by_person) as_labels(choices$id)[person_of_situations(choices)]
+    paste(person, as_labels(choices$obs))
+  }
+  same <- match(key(before), key(after))
+  if (anyNA(same) || anyDuplicated(same)) {
+    abort(
+      "`newdata` must have every choice situation of the baseline, but lacks ",
+      enumerate(situation_labels(before)[is.na(same) | duplicated(same)]), ". To use some ",
+      "situations only, pass their data before the change as `baseline`."
+    )
+  }
+  same
+}

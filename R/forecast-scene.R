@@ -4,8 +4,6 @@
 # | `share`      | function from all parameters, or none, to the shares                           |
 # | `deviations` | as in `with_respondents()`, for the fit's people; perhaps `NULL`               |
 
-share_columns <- c("scenario", "alternative", "estimate", "se", "lower", "upper")
-
 #' @param newdata A data frame, a `"rum_market"` or `NULL`.
 #' @param how List of the user's `weights`, `conditional` and `by`, and the flags `first_choice` and
 #'   `by_person`, which asks for the deviations.

@@ -75,3 +75,24 @@ check_attribute <- function(given, products, name, arg) {
   name <- respell(check_string(name, arg), known)
   check_known(name, known, arg, "an attribute that the model uses")
 }
+
+#' The sorted values that a column has among the offers of a model's data
+#' @param like A vector of the type that is wanted.
+#' @noRd
+values_in_data <- function(given, column, like) {
+  offered_values(list(given = given, table = stats::setNames(list(like), column)), column)
+}
+
+#' Warns of values beyond those that the model was fitted to
+#' @param values Numeric, named by their products.
+#' @noRd
+warn_beyond_data <- function(given, column, values) {
+  ends <- range(values_in_data(given, column, values))
+  beyond <- values < ends[1L] | values > ends[2L]
+  if (!any(beyond)) return(invisible())
+  warn(
+    "`", column, "` runs from ", format(ends[1L]), " to ", format(ends[2L]), " in the data, and ",
+    "lies outside that for ", enumerate(unique(names(values)[beyond])), ". The model ",
+    "extrapolates there.", class = "rumfit_extrapolation"
+  )
+}

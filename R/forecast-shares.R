@@ -37,7 +37,7 @@ shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
     weights = weights, conditional = check_flag(conditional, "conditional"), by = by,
     first_choice = is_first_choice(rule, given, plan), by_person = conditional && !is.null(plan)
   )
-  listed <- is.list(newdata) && !is.data.frame(newdata) && !is_market(newdata)
+  listed <- all(is.list(newdata), !is.data.frame(newdata), !is_market(newdata))
   if (listed && (length(newdata) == 0L || !has_distinct_names(newdata))) {
     abort("Give each scenario in `newdata` a name of its own.")
   }
@@ -48,6 +48,13 @@ shares <- function(fit, newdata = NULL, weights = NULL, conditional = FALSE,
     scenes <- lapply(scenes, scene_difference, scenes[[name]])
   }
   tables <- lapply(scenes, scene_table, given, how, plan, is.null(baseline))
+  shaped_shares(tables, listed, by, plan)
+}
+
+#' The result of `shares()`, from a table for each scenario
+#' @param listed Logical: whether the user gave a list of them.
+#' @noRd
+shaped_shares <- function(tables, listed, by, plan) {
   if (!is.null(plan) || listed && !is.null(by)) {
     return(if (listed) stack_tables(tables, "scenario") else tables[[1L]])
   }

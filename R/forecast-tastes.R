@@ -148,11 +148,11 @@ attribute_contrasts <- function(base, column) {
   values <- offered_values(base, column)
   numeric <- is.numeric(values) && !identical(column, base$model$reader$spec$alt)
   dummy <- numeric && identical(as.double(values), c(0, 1))
-  slope <- if (numeric && !dummy) slope_contrast(base, column)
+  slope <- if (all(numeric, !dummy)) slope_contrast(base, column)
   if (!is.null(slope) && any(contrast_reach(slope, length(base$choices$row)))) {
     return(list(contrasts = list(slope), level = NA_character_))
   }
-  if (length(values) < 2L || numeric && length(values) > most_numeric_levels) return(NULL)
+  if (length(values) < 2L || all(numeric, length(values) > most_numeric_levels)) return(NULL)
   bare <- dummy && is.null(base$model$reader$spec$kinds[[paste0("factor(", column, ")")]])
   list(
     contrasts = level_contrasts(base, column, values),

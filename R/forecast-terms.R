@@ -52,14 +52,21 @@ role_in_program <- function(program, k, constants) {
     held <- !sign[from] %in% 0
     if (op == "coef" && program$a[i] == k) sign[i] <- 1
     if (!any(held)) next
-    adds <- op %in% c("+", "-", "negate", "ifelse") && length(unique(own[held])) == 1L
-    scales <- (op == "*" || op == "/" && !held[2L]) && sum(held) == 1L &&
-      (!summed[from[held]] || is_number[from[!held]])
+    adds <- all(op %in% c("+", "-", "negate", "ifelse"), length(unique(own[held])) == 1L)
+    scales <- only_scales(op, held, summed[from], is_number[from])
     by <- if (scales && is_number[from[!held]]) sign(constants[program$a[from[!held]]]) else 1
-    sign[i] <- if (adds || scales) by * own[held][1L] else NA
-    summed[i] <- op %in% c("+", "-") || any(summed[from[held]])
+    sign[i] <- if (any(adds, scales)) by * own[held][1L] else NA
+    summed[i] <- any(op %in% c("+", "-"), summed[from[held]])
   }
   sign[length(sign)]
+}
+
+#' Whether a step multiplies what holds a coefficient, and keeps it a term of its own
+#' @param held,summed,is_number Logical, for each operand.
+#' @noRd
+only_scales <- function(op, held, summed, is_number) {
+  (op == "*" || op == "/" && !held[2L]) && sum(held) == 1L &&
+    (!summed[held] || is_number[!held])
 }
 
 #' List, for each coefficient of linear utilities: the `tree` of its column in each of its `alts`,

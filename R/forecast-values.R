@@ -77,7 +77,7 @@ check_given_values <- function(model) {
     !has_latent_classes(model) & names(theta) %in% tree_names(unlist(model$classes$logits))
   for (k in which(rules$equality %||% FALSE)) {
     gap <- sum(rules$matrix[k, ] * theta) - rules$bound[k]
-    if (all(shares[rules$matrix[k, ] != 0]) && abs(gap) > given_constraint_tol) {
+    if (all(shares[rules$matrix[k, ] != 0], abs(gap) > given_constraint_tol)) {
       abort("`coef` must meet the constraint ", rules$text[k], ".")
     }
   }
@@ -115,9 +115,7 @@ on_other_data <- function(given, data) {
 #' @noRd
 given_covariance <- function(vcov, x) {
   if (!is.null(x) && !is.matrix(vcov)) return(covariance_from(x, vcov))
-  named <- is.matrix(vcov) && is.numeric(vcov) && !is.null(rownames(vcov)) &&
-    identical(rownames(vcov), colnames(vcov)) && !anyDuplicated(rownames(vcov))
-  if (!named) abort("`vcov` must be a matrix whose rows and columns are named by the parameters.")
+  check_named_square(vcov)
   known <- !is.na(diag(vcov))
   size <- sqrt(abs(diag(vcov)))[known]
   unit <- vcov[known, known, drop = FALSE] / tcrossprod(replace(size, size == 0, 1))
@@ -125,6 +123,12 @@ given_covariance <- function(vcov, x) {
     (!any(known) || min(eigen(unit, TRUE, TRUE)$values) > -given_constraint_tol)
   if (!valid) abort("`vcov` is no covariance: it must be symmetric and positive semi-definite.")
   vcov
+}
+
+check_named_square <- function(vcov) {
+  named <- is.matrix(vcov) && is.numeric(vcov) && !is.null(rownames(vcov)) &&
+    identical(rownames(vcov), colnames(vcov)) && !anyDuplicated(rownames(vcov))
+  if (!named) abort("`vcov` must be a matrix whose rows and columns are named by the parameters.")
 }
 
 #' Matrix over all parameters

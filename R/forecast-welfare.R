@@ -119,21 +119,3 @@ check_logsum <- function(model) {
   if (!facts$one_index && has_probabilities(model)) return(invisible())
   abort("The ", facts$title, " is no choice among alternatives, so it has no logsum or surplus.")
 }
-
-# Integer: where each situation of the baseline is among those of the new data.
-matching_situations <- function(before, after) {
-  by_person <- !is.null(before$id) && !is.null(after$id)
-  key <- function(choices) {
-    person <- if (by_person) as_labels(choices$id)[person_of_situations(choices)]
-    paste(person, as_labels(choices$obs))
-  }
-  same <- match(key(before), key(after))
-  if (anyNA(same) || anyDuplicated(same)) {
-    abort(
-      "`newdata` must have every choice situation of the baseline, but lacks ",
-      enumerate(situation_labels(before)[is.na(same) | duplicated(same)]), ". To use some ",
-      "situations only, pass their data before the change as `baseline`."
-    )
-  }
-  same
-}

@@ -36,7 +36,7 @@ run_schedule <- function(run) {
     if (!is.null(settings$warmup) && !is.null(settings$draws)) break
     mixing <- worst_mixing(run)
     settled <- !isTRUE(mixing$rhat > unsettled_rhat)
-    if (settled || !is.null(settings$warmup) || round == most_warmups) break
+    if (any(settled, !is.null(settings$warmup), round == most_warmups)) break
     run$n_warm <- run$n_warm + run$n_done
     run$n_done <- 0L
     run$groups$ask("forget_draws")
@@ -45,12 +45,18 @@ run_schedule <- function(run) {
     n_first <- min(2L * n_first, settings$draws)
   }
   if (!is.null(settings$draws)) return(draw_until(run, settings$draws))
+  draw_until_enough(run, mixing)
+  run$n_done
+}
+
+#' @param mixing A result of `worst_mixing()`, for the draws so far.
+#' @noRd
+draw_until_enough <- function(run, mixing) {
   while (run$n_done < most_iterations && mixing$shortfall > 1) {
     growth <- min(max(mixing$shortfall, draws_growth[1L]), draws_growth[2L])
     draw_until(run, min(ceiling(run$n_done * growth), most_iterations))
     mixing <- worst_mixing(run)
   }
-  run$n_done
 }
 
 #' Calls `step(n, last)` on parts of `n` iterations that each take about `round_seconds`

@@ -244,3 +244,19 @@ check_counts <- function(model) {
     "choices, and must be whole numbers. For the shares of a population, leave `id` out."
   )
 }
+
+# Stages are quicker, with their fused kernel and exact Hessian, until they have this many times the
+# rows of their questions.
+most_stage_growth <- 8
+
+stays_whole <- function(model) {
+  choices <- choices_of(model)
+  answers <- choices$answers
+  if (!isTRUE(answers$kind %in% c("ranks", "counts", "pairs"))) return(FALSE)
+  if (length(c(answers$tied, answers$part)) > 0L) return(TRUE)
+  plain <- all(
+    model$kernel == "logit", is.null(model$nests), is.null(model$stage_scales),
+    !counts_strangers(model)
+  )
+  plain && sum(stages_of_questions(choices)$size) > most_stage_growth * length(choices$row)
+}

@@ -21,8 +21,10 @@ normal_blocks <- function(model, open) {
     dim <- sort(unique(spreads$dim[own]))
     cells <- cbind(match(spreads$coef[own], coef), match(spreads$dim[own], dim))
     slots <- class_slot_positions(model, "spread")[own, , drop = FALSE]
-    whole <- length(coef) == length(dim) && all(cells[, 1L] >= cells[, 2L]) &&
-      length(own) == choose(length(dim) + 1, 2) && !anyDuplicated(cells)
+    whole <- all(
+      length(coef) == length(dim), cells[, 1L] >= cells[, 2L],
+      length(own) == choose(length(dim) + 1, 2), !anyDuplicated(cells)
+    )
     plain <- all(model$shapes[dim] == "normal", open[owner$parameter[slots]], owner$by[slots] == 1)
     if (!whole || !isTRUE(plain)) return(NULL)
     lapply(seq_len(ncol(slots)), function(class) {

@@ -53,3 +53,13 @@ holds <- function(model, slots) {
   )
   enc2native(parameter_names(model)) %in% tree_names(unlist(by_class))
 }
+
+# A link bends a person's posterior. In more dimensions, pilots cannot fit a mixture to that.
+most_mixture_dim <- 24L
+
+has_skewed_posteriors <- function(model) {
+  links <- model$link[model$spreads$coef]
+  # A joint model crosses kinks by long differences, which miss curvature on a mixture's draws.
+  if (is_joint(model) && "censored" %in% links) return(FALSE)
+  any(links != "identity") && length(model$shapes) <= most_mixture_dim
+}

@@ -47,19 +47,11 @@
 #' @export
 rum_prior <- function(mean = 0, sd = NULL, covariance = c("half_t", "wishart"), df = NULL,
                       scale = NULL) {
-  numbers <- function(x, arg) {
-    if (is.null(x)) return(numeric())
-    labels <- names(x) %||% character(length(x))
-    if (!is.numeric(x) || anyNA(x) || anyNA(labels) || anyDuplicated(labels)) {
-      abort("`", arg, "` must be one number, or numbers with the names of parameters.")
-    }
-    stats::setNames(as.double(x), labels)
-  }
   prior <- list(
-    mean = numbers(mean, "mean"), sd = numbers(sd, "sd"),
+    mean = prior_numbers(mean, "mean"), sd = prior_numbers(sd, "sd"),
     covariance = check_choice(covariance, c("half_t", "wishart"), "covariance"),
     df = if (!is.null(df)) check_number(df, "df"), scale = scale,
-    on_covariance = !missing(covariance) || !is.null(df) || !is.null(scale)
+    on_covariance = any(!missing(covariance), !is.null(df), !is.null(scale))
   )
   if (!all(is.finite(c(prior$mean, prior$sd))) || any(prior$sd < 0)) {
     abort("`mean` and `sd` must be finite, and `sd` must not be negative.")
@@ -69,6 +61,15 @@ rum_prior <- function(mean = 0, sd = NULL, covariance = c("half_t", "wishart"), 
     abort("`scale` must hold finite numbers.")
   }
   structure(prior, class = "rum_prior")
+}
+
+prior_numbers <- function(x, arg) {
+  if (is.null(x)) return(numeric())
+  labels <- names(x) %||% character(length(x))
+  if (!is.numeric(x) || anyNA(x) || anyNA(labels) || anyDuplicated(labels)) {
+    abort("`", arg, "` must be one number, or numbers with the names of parameters.")
+  }
+  stats::setNames(as.double(x), labels)
 }
 
 #' @export
@@ -151,8 +152,8 @@ scale_matrix <- function(scale, names, full) {
   labels <- rownames(scale) %||% names(scale)
   order <- if (is.null(labels)) seq_len(n) else match(names, respell(labels, names))
   if (!is.matrix(scale) && length(scale) %in% c(1L, n)) scale <- diag(as.double(scale), n)
-  sound <- identical(dim(scale), c(n, n)) && !anyNA(order) && isSymmetric(unname(scale)) &&
-    min(eigen(scale, TRUE, TRUE)$values) > 0 && (full || all(scale[lower.tri(scale)] == 0))
+  sound <- all(identical(dim(scale), c(n, n)), !anyNA(order)) && isSymmetric(unname(scale)) &&
+    min(eigen(scale, TRUE, TRUE)$values) > 0 && any(full, all(scale[lower.tri(scale)] == 0))
   if (!sound) {
     abort(
       "`scale` must be a positive number, one for each of ", enumerate(names, 12L),

@@ -17,16 +17,6 @@ can_centre <- function(model) {
   length(model$shapes) %in% seq_len(max_importance_dim) && is.null(model$tilts)
 }
 
-# A link bends a person's posterior. In more dimensions, pilots cannot fit a mixture to that.
-most_mixture_dim <- 24L
-
-has_skewed_posteriors <- function(model) {
-  links <- model$link[model$spreads$coef]
-  # A joint model crosses kinks by long differences, which miss curvature on a mixture's draws.
-  if (is_joint(model) && "censored" %in% links) return(FALSE)
-  any(links != "identity") && length(model$shapes) <= most_mixture_dim
-}
-
 #' Where and how draws are centred. A fit keeps this, and its proposals are made again from it.
 #' @param slots Numeric.
 #' @param n_draws Integer: the draws that the proposals will serve.

@@ -1,20 +1,5 @@
 # Questions that the likelihood takes whole; see src/kernel/question.h.
 
-# Stages are quicker, with their fused kernel and exact Hessian, until they have this many times the
-# rows of their questions.
-most_stage_growth <- 8
-
-stays_whole <- function(model) {
-  choices <- choices_of(model)
-  answers <- choices$answers
-  if (!is.null(answers$tied) || identical(answers$kind, "pairs") && !is.null(answers$part)) {
-    return(TRUE)
-  }
-  plain <- isTRUE(answers$kind %in% c("ranks", "counts", "pairs")) && model$kernel == "logit" &&
-    is.null(model$nests) && is.null(model$stage_scales) && !counts_strangers(model)
-  plain && sum(stages_of_questions(choices)$size) > most_stage_growth * length(choices$row)
-}
-
 #' The model with the kernel for its questions, and the values that this observes
 #' @param model A model description with data.
 #' @noRd

@@ -111,9 +111,11 @@ add_slot_curvature <- function(hessian, map, theta, gradient) {
 
 # Whether the model is the plain logit, with a parameter for each coefficient.
 is_plain_logit <- function(model) {
-  !is_mixture(model) && facts_of(model)$is_logit && !stays_whole(model) &&
-    length(kernel_slots(model)) == 0L &&
-    all(vapply(model$coefs, is.name, NA)) && is.null(model$aggregates)
+  if (is_mixture(model) || !facts_of(model)$is_logit) return(FALSE)
+  all(
+    !stays_whole(model), length(kernel_slots(model)) == 0L, vapply(model$coefs, is.name, NA),
+    is.null(model$aggregates)
+  )
 }
 
 #' As `slot_values()` and `slot_jacobian()`, for several points at once

@@ -56,7 +56,7 @@ linear_form_of <- function(call, names) {
   if (operator %in% c("+", "-")) return(apply_to(parts))
   constant <- vapply(parts, is_constant_form, NA)
   if (all(constant)) return(c(apply_to(lapply(parts, `[`, 1L)), numeric(length(names))))
-  if (operator == "*" && any(constant) || operator == "/" && constant[2L]) {
+  if (switch(operator, `*` = any(constant), `/` = constant[2L], FALSE)) {
     apply_to(replace(parts, constant, parts[constant][[1L]][1L]))
   }
 }

@@ -61,12 +61,12 @@ as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ran
                     unlisted = c("unranked", "not_offered")) {
   if (length(ranking) == 0L) ranking <- NULL
   if (missing(choice) && !is.null(ranking)) choice <- NULL
-  if (missing(data) || missing(choice)) abort("`as_long()` needs `data` and `choice`.")
+  if (any(missing(data), missing(choice))) abort("`as_long()` needs `data` and `choice`.")
   table <- as_table(data)
   answers <- labelled_answers(table, choice, ranking, check_string(sep, "sep"))
   unlisted <- check_choice(unlisted, c("unranked", "not_offered"), "unlisted")
   # Orderings and picks need no attributes: their labels are the alternatives.
-  bare <- length(varying) == 0L && length(answers$labels) > 1L &&
+  bare <- all(length(varying) == 0L, length(answers$labels) > 1L) &&
     all(is.na(final_label(names(table$columns), answers$named, sep)))
   if (bare) {
     cells <- list()
@@ -92,10 +92,14 @@ as_long <- function(data, choice, varying = NULL, sep = ".", outside = NULL, ran
     long[[variable]] <- long_column(stacked, (match(alts, own$alt)[alt] - 1) * table$n + obs)
   }
   if (unlisted == "not_offered") {
-    if (is.null(ranking)) abort("`unlisted = \"not_offered\"` needs the columns of a `ranking`.")
-    long <- lapply(long, long_column, which(!is.na(long$rank)))
+    long <- ranked_rows(long, ranking)
   }
   structure(long, class = "data.frame", row.names = .set_row_names(length(long$.obs)))
+}
+
+ranked_rows <- function(long, ranking) {
+  if (is.null(ranking)) abort("`unlisted = \"not_offered\"` needs the columns of a `ranking`.")
+  lapply(long, long_column, which(!is.na(long$rank)))
 }
 
 #' The columns `choice` and `ranking` that hold labels; their `labels`, as from `label_values()`;

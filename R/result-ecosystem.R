@@ -126,5 +126,3 @@ coeftest.rum <- function(x, vcov. = NULL, df = NULL, ...) {
 }
 
 # nolint end
-
-as_tibble <- function(table) structure(table, class = c("tbl_df", "tbl", "data.frame"))

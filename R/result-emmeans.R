@@ -7,10 +7,12 @@ recover_data.rum <- function(object, data = NULL, ...) {
   given <- as_model(object, "object")
   model <- given$model
   spec <- model$reader$spec
-  plain <- !is.null(spec$formula) && all(model$link == "identity") && n_classes(model) == 1L &&
-    model$multiplier == 0L && !is_wtp_space(model) && is.null(model$shifts) &&
-    !inherits(model$rule, "regret_rule") && is.null(model$rule$terms) &&
-    (!spec$one_row || facts_of(model)$one_index)
+  plain <- all(
+    !is.null(spec$formula), model$link == "identity", n_classes(model) == 1L,
+    model$multiplier == 0L, !is_wtp_space(model), is.null(model$shifts),
+    !inherits(model$rule, "regret_rule"), is.null(model$rule$terms),
+    any(isFALSE(spec$one_row), facts_of(model)$one_index)
+  )
   # emmeans shows a string as its error.
   if (!plain) {
     return(paste(

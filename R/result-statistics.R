@@ -1,6 +1,8 @@
 # Statistics of the fit as a whole.
 
 max_constants <- 2500L
+# Whole questions have no analytic Hessian, so each constant costs two passes.
+max_whole_constants <- 50L
 
 #' Named numeric: the statistics of section 5 of Bierlaire (2015)
 #' @param fit A `"rum"` object.
@@ -66,7 +68,8 @@ outcome_constants_loglik <- function(model, fit) {
   if (!staged && all(situation_sizes(choices) == length(choices$alternatives))) {
     return(sum(count * log(count / sum(count))))
   }
-  if (length(count) > max_constants) NA_real_ else fit_constants(fit, choices, count, staged)
+  most <- if (stays_whole(model)) max_whole_constants else max_constants
+  if (length(count) > most) NA_real_ else fit_constants(fit, choices, count, staged)
 }
 
 #' The log-likelihood at the best constants

@@ -65,3 +65,5 @@ tidy.rum_share_curve <- tidy.rum_tastes
 tidy.rum_products <- tidy.rum_tastes
 
 # nolint end
+
+as_tibble <- function(table) structure(table, class = c("tbl_df", "tbl", "data.frame"))

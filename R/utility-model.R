@@ -24,8 +24,9 @@ utility_model <- function(trees, parameters, reader, data, draws = character(),
     abort("The ", kernel, " model is binary, but there are ", length(trees), " alternatives.")
   }
   # With no draw or class of their own, people only cluster, and situations get the points.
-  reader$clusters <- length(draws) > 0L && all(names(draws) %in% per_situation) && !panel &&
-    length(mixtures) == 0L
+  reader$clusters <- all(
+    length(draws) > 0L, names(draws) %in% per_situation, !panel, length(mixtures) == 0L
+  )
   if (reader$clusters || is.null(reader$roles$id)) per_situation <- character()
   graph <- new_node_graph(c(parameters$name, names(mixtures)), draws, per_situation, constants)
   form <- compile_utilities(graph, trees)

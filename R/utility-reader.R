@@ -63,7 +63,7 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   if (!is.null(reader$rows) && !any(keep)) abort("`rows` is TRUE in no row.")
   layout <- wide_layout(reader, table, keep)
   chooses <- !is.null(reader$choice)
-  if (need_choice && !chooses) extra <- union(extra, reader$answers)
+  if (all(need_choice, !chooses)) extra <- union(extra, reader$answers)
   chosen <- if (need_choice && chooses) wide_chosen(reader, table, layout)
   needed <- c(
     stats::setNames(list(chosen), reader$choice), list(avail = layout$available),
@@ -74,7 +74,7 @@ read_wide <- function(reader, table, keep, extra, on_missing, need_choice = TRUE
   reader$plan$parts <- Map(function(x, part) x$call %||% part, read$parts, reader$plan$parts)
   reader$avail <- layout$avail_calls
   reader$learnt <- TRUE
-  if (!isTRUE(reader$once) || is.null(reader$roles$id)) {
+  if (any(!isTRUE(reader$once), is.null(reader$roles$id))) {
     choices <- with_wide_frequency(choices, reader$frequency, table)
   }
   list(

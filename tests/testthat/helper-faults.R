@@ -87,14 +87,15 @@ fit_written <- function(family, d, common, random, fault) {
     idvar = c("obs", "id", "group"), timevar = "alt", sep = "_"
   )
   u <- as.matrix(wide[paste0("u_", 1:3)])
+  twinned <- fault == "ridge" && family != "tape"
   text <- paste(
     if (random) "(b_x1 + s * z)" else "b_x1", "* x1_# + b_x2 * x2_# + b_extra * extra_#",
-    if (fault == "ridge" && family != "tape") "* twin"
+    if (twinned) "* twin"
   )
   start <- c(
     b_x1 = 0, b_x2 = 0, b_extra = 0.1, s = if (random) 0.5, twin = if (grepl("twin", text)) 1
   )
-  if (fault == "ridge" && family != "tape") common$scale <- NULL
+  if (twinned) common$scale <- NULL
   common$random <- if (random) c(z = "normal")
   constants <- if (fault == "ridge" && family == "tape") rep("0", 3) else c("0", "a_2", "a_3")
   utilities <- lapply(stats::setNames(nm = 1:3), function(j) {
@@ -140,8 +141,7 @@ wrong_verdict <- function(family, layer, fault, seed = 1) {
   fit <- found$fit
   says <- function(...) all(vapply(c(...), grepl, NA, found$said))
   right <- switch(fault,
-    none = !is.null(fit) && converged(fit) && !nzchar(found$said) &&
-      all(diag(vcov(fit))[is_free(fit$model)] > 0),
+    none = is_quiet(found) && all(diag(vcov(fit))[is_free(fit$model)] > 0),
     separation = says("extra`", "separation") && !converged(fit) && !says("x2`"),
     never = if (is.null(fit)) says("Nobody") else says("Nobody (chose|put) `3`") && !converged(fit),
     collinear = says("x1`", "x2`", "extra`", "collinear|identify") &&
@@ -154,12 +154,13 @@ wrong_verdict <- function(family, layer, fault, seed = 1) {
       moved <- switch(family,
         normal = nobs(plain), mdcev = sum(plain$data[paste0("q_", 1:3)] > 0) - nobs(plain), 0
       )
-      !is.null(fit) && converged(fit) && !nzchar(found$said) &&
-        abs(fit$loglik + moved * log(1e4) - plain$loglik) < 0.05
+      is_quiet(found) && abs(fit$loglik + moved * log(1e4) - plain$loglik) < 0.05
     }
   )
   if (!isTRUE(right)) paste0(family, ", ", layer, ", ", fault, ", seed ", seed, ": ", found$said)
 }
+
+is_quiet <- function(found) !is.null(found$fit) && converged(found$fit) && !nzchar(found$said)
 
 # For tests of other things, whose nests happen to end at 1.
 on_any_bound <- function(code) suppressWarnings(code, classes = "rumfit_bound")

@@ -22,7 +22,8 @@ shelf <- data.frame(
 )
 as_cards <- function(model, products) {
   people <- unique(model$data[c("id", "old", "w")])
-  transform(merge(people, products), task = id, alt = product)
+  cards <- merge(people, products)
+  cbind(cards, task = cards$id, alt = cards$product)
 }
 mixed_study <- function() {
   market_study(c(sd.brandB = 1, sd.size = 0.5), random = c(brandB = "normal", size = "normal"))

@@ -1,8 +1,8 @@
 asked <- function(n = 40, size = 6) {
   set.seed(3)
   d <- expand.grid(item = seq_len(size), task = seq_len(n))
-  d <- transform(d, x = rnorm(nrow(d)), z = rnorm(nrow(d)), id = (task + 3) %/% 4)
-  transform(d, place = ave(log(rexp(nrow(d))) - x, task, FUN = rank))
+  d <- transform(d, x = rnorm(nrow(d)), z = rnorm(nrow(d)), id = (d$task + 3) %/% 4)
+  cbind(d, place = ave(log(rexp(nrow(d))) - d$x, d$task, FUN = rank))
 }
 best_of <- function(d, chance) {
   total <- function(b) sum(log(sapply(split(d, d$task), function(q) chance(q, exp(b * q$x)))))

@@ -1,7 +1,8 @@
 pupils <- function() {
   set.seed(5)
   d <- data.frame(school = sample(20, 300, TRUE), x = rnorm(300), g = gl(3, 1, 300), n = 0:2)
-  transform(d, y = ordered(findInterval(x + unclass(g) / 2 + rnorm(20)[school] + rlogis(300), 0:2)))
+  index <- d$x + as.integer(d$g) / 2 + rnorm(20)[d$school]
+  transform(d, y = ordered(findInterval(index + rlogis(300), 0:2)))
 }
 
 test_that("sandwich's clusters follow the rows, whatever happened to them", {
