@@ -24,7 +24,9 @@ iia_test <- function(fit, drop) {
   if (missing(drop) || length(drop) == 0L) abort("Name the alternatives to leave out in `drop`.")
   drop <- check_known(as_labels(drop), choices_of(model)$alternatives, "drop", "an alternative")
   warn_if_weighted(fit)
-  if (stays_whole(model)) abort("The test takes no ties, and no long rankings or counts.")
+  # The test drops rows from stages, so it needs them however long the questions are.
+  if (!is.null(choices_of(model)$answers)) model$data$choices$answers$staged <- TRUE
+  if (!is.null(choices_of(model)$answers$tied)) abort("The test takes no tied ranks.")
   if (identical(choices_of(model)$answers$kind, "pairs")) {
     abort("A paired best-worst model chooses among pairs, so no alternative can be left out.")
   }

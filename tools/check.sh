@@ -8,6 +8,11 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 R CMD build "$source_dir"
+# Where a suggested package is not installed, the check asks CRAN whether it is orphaned, and stops
+# if it gets no answer. An empty list stands in, so that the check needs no network.
+mkdir -p cran/web/packages
+Rscript -e 'saveRDS(data.frame(Package = "", Maintainer = "", MD5sum = "")[0, ], "cran/web/packages/packages.rds")'
+export R_CRAN_WEB="file://$work/cran"
 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_CHECK_FORCE_SUGGESTS_=false \
   R CMD check --as-cran --no-manual rumfit_*.tar.gz
 if grep -E '^Status: .*(ERROR|WARNING)' rumfit.Rcheck/00check.log; then exit 1; fi

@@ -1,7 +1,7 @@
 # choice_design() beside idefix::CEA(), where that is installed. Times include summary(), and both
 # designs are measured on the same fresh draws.
 #
-#   Rscript design.R [small] [usual] [large] [growth]
+#   Rscript experiments.R [small] [usual] [large] [growth]
 
 library(rumfit)
 
