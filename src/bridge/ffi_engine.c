@@ -231,7 +231,7 @@ SEXP ffi_predict(SEXP engine, SEXP slots, SEXP plan, SEXP request) {
   job j = job_from(&m, ARGUMENT(slots), ARGUMENT(plan)), past_job;
   j.class_number = class_from(&m, member(ARGUMENT(request), "class"));
   const field money = member(ARGUMENT(request), "money");
-  if (is_present(money) && m.mixing.simulated) {
+  if (is_present(money) && m.mixing.simulated && j.draws.n > 0) {
     const int n_kinds = length_of(member(money, "value")) / j.draws.n;
     j.money = as_doubles(member(money, "value"), (R_xlen_t)n_kinds * j.draws.n);
     j.money_kind = as_ints(member(money, "kind"), m.sets.n_situations, 0, n_kinds - 1);
