@@ -45,12 +45,12 @@ new_point_predictor <- function(given, model, plan, past, first_choice) {
     in_basis(model, given$basis), given$threads, first_choice
   )
   state <- list2env(list(calls = 0L))
+  delayedAssign("kinds", new_kinds_predictor(given, model, first_choice), assign.env = state)
   function(theta, money = NULL, own_plan = plan) {
     # Finding the repeats costs about as much as one pass.
-    state$calls <- state$calls + 1L
+    assign("calls", state$calls + 1L, state)
     often <- all(state$calls > 1L, is.null(past), is.null(money), has_random_terms(model))
-    if (often) state$kinds <- state$kinds %||% list(new_kinds_predictor(given, model, first_choice))
-    if (often && !is.null(state$kinds[[1L]])) return(state$kinds[[1L]](theta, own_plan))
+    if (often && !is.null(state$kinds)) return(state$kinds(theta, own_plan))
     known <- if (!is.null(past)) past(theta)
     predict_mixture(theta, known_shares(model, theta, known), own_plan, known, money = money)
   }

@@ -255,8 +255,8 @@ stays_whole <- function(model) {
   if (!isTRUE(answers$kind %in% c("ranks", "counts", "pairs"))) return(FALSE)
   if (length(c(answers$tied, answers$part)) > 0L) return(TRUE)
   plain <- all(
-    is.null(answers$staged), model$kernel == "logit", is.null(model$nests), is.null(model$stage_scales),
-    !counts_strangers(model)
+    is.null(answers$staged), model$kernel == "logit", is.null(model$nests),
+    is.null(model$stage_scales), !counts_strangers(model)
   )
   plain && sum(stages_of_questions(choices)$size) > most_stage_growth * length(choices$row)
 }

@@ -129,3 +129,8 @@ test_that("frequencies in a joint model are repeated rows", {
     expect_equal(results(one), results(all), tolerance = 1e-4)
   }
 })
+
+test_that("long rankings take the test of independence", {
+  fit <- rum(ranks(place) ~ x | 0, asked(12, 30), "task", "item")
+  expect_equal(iia_test(fit, 1)$estimate, coef(fit), tolerance = 0.1)
+})
