@@ -105,7 +105,7 @@ make_for_windows = $(MAKE) -s -C $(WORK)/$@/src -f Makevars.win -f $(HERE)/build
 # Whether an aligned move crashes depends on where the stack happens to lie, so none may be left.
 windows: $(WORK)/windows/built $(WORK)/sound.recorded
 	@+$(make_for_windows) aligned.o
-	@x86_64-w64-mingw32-objdump -d $(WORK)/$@/src/{aligned,pass/path_avx*}.o > $(WORK)/$@/wide.s
+	@x86_64-w64-mingw32-objdump -d $(WORK)/$@/src/{aligned,*/*_avx*}.o > $(WORK)/$@/wide.s
 	@grep -qE 'vfmadd.*zmm' $(WORK)/$@/wide.s
 	@if grep -E -m 3 'vmov(ap[sd]|dqa).*[yz]mm' $(WORK)/$@/wide.s; then exit 1; fi
 	@$(call loop,$@)

@@ -17,7 +17,7 @@ struct SEXPREC {
 };
 
 static struct SEXPREC nil = {NILSXP, 0, NULL, &nil}, names_symbol;
-SEXP R_NilValue = &nil, R_NamesSymbol = &names_symbol;
+SEXP R_NilValue = &nil, R_GlobalEnv = &nil, R_NamesSymbol = &names_symbol;
 const R_CallMethodDef *entry_points;
 jmp_buf on_error;
 char error_message[256];
@@ -137,6 +137,8 @@ R_xlen_t Rf_xlength(SEXP x) { return x->length; }
 R_len_t Rf_length(SEXP x) { return (R_len_t)x->length; }
 int *INTEGER(SEXP x) { return x->data; }
 int *LOGICAL(SEXP x) { return x->data; }
+Rbyte *RAW(SEXP x) { return x->data; }
+Rboolean Rf_isNull(SEXP x) { return x == R_NilValue; }
 double *REAL(SEXP x) { return x->data; }
 const int *INTEGER_RO(SEXP x) { return x->data; }
 const double *REAL_RO(SEXP x) { return x->data; }
