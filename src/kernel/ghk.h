@@ -48,6 +48,8 @@ static void *ghk_lay(arena *a, const tile *t, size_t stride) {
 }
 
 INLINE size_t pair_slot(int a, int b) {
+  if (a == b) /* only in a damaged model */
+    return 0;
   return a > b ? pairs_of(a - 1) + b : pairs_of(b - 1) + a;
 }
 
